@@ -1,0 +1,57 @@
+"""What an audit is made of: one `Check` for each thing that was judged."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from enum import StrEnum
+from typing import Any
+
+
+class Verdict(StrEnum):
+    HOLDS = "holds"
+    WRONG = "wrong"
+    PARTIAL = "partial"
+    DIVERGES = "diverges"
+    UNDEFINED = "undefined"
+    INCONCLUSIVE = "inconclusive"
+
+    @property
+    def failed(self) -> bool:
+        """`inconclusive` is neither a failure nor a pass."""
+        return self not in (Verdict.HOLDS, Verdict.INCONCLUSIVE)
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    """What would explain a failure. A `repair` is a whole claim that has been checked and holds."""
+
+    kind: str
+    message: str
+    repair: str | None = None
+
+
+@dataclass(frozen=True)
+class Check:
+    """A verdict with its evidence. Numbers are decimal strings, and `evidence` is plain JSON data."""
+
+    id: str
+    verdict: Verdict
+    message: str
+    point: Mapping[str, str] = field(default_factory=dict)
+    printed: str | None = None
+    computed: str | None = None
+    points: int = 0
+    digits: int | None = None
+    certified: bool = False
+    diagnoses: tuple[Diagnosis, ...] = ()
+    evidence: Mapping[str, Any] = field(default_factory=dict)
+
+    def to_dict(self) -> dict[str, Any]:
+        diagnoses = [asdict(diagnosis) for diagnosis in self.diagnoses]
+        return {**vars(self), "verdict": self.verdict.value, "diagnoses": diagnoses}
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> Check:
+        diagnoses = tuple(Diagnosis(**entry) for entry in data["diagnoses"])
+        return cls(**{**data, "verdict": Verdict(data["verdict"]), "diagnoses": diagnoses})

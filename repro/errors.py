@@ -1,0 +1,37 @@
+"""The one error that bad input raises, and the places it can point to."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+
+class InputError(Exception):
+    """A file or an argument cannot be used. The message names the file, the place and the cause."""
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where in which file something stands, for error messages."""
+
+    file: str
+    path: tuple[str, ...] = ()
+
+    def at(self, *steps: str) -> Place:
+        return Place(self.file, self.path + steps)
+
+    def error(self, cause: str) -> InputError:
+        return InputError(f"{self}: {cause}")
+
+    def __str__(self) -> str:
+        return f"{self.file}: {', '.join(self.path)}" if self.path else self.file
+
+
+def suggestion(name: str, valid: Iterable[str]) -> str:
+    """A clause that offers the nearest valid name, or lists a few when none is near."""
+    names = sorted(set(valid))
+    near = [n for n in names if n.lower() == name.lower()] or get_close_matches(name[:80], names, 1, 0.5)
+    if near:
+        return f"; did you mean '{near[0]}'?"
+    return f"; expected one of: {', '.join(names)}" if 0 < len(names) <= 16 else ""

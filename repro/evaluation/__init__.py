@@ -1,0 +1,1 @@
+"""Tree to number, in three back ends: Arb, mpmath and NumPy."""

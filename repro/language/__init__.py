@@ -1,0 +1,1 @@
+"""Text to tree and back: grammar, names, limits and derivatives."""

@@ -1,0 +1,106 @@
+"""Exact derivatives of core trees. Where no rule is safe, a `Derivative` node is left for the numerics."""
+
+from __future__ import annotations
+
+from functools import cache
+
+from repro.language.algebra import add, div, mul, neg, power, sub
+from repro.language.functions import CONSTANTS, FUNCTIONS, WITHIN
+from repro.language.parser import parse
+from repro.language.tree import (
+    INF,
+    ONE,
+    TWO,
+    ZERO,
+    Bin,
+    Call,
+    Const,
+    Derivative,
+    Integral,
+    Name,
+    Neg,
+    Node,
+    OverSample,
+    Quantile,
+    Sum,
+    call,
+    substitute,
+)
+
+
+@cache
+def _template(formula: str) -> Node:
+    return substitute(parse(formula), {name: Const(name) for name in CONSTANTS})
+
+
+def instance(formula: str, function: str, args: tuple[Node, ...]) -> Node:
+    """A formula from the function's entry in `FUNCTIONS`, at these arguments."""
+    return substitute(_template(formula), dict(zip(FUNCTIONS[function].names, args, strict=True)))
+
+
+def derivative(tree: Node, var: str) -> Node:
+    """d tree / d var.
+
+    >>> from repro.language.printer import text
+    >>> text(derivative(parse("exp(-a*x^2)"), "x"))
+    '-(exp(-a*x^2)*(a*(2*x)))'
+    """
+    return _Differentiator(var)(tree)
+
+
+class _Differentiator:
+    def __init__(self, var: str) -> None:
+        self.var = var
+        self.done: dict[Node, Node] = {}
+
+    def __call__(self, node: Node) -> Node:
+        if self.var not in node.free:
+            return ZERO
+        if node not in self.done:
+            self.done[node] = self.by_rule(node) or Derivative(node, self.var, Name(self.var))
+        return self.done[node]
+
+    def by_rule(self, node: Node) -> Node | None:
+        d, var = self, self.var
+        match node:
+            case Name():
+                return ONE
+            case Neg(a):
+                return neg(d(a))
+            case Bin("+", a, b):
+                return add(d(a), d(b))
+            case Bin("-", a, b):
+                return sub(d(a), d(b))
+            case Bin("*", a, b):
+                return add(mul(d(a), b), mul(a, d(b)))
+            case Bin("/", a, b):
+                return sub(div(d(a), b), div(mul(a, d(b)), power(b, TWO)))
+            case Bin("^", a, b):
+                return add(mul(mul(b, power(a, sub(b, ONE))), d(a)), mul(mul(node, call("log", a)), d(b)))
+            case Call(name, (x, lo, hi, below, inside, above)) if name == WITHIN:
+                return call(WITHIN, x, lo, hi, d(below), d(inside), d(above))
+            case Call():
+                return self.chain(node)
+            case OverSample(body, index, "+"):
+                return OverSample(d(body), index, "+")
+            case Sum(body, index, lo, hi) if hi is not INF and var not in lo.free | hi.free:
+                return Sum(d(body), index, lo, hi)
+            case Integral(body, inner, lo, hi, density):
+                whole = mul(body, density or ONE)
+                if var == inner or var not in whole.free:
+                    upper, lower = (mul(substitute(whole, {inner: end}), d(end)) for end in (hi, lo))
+                    return sub(upper, lower)
+            case Quantile(cdf, inner, _, _, level) if var != inner:
+                slope = substitute(derivative(cdf, inner), {inner: node})
+                return div(sub(d(level), substitute(d(cdf), {inner: node})), slope)
+        return None
+
+    def chain(self, node: Call) -> Node | None:
+        function = FUNCTIONS[node.name]
+        result: Node = ZERO
+        for name, arg in zip(function.names, node.args, strict=True):
+            if self.var in arg.free:
+                if name not in function.partials:
+                    return None
+                result = add(result, mul(instance(function.partials[name], node.name, node.args), self(arg)))
+        return result

@@ -1,0 +1,273 @@
+"""Surface tree to core tree: resolve each name, and write out lets, model quantities and derivatives."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import reduce
+
+from repro.errors import suggestion
+from repro.language import limits
+from repro.language.algebra import factors, product
+from repro.language.calculus import derivative, instance
+from repro.language.functions import CONSTANTS, FUNCTIONS
+from repro.language.law import QUANTITIES, Law
+from repro.language.lets import Let
+from repro.language.parser import FORMS, Formula
+from repro.language.spelling import find
+from repro.language.tree import (
+    ONE,
+    Bin,
+    Binder,
+    Call,
+    Const,
+    Diff,
+    Integral,
+    Limit,
+    Name,
+    Neg,
+    Node,
+    Num,
+    OverSample,
+    call,
+    num,
+    substitute,
+    unused,
+    walk,
+)
+
+SAMPLE_SIZE = OverSample(ONE, "y", "+")
+
+
+@dataclass(frozen=True)
+class Scope:
+    """What the names in a formula can stand for."""
+
+    parameters: tuple[str, ...] = ()
+    variables: tuple[str, ...] = ()
+    lets: Mapping[str, Let] = field(default_factory=dict)
+    law: Law | None = None
+    others: Mapping[str, Law] = field(default_factory=dict)
+    has_sample: bool = False
+
+
+def expand(formula: Formula, scope: Scope) -> Node:
+    """The core tree of a formula. Raises `FormulaError`, with the place, for what makes no sense."""
+    return _Expander(scope).visit(formula.tree, _Site(formula))
+
+
+@dataclass(frozen=True)
+class _Site:
+    """A place in a formula. `bound` wins over every other name; `around` is what was bound where the
+    enclosing let is used, and comes after the parameters, so that a sum's index never captures one."""
+
+    formula: Formula
+    bound: Mapping[str, Node] = field(default_factory=dict)
+    around: Mapping[str, Node] = field(default_factory=dict)
+    loops: int = 0
+
+    def binding(self, name: str, value: Node) -> _Site:
+        return replace(self, bound={**self.bound, name: value})
+
+
+def _quotient(above: Node, below: Node) -> Node:
+    """Division by gamma is multiplication by its reciprocal, which is 0 at the poles."""
+    rest = []
+    for factor, exponent in factors(below):
+        match factor:
+            case Call("gamma", args) if exponent > 0:
+                above = Bin("*", above, Call("rgamma", args))
+            case Bin("^", Call("gamma", args), Num() as times) if exponent > 0:
+                above = Bin("*", above, Bin("^", Call("rgamma", args), times))
+            case _:
+                rest.append((factor, exponent))
+    if len(rest) == len(factors(below)):
+        return Bin("/", above, below)
+    return Bin("/", above, product(rest)) if rest else above
+
+
+class _Expander:
+    def __init__(self, scope: Scope) -> None:
+        self.scope = scope
+        self.steps = 0
+
+    def visit(self, node: Node, site: _Site) -> Node:
+        self.steps += 1
+        result = self.expanded(node, site)
+        if self.steps > limits.MAX_EXPANSION_STEPS or result.depth > limits.MAX_EXPANDED_DEPTH:
+            raise site.formula.error("written out, the formula is past the limit on its size", node)
+        return result
+
+    def expanded(self, node: Node, site: _Site) -> Node:
+        match node:
+            case Name(name):
+                return self.lookup(name, site) or self.unknown(node, site)
+            case Call():
+                return self.call(node, site)
+            case Diff():
+                return self.diff(node, site)
+            case Binder():
+                return self.binder(node, site)
+        match result := node.with_children(*[self.visit(child, site) for child in node.children()]):
+            case Bin("/", above, below):
+                return _quotient(above, below)
+            case Bin("^", Call("gamma", args), Neg(Num() as times)):
+                return Bin("^", Call("rgamma", args), times)
+        return result
+
+    def lookup(self, name: str, site: _Site) -> Node | None:
+        scope = self.scope
+        values = [key for key, let in scope.lets.items() if not let.arguments]
+        found = find(name, [*site.bound, *scope.parameters, *values, *site.around, *scope.variables])
+        if found is None:
+            if constant := find(name, CONSTANTS):
+                return Const(constant)
+            if name == "loglik":
+                return self.quantity(Call(name, ()), name, site)
+            return SAMPLE_SIZE if name == "n" and scope.has_sample else None
+        if found in site.bound:
+            return site.bound[found]
+        if found in values:
+            return self.let(scope.lets[found], [], site)
+        return Name(found) if found in scope.parameters else site.around.get(found, Name(found))
+
+    def unknown(self, node: Name, site: _Site) -> Node:
+        scope = self.scope
+        known = [*site.bound, *scope.parameters, *scope.lets, *site.around, *scope.variables, *CONSTANTS]
+        if node.id in scope.lets or node.id in QUANTITIES:
+            hint = f": it is a function, so write {node.id}(...)"
+        elif node.id == "e":
+            hint = "; write exp(z) for e^z"
+        elif len(node.id) == 1 and not find(node.id.swapcase(), known):
+            hint = f"; give its range under 'for', or use one of: {', '.join(dict.fromkeys(known))}"
+        else:
+            hint = suggestion(node.id, [*known, "loglik"])
+        raise site.formula.error(f"unknown name '{node.id}'{hint}", node)
+
+    def fresh(self, name: str, site: _Site) -> str:
+        visible = [*site.bound.values(), *site.around.values()]
+        taken = {*self.scope.parameters, *self.scope.variables}.union(*(value.free for value in visible))
+        return unused(name, taken)
+
+    def deeper(self, node: Node, site: _Site) -> _Site:
+        if site.loops >= limits.MAX_NESTED_LOOPS:
+            cause = (
+                f"more than the limit of {limits.MAX_NESTED_LOOPS} sums, integrals or derivatives are nested"
+            )
+            raise site.formula.error(cause, node)
+        return replace(site, loops=site.loops + 1)
+
+    def parameter(self, name: str, site: _Site) -> str | None:
+        return None if find(name, site.bound) else find(name, self.scope.parameters)
+
+    def binder(self, node: Binder, site: _Site) -> Node:
+        moved = self.parameter(node.var, site) if isinstance(node, Limit) else None
+        var = moved or self.fresh(node.var, site)
+        body = self.visit(node.body, self.deeper(node, site.binding(node.var, Name(var))))
+        others = [self.visit(v, site) if isinstance(v, Node) else v for v in node.fields()[2:]]
+        return type(node)(body, var, *others)
+
+    def diff(self, node: Diff, site: _Site) -> Node:
+        if parameter := self.parameter(node.var, site):
+            return self.derived(self.visit(node.body, self.deeper(node, site)), parameter)
+        if find(node.var, self.scope.lets) and not find(node.var, site.bound):
+            raise site.formula.error(f"cannot differentiate by '{node.var}': it is not free to vary", node)
+        at = self.visit(Name(node.var), site)
+        var = self.fresh(node.var, site)
+        body = self.visit(node.body, self.deeper(node, site.binding(node.var, Name(var))))
+        return substitute(self.derived(body, var), {var: at})
+
+    def derived(self, body: Node, var: str) -> Node:
+        result = derivative(body, var)
+        self.steps += 2 * sum(1 for _ in walk(result))
+        return result
+
+    def call(self, node: Call, site: _Site) -> Node:
+        lets = [key for key, let in self.scope.lets.items() if let.arguments]
+        known = [*QUANTITIES] if node.model else [*lets, *FUNCTIONS, *QUANTITIES]
+        name = find(node.name, known)
+        if name is None:
+            is_value = not node.model and self.lookup(node.name, site)
+            hint = (
+                f"; to multiply, write '{node.name}*('"
+                if is_value
+                else suggestion(node.name, [*known, *FORMS])
+            )
+            raise site.formula.error(f"unknown function '{node.name}'{hint}", node)
+        if node.model or (name in QUANTITIES and name not in lets):
+            return self.quantity(node, name, site)
+        args = [self.visit(arg, site) for arg in node.args]
+        if name in lets:
+            self.count(node, self.scope.lets[name].arguments, site)
+            return self.changed_let(self.scope.lets[name], args, node, site)
+        if node.keywords:
+            raise site.formula.error(f"{name}() takes no 'name = value' argument", node)
+        function = FUNCTIONS[name]
+        if name in ("min", "max") and len(args) > 2:
+            return reduce(lambda a, b: call(name, a, b), args)
+        if function.last_default is not None and len(args) == len(function.names) - 1:
+            args.append(num(function.last_default))
+        else:
+            self.count(node, function.names, site)
+        return instance(function.means, name, tuple(args)) if function.means else call(name, *args)
+
+    def count(self, node: Call, names: Iterable[str], site: _Site) -> None:
+        wanted = list(names)
+        if len(node.args) != len(wanted):
+            takes = f"{len(wanted)} argument{'' if len(wanted) == 1 else 's'}"
+            raise site.formula.error(
+                f"{node.name}({', '.join(wanted)}) takes {takes}, not {len(node.args)}", node
+            )
+
+    def keywords(self, node: Call, parameters: tuple[str, ...], site: _Site) -> dict[str, Node]:
+        values = {}
+        for key, value in node.keywords:
+            if (parameter := find(key, parameters)) is None:
+                raise site.formula.error(f"unknown parameter '{key}'{suggestion(key, parameters)}", node)
+            values[parameter] = self.visit(value, site)
+        return values
+
+    def let(self, let: Let, args: list[Node], site: _Site) -> Node:
+        bound = dict(zip(let.arguments, args, strict=True))
+        return self.visit(let.body, _Site(let.formula, bound, {**site.around, **site.bound}, site.loops))
+
+    def changed_let(self, let: Let, args: list[Node], node: Call, site: _Site) -> Node:
+        if not node.keywords:
+            return self.let(let, args, site)
+        slots = [Name(f"#{site.loops}.{self.steps}.{index}") for index in range(len(args))]
+        values = self.keywords(node, self.scope.parameters, site)
+        values |= {slot.id: arg for slot, arg in zip(slots, args, strict=True)}
+        return substitute(self.let(let, [*slots], site), values)
+
+    def law(self, node: Call, site: _Site) -> Law:
+        if node.model is None:
+            if self.scope.law is None:
+                raise site.formula.error(f"{node.name} needs a finished model, and there is none here", node)
+            return self.scope.law
+        if node.model not in self.scope.others:
+            raise site.formula.error(
+                f"unknown model '{node.model}'{suggestion(node.model, self.scope.others)}", node
+            )
+        return self.scope.others[node.model]
+
+    def quantity(self, node: Call, name: str, site: _Site) -> Node:
+        law, (names, build) = self.law(node, site), QUANTITIES[name]
+        self.count(node, names, site)
+        values = self.keywords(node, law.parameters, site)
+        outside = _Site(site.formula, {}, {**site.around, **site.bound}, site.loops)
+        for parameter in law.parameters:
+            if parameter not in values:
+                if (value := self.lookup(parameter, outside)) is None or isinstance(value, Const):
+                    cause = f"model '{node.model}' needs a value for '{parameter}': add '{parameter} = ...'"
+                    raise site.formula.error(cause, node)
+                values[parameter] = value
+        if name == "E":
+            return self.expectation(node, law, values, site)
+        slots = {f"#{index}": self.visit(arg, site) for index, arg in enumerate(node.args)}
+        return substitute(build(law, *map(Name, slots)), values | slots)
+
+    def expectation(self, node: Call, law: Law, values: dict[str, Node], site: _Site) -> Node:
+        var = self.fresh("X", site)
+        body = self.visit(node.args[0], self.deeper(node, site.binding("X", Name(var))))
+        lo, hi, density = (substitute(tree, values | {"x": Name(var)}) for tree in (law.lo, law.hi, law.pdf))
+        return Integral(body, var, lo, hi, density)

@@ -1,0 +1,1 @@
+"""Files to `Paper`: the schema, models, claims, data, printed numbers and the catalogue."""
