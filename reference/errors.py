@@ -1,12 +1,18 @@
 """What the numerics raise in place of a number that they cannot stand behind."""
 
+from typing import Any
+
 
 class NumericalError(ArithmeticError):
     """The base of the three errors below."""
 
 
 class Divergent(NumericalError):
-    """The integral or series has no finite value."""
+    """The integral or series has no finite value. For an integral, `end` is where it diverges."""
+
+    def __init__(self, message: str, end: Any = None) -> None:
+        super().__init__(message)
+        self.end = end
 
 
 class NoRealValue(NumericalError):

@@ -35,12 +35,20 @@ def find_root(f: Function, lower: Real, upper: Real, *, boost: bool = True) -> R
 
 def _root_around_zero(f: Function, lower: Real, upper: Real, boost: bool) -> Real:
     """Search each side of zero apart, so that a root near zero still has all its digits."""
-    if not finite(f(mp.zero), "the function", 0):
+    at_zero = finite(f(mp.zero), "the function", 0)
+    if not at_zero:
         return mp.zero
+    step = min(1, upper / 2)
+    sides = [(0, upper), (lower, 0)]
+    if finite(f(mp.mpf(step)), "the function", step) / at_zero > 1:
+        sides.reverse()
     try:
-        return find_root(f, 0, upper, boost=boost)
-    except NoRealValue:
-        return find_root(f, lower, 0, boost=boost)
+        return find_root(f, *sides[0], boost=boost)
+    except (NoRealValue, NotConverged) as error:
+        try:
+            return find_root(f, *sides[1], boost=boost)
+        except NoRealValue:
+            raise error from None
 
 
 def _bracket(g: Function, axis: Axis) -> tuple[Probe, Probe]:

@@ -107,6 +107,8 @@ def _stays_small(term: Term, count: int, largest: Real, look_far: bool) -> bool:
         return all(abs(term(k + i)) <= mp.eps * largest for k in indices for i in range(2))
     except OverflowError:
         return False
+    except NotConverged:
+        return True
 
 
 def _log_ratios(heights: list[Real]) -> list[Real]:

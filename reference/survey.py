@@ -97,7 +97,7 @@ def _walk(g: Function, axis: Axis, origin: Probe, direction: int, height: Real) 
         if _dying(probes, height) and (distance >= REACH or _plunging(probes, height)):
             return probes, mp.zero
         if _growing(probes, distance) and _keeps_sign(g, probes):
-            raise Divergent(f"the integral diverges at {mp.nstr(end, 8)}")
+            raise Divergent(f"the integral diverges at {mp.nstr(end, 8)}", end)
         if distance >= REACH and (tail := _exponential_tail(probes, height)) is not None:
             return probes, tail
         if distance >= farthest or mp.mag(probes[-1].value) > EXPLOSION_BITS**2:
