@@ -5,6 +5,7 @@
 
 from collections.abc import Callable
 from itertools import pairwise
+from math import comb
 
 from mpmath import mp
 
@@ -156,18 +157,27 @@ def _accelerate(term: Term, count: int) -> Real | None:
             sums.append(sums[-1] + value)
         stride = (count * 3 // 4 // order - 1) | 1
         indices = range(count - 1, -1, -stride)[:order]
-        if not all(terms[i] for i in indices):
+        if not all(terms[i] and terms[i - 1] for i in indices) or _final_ratio(terms, indices) > 1 + 1e-9:
             return None
         best, other = _levin(terms, sums, indices), _levin(terms, sums, indices[order // 8 + 1 :])
         return best if abs(best - other) <= tolerance * _height(terms) else None
 
 
+def _difference_weights(indices: range) -> list[int]:
+    """The weights of the highest difference over equally spaced points."""
+    return [(-1) ** j * comb(len(indices) - 1, j) for j in range(len(indices))]
+
+
+def _final_ratio(terms: list[Real], indices: range) -> Real:
+    """The limit of |a_k/a_(k-1)|, by extrapolation in 1/k. Above 1, a transform would give an antilimit."""
+    weights = [
+        w * i ** (len(indices) - 1) for w, i in zip(_difference_weights(indices), indices, strict=True)
+    ]
+    return abs(mp.fdot(weights, [terms[i] / terms[i - 1] for i in indices]) / sum(weights))
+
+
 def _levin(terms: list[Real], sums: list[Real], indices: range) -> Real:
-    """Solve S = s_k + (k + 1) a_k P(1/(k + 1)) for S, with P a polynomial, by divided differences."""
-    weights = []
-    for i in indices:
-        spread = 1
-        for j in indices:
-            spread *= i - j or 1
-        weights.append((i + 1) ** (len(indices) - 3) / (terms[i] * spread))
+    """Solve S = s_k + (k + 1) a_k P(1/(k + 1)) for S, with P a polynomial, by taking differences."""
+    pairs = zip(_difference_weights(indices), indices, strict=True)
+    weights = [w * (i + 1) ** (len(indices) - 3) / terms[i] for w, i in pairs]
     return mp.fdot(weights, [sums[i] for i in indices]) / mp.fsum(weights)

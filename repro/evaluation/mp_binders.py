@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import reduce
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
@@ -10,12 +11,13 @@ from typing import TYPE_CHECKING, Any
 from mpmath import mp
 
 import reference
-from reference import Divergent, NoRealValue, NotConverged
+from reference import Divergent, NoRealValue, NotConverged, NumericalError
 from reference.axis import END_BITS
 from reference.precision import real
 from repro.evaluation.mp_functions import FUNCTIONS
 from repro.evaluation.mp_numbers import ONE, ZERO, Number, is_whole, less, mpq, multiply, portable, rounded
 from repro.language import limits
+from repro.language.algebra import factors
 from repro.language.functions import WITHIN
 from repro.language.tree import (
     INF,
@@ -109,12 +111,30 @@ def _indexed(node: Sum | Product, frame: Frame) -> Number:
 
 def _series(body: Node, var: str, lo: Any, hi: Any, frame: Frame) -> Any:
     term = as_function(body, var, frame)
+    if isinstance(lo, int) and _has_zero_factor(body, {var}, frame):
+        return term(lo)
     look_far = not any(var in part.free and _grows_costly(part) for part in walk(body))
     if isinstance(lo, int):
         return reference.sum_series(term, lo, look_far=look_far)
     middle = hi if isinstance(hi, int) else 0
     below = reference.sum_series(lambda k: term(-k), -middle, look_far=look_far)
     return below if isinstance(hi, int) else below + reference.sum_series(term, 1, look_far=look_far)
+
+
+def _has_zero_factor(body: Node, indices: set[str], frame: Frame) -> bool:
+    """Is every term zero through a factor that no index touches? A long run of zeros would not prove it."""
+    for factor, exponent in factors(body):
+        if (
+            isinstance(factor, Sum)
+            and exponent > 0
+            and _has_zero_factor(factor.body, indices | {factor.var}, frame)
+        ):
+            return True
+        if factor.free.isdisjoint(indices) and factor.kinds.isdisjoint(_METHODS):
+            with suppress(NumericalError):
+                if is_whole(value := frame.value(factor)) and not value:
+                    return True
+    return False
 
 
 def _grows_costly(node: Node) -> bool:

@@ -21,11 +21,26 @@ from repro.evaluation.script_text import Identifiers, Translator, number
 from repro.evaluation.script_trace import Failure, Trace
 from repro.evaluation.script_writer import HELPERS, Writer
 from repro.language.algebra import add, stable, sub
-from repro.language.tree import ONE, SAMPLE, Integral, Name, Node, Quantile, Sum, num, unused
+from repro.language.tree import (
+    ONE,
+    SAMPLE,
+    Bin,
+    Integral,
+    Name,
+    Neg,
+    Node,
+    Num,
+    Quantile,
+    Sum,
+    num,
+    rewrite,
+    unused,
+)
 
 __all__ = ["plain_expression", "plain_script", "witness_script"]
 
 _WIDTH = 100
+_UNTUNED = "# No cuts or term counts could be chosen for this side: it may be slow, or lose digits."
 
 
 def plain_expression(tree: Node) -> str:
@@ -54,7 +69,7 @@ def witness_script(
     side the script shows the part at fault: growing partial sums, a complex number, or the error raised.
     """
     trace = Trace()
-    trees = {"left": stable(left), "right": stable(right)}
+    trees = {"left": rewrite(stable(left), _folded), "right": rewrite(stable(right), _folded)}
     sides = [
         _plan(label, tree, values, wanted, trace)
         for (label, tree), wanted in zip(trees.items(), expected, strict=True)
@@ -67,12 +82,25 @@ def witness_script(
     for side in sound:
         known = len(writer.lines)
         text = writer.text(side.tree)
-        lines += ["", *writer.lines[known:], f"{side.label} = {text}", _printing(side)]
+        lines += [""] if side.is_tuned else ["", _UNTUNED]
+        lines += [*writer.lines[known:], f"{side.label} = {text}", _printing(side)]
     for side in sides:
         if side.fault:
             lines += ["", *_faulty(side, names, trace, values)]
     helpers = [f"\n{text}\n" for name, text in HELPERS.items() if any(f"{name}(" in line for line in lines)]
     return _with_imports([lines[0], *helpers, *lines[1:]])
+
+
+def _folded(node: Node) -> Node:
+    """Tidy what differentiation and substitution leave behind, such as x^(2 - 1)."""
+    match node:
+        case Neg(Num(value)):
+            return num(-value)
+        case Bin("+" | "-" as op, Num(a), Num(b)) if a.denominator == b.denominator == 1:
+            return num(a + b if op == "+" else a - b)
+        case Bin("^", base, exponent) if exponent is ONE:
+            return base
+    return node
 
 
 class _Side(NamedTuple):
@@ -88,12 +116,15 @@ class _Side(NamedTuple):
     at: Mapping[str, Fraction] = {}
     stop: str = ""
     stops: Sequence[Fraction] = ()
+    is_tuned: bool = True
 
 
 def _plan(label: str, tree: Node, values: Mapping[str, Any], expected: str | None, trace: Trace) -> _Side:
     failure = trace.follow(tree, values)
-    if failure is None or not isinstance(failure.error, Divergent | NoRealValue):
-        return _Side(label, tree, expected, "" if expected is not None or not failure else "has no value")
+    if failure is None or expected is not None:
+        return _Side(label, tree, expected, is_tuned=failure is None)
+    if not isinstance(failure.error, Divergent | NoRealValue):
+        return _Side(label, tree, None, "has no value that these methods can show; distrust any that prints")
     at = {name: _fraction(value) for name, value in failure.bound.items() if name in failure.part.free}
     if isinstance(failure.error, Divergent) and isinstance(failure.part, Sum | Integral):
         side = _truncated(_Side(label, failure.part, None, "diverges", at), failure, values)
@@ -160,7 +191,7 @@ def _printing(side: _Side) -> str:
 def _faulty(side: _Side, names: Identifiers, trace: Trace, values: Mapping[str, Any]) -> list[str]:
     writer = Writer(names, trace, [side.tree], {**values, **side.at})
     text = _no_quantile(side.tree, writer) if isinstance(side.tree, Quantile) else writer.text(side.tree)
-    lines = [f"# The {side.label} side {side.fault}{', here for one' if side.at else ''}."]
+    lines = [f"# The {side.label} side {side.fault}{', for instance at:' if side.at else '.'}"]
     lines += _assignments(side.at, frozenset(side.at), names)
     if side.stops:
         stop, stops = names[side.stop], ", ".join(number(value).text for value in side.stops)

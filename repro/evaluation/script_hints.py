@@ -139,18 +139,17 @@ def offsets(runs: Sequence[Run]) -> list[Any]:
     return round_numbers([max(middles), 1.5 * reach])
 
 
-def term_count(runs: Sequence[Run]) -> int | None:
-    """How many terms give the sum, or None if it was reached only by acceleration."""
-    counts = [1]
+def term_count(runs: Sequence[Run]) -> tuple[int, bool]:
+    """How many terms give the sum, and whether they give it only through acceleration."""
+    counts, accelerated = [1], False
     for run in runs:
         first = count = int(run.ends[0])
         while count in run.samples:
             count += 1
         last = max((int(k) for k in run.live if k < count), default=first)
-        if last == count - 1:
-            return None
+        accelerated |= last == count - 1 > first
         counts.append(last - first + 1)
-    return 10 * (max(counts) * 11 // 100 + 1)
+    return 10 * (max(counts) * 11 // 100 + 1), accelerated
 
 
 def bracket(runs: Sequence[Run]) -> list[Any]:

@@ -49,7 +49,7 @@ TEMPLATES = {
 
 _MACHINERY = (
     "mp mpf nstr inf pi euler quad nsum nprod fsum fprod arange findroot diff limit exp sqrt extradps "
-    "cache sample left right error stretched_quad invert"
+    "cache sample left right error stretched_quad slow_sum invert binomial"
 )
 _GREEK = re.compile(r"GREEK (SMALL|CAPITAL) LETTER (?:FINAL )?(\w+)")
 

@@ -26,6 +26,11 @@ from repro.language.tree import Binder, Integral, Node, Product, Ranged, Sum
 TRACE_BITS = 44
 TRACE_BUDGET = 1_000_000
 NEGLIGIBLE = 1e-13
+_SKETCH_POINTS, _SKETCH_WORK = 130, 100_000
+
+
+class _SeenEnough(Exception):
+    """Stops an integral over a costly body, such as another integral, once its shape is known."""
 
 
 class Sample(NamedTuple):
@@ -39,6 +44,7 @@ class Run:
 
     node: Binder
     caller: tuple[Run, Any] | None
+    spent_before: int
     samples: dict[Any, Sample] = field(default_factory=dict)
     ends: tuple[Any, ...] = ()
     result: Any = None
@@ -118,13 +124,19 @@ class Trace(Work):
     def run(self, node: Binder, frame: Frame) -> Number:
         if not is_costly(node):
             return super().run(node, frame)
-        run = Run(node, self._caller(frame))
+        run = Run(node, self._caller(frame), self.spent)
         if isinstance(node, Ranged):
             run.ends = rounded(frame.value(node.lo)), rounded(frame.value(node.hi))
         self._runs[node].append(run)
         self._open.append(run)
+        # An inner integral can do without the guard bits of the outer one, which will only be sketched.
+        is_inner = isinstance(node, Integral) and run.caller and isinstance(run.caller[0].node, Integral)
         try:
-            value = super().run(node, frame)
+            with mp.workprec(max(TRACE_BITS, mp.prec - 64) if is_inner else mp.prec):
+                value = super().run(node, frame)
+        except _SeenEnough:
+            steps = pairwise(sorted(run.samples.items()))
+            value = mp.fsum((b - a) * min(at_a.value, at_b.value, key=abs) for (a, at_a), (b, at_b) in steps)
         except NumericalError as error:
             self._note(Failure(error, node, _bound(frame), run))
             raise
@@ -135,6 +147,9 @@ class Trace(Work):
 
     def probe(self, body: Node, frame: Frame) -> Number:
         run, (point,) = self._open[-1], frame.names.values()
+        is_long = len(run.samples) >= _SKETCH_POINTS and self.spent - run.spent_before > _SKETCH_WORK
+        if is_long and isinstance(run.node, Integral):
+            raise _SeenEnough
         x, outer_loss, self.lost_bits = rounded(point), self.lost_bits, 0
         self._points.append((run, x, frame))
         try:

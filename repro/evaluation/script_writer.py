@@ -45,6 +45,16 @@ def stretched_quad(f, lo, hi, cuts, digits):
             u = 1/(1 + exp(-t))
             return f(lo + (hi - lo)*u)*(hi - lo)*u/(1 + exp(t))
     return quad(g, cuts)''',
+    "slow_sum": '''\
+def slow_sum(term, first, count):
+    """Levin's u-transform of the later partial sums of a series that converges too slowly to add up."""
+    with extradps(40):
+        terms = [term(first + k) for k in arange(count)]
+        if abs(terms[-1]) <= mpf("1e-18")*abs(fsum(terms)):
+            return fsum(terms)
+        ks = range(count - 1, 0, -(count//40 | 1))[:20]
+        weights = [(-1)**i*binomial(19, i)*(k + 1)**17/terms[k] for i, k in enumerate(ks)]
+        return fsum(w*fsum(terms[:k + 1]) for w, k in zip(weights, ks))/fsum(weights)''',
     "invert": '''\
 def invert(cdf, u, lo, hi):
     """Bisection; in log x where x is positive."""
@@ -90,8 +100,12 @@ class Writer(Translator):
         return self._codes[node]
 
     def _written(self, node: Node) -> Code:
-        arguments = sorted(name for name in node.free if name in self._bound or name not in self.given)
-        key = substitute(node, {name: Name(f"#{index}") for index, name in enumerate(arguments)})
+        arguments = self._arguments(node)
+        # One density serves under any name of its variable, unless the trace has a say in how it is written.
+        is_traced = any(is_costly(part) or part in self.trace.branches for part in walk(node))
+        key = (
+            node if is_traced else substitute(node, {name: Name(f"#{i}") for i, name in enumerate(arguments)})
+        )
         listed = ", ".join(self.names[name] for name in arguments)
         if key not in self._named:
             code = self._shortened(node)
@@ -101,6 +115,9 @@ class Writer(Translator):
             self._named[key] = self._define(node, code, listed)
         return Code(f"{self._named[key]}({listed})" if arguments else self._named[key])
 
+    def _arguments(self, node: Node) -> list[str]:
+        return sorted(name for name in node.free if name in self._bound or name not in self.given)
+
     def _shortened(self, node: Node) -> Code:
         """The node's code, with its longest operands named until it fits a line."""
         code = super().code(node)
@@ -109,7 +126,7 @@ class Writer(Translator):
             inner = self._codes.get(child)
             if len(code.text) <= _LONGEST_EXPRESSION or not inner or len(inner.text) < _SHORTEST_NAMED:
                 break
-            arguments = sorted(name for name in child.free if name in self._bound or name not in self.given)
+            arguments = self._arguments(child)
             listed = ", ".join(self.names[name] for name in arguments)
             name = self._define(child, inner, listed, "term" if isinstance(node, Sum) else "part")
             self._codes[child] = Code(f"{name}({listed})" if arguments else name)
@@ -178,9 +195,9 @@ class Writer(Translator):
         return f"quad({f}, sorted([{', '.join(points + inside)}]))"
 
     def _series(self, node: Sum, runs: list[Run]) -> str:
-        count, lo = hints.term_count(runs), self.text(node.lo)
-        if count is None:
-            return f'nsum({self.function(node.var, node.body)}, [{lo}, inf], method="levin")'
+        (count, accelerated), lo = hints.term_count(runs), self.text(node.lo)
+        if accelerated:
+            return f"slow_sum({self.function(node.var, node.body)}, {lo}, {count})"
         return self.loop(node, f"arange({count})" if lo == "0" else f"arange({lo}, {lo} + {count})")
 
     def _root(self, node: Quantile | Mode, runs: list[Run]) -> str:

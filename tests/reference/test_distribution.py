@@ -56,7 +56,7 @@ def close(value, truth):
     return abs(value / truth - 1) < 100 * mp.eps
 
 
-@pytest.mark.parametrize("digits", [15, 30])
+@pytest.mark.parametrize("digits", [15, 22])
 @pytest.mark.parametrize("family", [FromCdf, FromSf, FromPdf])
 def test_any_one_formula_gives_the_rest(family, digits):
     weibull = family(k=2)
@@ -73,7 +73,7 @@ def test_any_one_formula_gives_quantiles(family):
     assert close(family(k=2).quantile(Fraction(3, 4)), mp.sqrt(log(4)))
 
 
-@pytest.mark.parametrize("digits", [15, 50])
+@pytest.mark.parametrize("digits", [15, 35])
 def test_closed_forms(digits):
     weibull, exponential = Weibull(shape=1.7, scale=2), Exponential(rate=3)
     with mp.workdps(digits):

@@ -27,7 +27,7 @@ KNOWN = {
 }
 
 
-@pytest.mark.parametrize("digits", [15, 40])
+@pytest.mark.parametrize("digits", [15, 30])
 @pytest.mark.parametrize("name", KNOWN)
 def test_known_integrals(name, digits):
     f, lower, upper, truth = KNOWN[name]

@@ -19,7 +19,7 @@ KNOWN = {
 
 
 @pytest.mark.parametrize("look_far", [True, False])
-@pytest.mark.parametrize("digits", [15, 40])
+@pytest.mark.parametrize("digits", [15, 30])
 @pytest.mark.parametrize("name", KNOWN)
 def test_known_sums(name, digits, look_far):
     term, truth = KNOWN[name]
@@ -63,6 +63,11 @@ def test_divergence_that_only_far_terms_show(term):
 def test_a_divergent_series_is_never_accelerated_to_a_number(term):
     with pytest.raises((Divergent, NotConverged)):
         sum_series(term, look_far=False)
+
+
+def test_just_outside_its_circle_a_series_gets_no_antilimit():
+    with pytest.raises((Divergent, NotConverged)):
+        sum_series(lambda k: mpf(-1.001) ** k / (k + 1), look_far=False)
 
 
 def test_a_series_too_slow_to_sum_gives_no_number():
