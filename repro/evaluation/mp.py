@@ -22,17 +22,24 @@ def evaluate(tree: Node, values: Mapping[str, Any], digits: int = 30, budget: in
 
     `values` maps names to Fractions, and "sample" to a tuple of them. `budget` counts the nodes evaluated;
     one computed with thousands of bits counts as several. The result is infinite only where the formula
-    itself says so, as `inf`, `quantile(1)` or a limit may. Raises Undefined, Diverges or Undecided.
+    itself says so, as `inf`, `quantile(1)` or a limit may. Raises Undefined, if two precisions find it
+    so, or Diverges or Undecided.
 
     >>> from fractions import Fraction
     >>> from repro.language.parser import parse
     >>> mp.nstr(evaluate(parse("1 - exp(-x)"), {"x": Fraction(1, 10**100)}), 20)
     '1.0e-100'
     """
-    work, previous = Work(budget), None
+    work, previous, was_undefined = Work(budget), None, False
     for extra in _EXTRA_BITS:
         with mp.workdps(digits), mp.extraprec(extra), outcomes():
-            value = top_frame(values, work).value(tree)
+            try:
+                value = top_frame(values, work).value(tree)
+            except NoRealValue:
+                if was_undefined:
+                    raise
+                previous, was_undefined = None, True
+                continue
             if is_exact(value):
                 return +rounded(value)
             refuse_zero(value, "")

@@ -9,9 +9,10 @@ from mpmath import mp
 from mpmath.libmp import NoConvergence
 
 from reference import NoRealValue, NotConverged, exp, find_root
-from repro.evaluation.mp_numbers import ZERO, Number, is_exact, is_whole, mpq, refuse_zero, rounded
+from repro.evaluation.mp_numbers import ZERO, Number, is_exact, is_whole, magnitude, mpq, refuse_zero, rounded
 
 _LARGEST_ORDER = 10**6
+_SAFE_AT_ANY_SIZE = {"exp", "expm1", "log", "log1p", "atan", "tanh", "erf", "sin", "cos", "tan", "asin"}
 
 
 @dataclass(frozen=True)
@@ -83,7 +84,15 @@ def _gamma_lower(s: Any, z: Any) -> Any:
 
 
 def _gamma_upper(s: Any, z: Any) -> Any:
-    return mp.inf if not z and s <= 0 else mp.gammainc(s, z)
+    if not z and s <= 0:
+        return mp.inf
+    with mp.extraprec(_recurrence_bits(1 - s, z)):
+        return mp.gammainc(s, z)
+
+
+def _recurrence_bits(n: Any, z: Any) -> int:
+    """What mpmath silently loses in E_n(z) for whole n: the size of z^n/n!. E_290(312) comes out negative."""
+    return int(min(n * mp.mag(z), 2 * z)) if n > 0 and mp.isint(n) and 1 < z < mp.inf else 0
 
 
 def _beta_inc(z: Any, a: Any, b: Any) -> Any:
@@ -105,8 +114,10 @@ def _phi(z: Any) -> Any:
 
 
 def _phi_inverse(u: Any) -> Any:
-    if not 0 < u < 1:
-        raise NoRealValue("it takes Phi_inv outside (0, 1)")
+    if not 0 <= u <= 1:
+        raise NoRealValue("it takes Phi_inv outside [0, 1]")
+    if u in (0, 1):
+        return mp.inf if u else -mp.inf
     if abs(u - 0.5) < 0.49:
         return mp.sqrt(2) * mp.erfinv(2 * u - 1)
     level = mp.log(min(u, 1 - u))
@@ -133,7 +144,8 @@ def _polylog(s: Any, z: Any) -> Any:
 def _expint(n: Any, z: Any) -> Any:
     if not z:
         return 1 / (n - 1) if n > 1 else mp.inf
-    return mp.expint(n, z)
+    with mp.extraprec(_recurrence_bits(n, z)):
+        return mp.expint(n, z)
 
 
 def _exponential(function: Callable[[Any], Any], far: Callable[[Any], Any]) -> Callable[[Any], Any]:
@@ -154,7 +166,7 @@ FUNCTIONS: dict[str, Function] = {
     "atan": Function(mp.atan),
     "sinh": Function(_exponential(mp.sinh, lambda z: (exp(z) - exp(-z)) / 2), growth=1),
     "cosh": Function(_exponential(mp.cosh, lambda z: (exp(z) + exp(-z)) / 2), growth=1, exact={(0,): 1}),
-    "tanh": Function(mp.tanh),
+    "tanh": Function(lambda z: mp.tanh(z) if abs(z) < 10**6 else mp.sign(z)),
     "gamma": Function(_gamma, _negative, growth=1),
     "rgamma": Function(mp.rgamma, _negative, growth=1),
     "loggamma": Function(_loggamma, lambda n: n <= 2),
@@ -191,6 +203,8 @@ def apply(name: str, args: Sequence[Number]) -> Number:
         refuse_zero(args[0], "it takes the log of zero")
     if any(abs(args[index]) > _LARGEST_ORDER for index in function.orders):
         raise NotConverged(f"a parameter of {name} is too large")
+    if name not in _SAFE_AT_ANY_SIZE and any(map(_is_extreme, args)):
+        raise NotConverged(f"an argument of {name} is too large or too small")
     underflowed = any(not z and not is_exact(z) for z in args)
     try:
         value = mp.convert(function.compute(*map(rounded, args)))
@@ -203,9 +217,15 @@ def apply(name: str, args: Sequence[Number]) -> Number:
         raise NotConverged(f"mpmath cannot compute {name} here")
     if value.imag:
         raise NoRealValue(f"{name} has a complex value in it")
-    if any(mp.isinf(rounded(z)) for z in args):
+    if name == "Phi_inv" or any(mp.isinf(rounded(z)) for z in args):
         return value
     raise NoRealValue(f"{name} is infinite in it")
+
+
+def _is_extreme(z: Number) -> bool:
+    """With such an argument mpmath may ask GMP for an integer so long that the process aborts."""
+    size = magnitude(z)
+    return mp.isfinite(size) and not -(2**20) < size <= 4096
 
 
 def _whole_case(name: str, args: tuple[int, ...]) -> Number | None:

@@ -165,6 +165,7 @@ def test_diverges(formula):
         "exp(-exp(1e5))",
         "1/exp(-exp(1e5))",
         "exp(exp(1e5))",
+        "gamma_lower(a, exp(1e12))",
         "sum(k, k = 0..a)",
     ],
 )

@@ -37,6 +37,8 @@ CASES = [
     ("zeta", [2.5, 0.3], special.zeta),
     ("polylog", [2, -3], lambda s, z: special.spence(1 - z)),
     ("expint", [2, 0.3], special.expn),
+    ("expint", [290, 312], special.expn),
+    ("tanh", [1e300], np.tanh),
     ("besseli", [2.5, 0.3], special.iv),
     ("besselk", [2.5, 0.3], special.kv),
     ("hyp1f1", [2.5, 0.7, -3], special.hyp1f1),
