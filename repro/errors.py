@@ -35,3 +35,10 @@ def suggestion(name: str, valid: Iterable[str]) -> str:
     if near:
         return f"; did you mean '{near[0]}'?"
     return f"; expected one of: {', '.join(names)}" if 0 < len(names) <= 16 else ""
+
+
+def printable(text: str) -> str:
+    """The text with each control character spelled out, so that none reaches a terminal."""
+    return "".join(
+        c if c.isprintable() or c in "\n\u00a0" else " " if c == "\t" else ascii(c)[1:-1] for c in text
+    )

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import reduce
+from functools import cached_property, reduce
 
 from repro.errors import suggestion
 from repro.language import limits
@@ -53,7 +53,7 @@ class Scope:
 
 def expand(formula: Formula, scope: Scope) -> Node:
     """The core tree of a formula. Raises `FormulaError`, with the place, for what makes no sense."""
-    return _Expander(scope).visit(formula.tree, _Site(formula))
+    return Expander(scope)(formula)
 
 
 @dataclass(frozen=True)
@@ -65,6 +65,10 @@ class _Site:
     bound: Mapping[str, Node] = field(default_factory=dict)
     around: Mapping[str, Node] = field(default_factory=dict)
     loops: int = 0
+
+    @cached_property
+    def label(self) -> Hashable:
+        return frozenset(self.bound.items()), frozenset(self.around.items()), self.loops
 
     def binding(self, name: str, value: Node) -> _Site:
         return replace(self, bound={**self.bound, name: value})
@@ -86,16 +90,25 @@ def _quotient(above: Node, below: Node) -> Node:
     return Bin("/", above, product(rest)) if rest else above
 
 
-class _Expander:
+class Expander:
+    """Expands formulas in one scope, and remembers their parts: a small edit of one costs little."""
+
     def __init__(self, scope: Scope) -> None:
         self.scope = scope
         self.steps = 0
+        self.done: dict[Hashable, Node] = {}
+
+    def __call__(self, formula: Formula) -> Node:
+        self.steps = 0
+        return self.visit(formula.tree, _Site(formula))
 
     def visit(self, node: Node, site: _Site) -> Node:
-        self.steps += 1
-        result = self.expanded(node, site)
-        if self.steps > limits.MAX_EXPANSION_STEPS or result.depth > limits.MAX_EXPANDED_DEPTH:
-            raise site.formula.error("written out, the formula is past the limit on its size", node)
+        if (result := self.done.get((node, site.label))) is None:
+            self.steps += 1
+            result = self.done[node, site.label] = self.expanded(node, site)
+            too_large = result.depth > limits.MAX_EXPANDED_DEPTH or result.count > limits.MAX_EXPANDED_NODES
+            if too_large or self.steps > limits.MAX_EXPANSION_STEPS:
+                raise site.formula.error("written out, the formula is past the limit on its size", node)
         return result
 
     def expanded(self, node: Node, site: _Site) -> Node:

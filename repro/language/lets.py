@@ -9,7 +9,7 @@ from graphlib import CycleError, TopologicalSorter
 from repro.language import limits
 from repro.language.parser import FORMS, Formula, read
 from repro.language.spelling import find
-from repro.language.tree import Call, Name, Node, Relation, walk
+from repro.language.tree import Call, Name, Node, Relation, rewrite, substitute, walk
 
 
 @dataclass(frozen=True)
@@ -69,3 +69,19 @@ def refuse_cycles(lets: Mapping[str, Let]) -> None:
         first = lets[circle[0]]
         names = (n for n in walk(first.body) if getattr(n, "id", getattr(n, "name", None)) == circle[1])
         raise first.formula.error(f"circular let: {' -> '.join(circle)}", next(names, None)) from None
+
+
+def inlined(tree: Node, lets: Mapping[str, Let], most: int = 2_000) -> Node:
+    """The surface tree with these lets written out, until it has grown past `most` nodes."""
+
+    def opened(node: Node) -> Node:
+        match node:
+            case Name(name) if name in lets and not lets[name].arguments and name in tree.free:
+                return lets[name].body
+            case Call(name, args, (), None) if name in lets and len(lets[name].arguments) == len(args) > 0:
+                return substitute(lets[name].body, dict(zip(lets[name].arguments, args, strict=True)))
+        return node
+
+    while tree.count <= most and (written := rewrite(tree, opened)) is not tree:
+        tree = written
+    return tree

@@ -37,12 +37,13 @@ class _Interning(type):
 
 
 class Node(metaclass=_Interning):
-    """`free` holds the names that a tree depends on, `kinds` the classes of its nodes."""
+    """`free` holds the names that a tree depends on, `kinds` the classes of its nodes, `count` their number."""
 
     __match_args__: ClassVar[tuple[str, ...]]
     free: ClassVar[frozenset[str]]
     kinds: ClassVar[frozenset[type]]
     depth: ClassVar[int]
+    count: ClassVar[int]
 
     def fields(self) -> tuple[Any, ...]:
         return tuple(getattr(self, name) for name in self.__match_args__)
@@ -63,6 +64,7 @@ class Node(metaclass=_Interning):
             free=self.free_names(),
             kinds=frozenset({type(self)}).union(*(child.kinds for child in children)),
             depth=1 + max((child.depth for child in children), default=0),
+            count=1 + sum(child.count for child in children),
         )
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -1,0 +1,83 @@
+"""The checks of one paper, beside the failures that were recorded for it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from repro.checks import Check
+from repro.paper.errata import Erratum
+from repro.paper.load import Paper
+
+if TYPE_CHECKING:
+    import pandas
+
+
+@dataclass(frozen=True)
+class Audit:
+    """A sequence of checks, in the paper's order, that can also be indexed by id."""
+
+    paper: Paper = field(repr=False)
+    checks: tuple[Check, ...]
+    seed: int = 0
+    errata: Mapping[str, Erratum] = field(default_factory=dict, repr=False)
+
+    @cached_property
+    def _by_id(self) -> dict[str, Check]:
+        return {check.id: check for check in self.checks}
+
+    def __getitem__(self, key: str | int) -> Check:
+        return self._by_id[key] if isinstance(key, str) else self.checks[key]
+
+    def __contains__(self, key: object) -> bool:
+        return key in self._by_id if isinstance(key, str) else key in self.checks
+
+    def __iter__(self) -> Iterator[Check]:
+        return iter(self.checks)
+
+    def __len__(self) -> int:
+        return len(self.checks)
+
+    @property
+    def failures(self) -> tuple[Check, ...]:
+        return tuple(check for check in self.checks if check.verdict.failed)
+
+    @property
+    def notes(self) -> dict[str, str]:
+        """The notes of errata.toml, by check id."""
+        return {key: erratum.note for key, erratum in self.errata.items() if erratum.note}
+
+    @property
+    def surprises(self) -> dict[str, str]:
+        """By id, how each check departs from errata.toml. `repro check` exits 0 when there is none."""
+        found = {check.id: "not recorded" for check in self.failures if check.id not in self.errata}
+        for key, erratum in self.errata.items():
+            if key not in self:
+                found[key] = f"recorded as {erratum.verdict}, but the paper has no such check"
+            elif self[key].verdict != erratum.verdict:
+                found[key] = f"recorded as {erratum.verdict}, but now {self[key].verdict}"
+        return found
+
+    def to_dict(self) -> dict[str, Any]:
+        """The paper's entry in the JSON output."""
+        checks = [{**check.to_dict(), "recorded": check.id in self.errata} for check in self.checks]
+        return {"id": self.paper.id, "title": self.paper.title, "seed": self.seed, "checks": checks}
+
+    def to_frame(self) -> pandas.DataFrame:
+        """One row a check."""
+        import pandas
+
+        columns = [
+            "id",
+            "verdict",
+            "message",
+            "point",
+            "printed",
+            "computed",
+            "points",
+            "digits",
+            "certified",
+        ]
+        return pandas.DataFrame([check.to_dict() for check in self.checks], columns=[*columns, "diagnoses"])

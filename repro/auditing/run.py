@@ -1,0 +1,112 @@
+"""Audits papers: recall what the cache has, compute the rest, and link each failure to its first cause."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from repro.auditing.cache import Cache
+from repro.auditing.result import Audit
+from repro.auditing.units import Unit, matches, units
+from repro.auditing.workers import results
+from repro.checks import Check, Diagnosis
+from repro.errors import InputError
+from repro.paper.errata import Erratum, read_errata
+from repro.paper.load import Paper, load
+
+PaperName = str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class Options:
+    only: Sequence[str] = ()
+    seed: int = 0
+    jobs: int = 1
+    cache: bool = True
+    scheduler: str | None = None
+
+
+def audit(
+    paper: PaperName | Paper,
+    *,
+    only: str | Sequence[str] | None = None,
+    seed: int = 0,
+    jobs: int = 1,
+    cache: bool = True,
+) -> Audit:
+    """Judge a paper: a folder, a .toml file or a bundled name. Raises `InputError` if it cannot be read.
+
+    `only` keeps the checks whose id matches a glob. Verdicts do not depend on `jobs` or on `cache`.
+    """
+    if jobs < 1:
+        raise InputError(f"jobs must be 1 or more, not {jobs}")
+    options = Options([only] if isinstance(only, str) else only or (), seed, jobs, cache)
+    return audit_all([prepare(paper)], options)[0]
+
+
+def prepare(paper: PaperName | Paper) -> Audit:
+    """A paper and its errata, read and not yet judged."""
+    loaded = paper if isinstance(paper, Paper) else load(paper)
+    return Audit(loaded, (), errata=read_errata(loaded.path))
+
+
+def audit_all(
+    papers: Sequence[Audit], options: Options, progress: Callable[[int, int], None] = lambda done, total: None
+) -> list[Audit]:
+    plans = [_plan(entry.paper, options) for entry in papers]
+    distinct = {unit.key: unit for plan in plans for unit in plan}
+    cache = Cache() if options.cache else None
+    done = {key: checks for key in distinct if cache and (checks := cache.get(key)) is not None}
+    missing = [unit for key, unit in distinct.items() if key not in done]
+    progress(len(done), len(distinct))
+    for index, checks, sound in results(missing, options.jobs, options.scheduler):
+        done[missing[index].key] = checks
+        if cache and sound:
+            cache.put(missing[index].key, checks)
+        progress(len(done), len(distinct))
+    audits = []
+    for entry, plan in zip(papers, plans, strict=True):
+        checks = _with_causes(entry.paper, [check for unit in plan for check in done[unit.key]])
+        errata: dict[str, Erratum] = dict(entry.errata)
+        if options.only:
+            checks = [check for check in checks if matches(check.id, options.only)]
+            errata = {key: erratum for key, erratum in errata.items() if matches(key, options.only)}
+        audits.append(Audit(entry.paper, tuple(checks), options.seed, errata))
+    return audits
+
+
+def _plan(paper: Paper, options: Options) -> list[Unit]:
+    """The units that are asked for, and the earlier steps of their derivations."""
+    everything = list(units(paper, options.seed))
+    if not options.only:
+        return everything
+    wanted = {unit.name for unit in everything if any(map(unit.may_match, options.only))}
+    for claim in reversed(paper.claims):
+        if claim.id in wanted:
+            wanted.update(claim.follows)
+    return [unit for unit in everything if unit.name in wanted]
+
+
+def _with_causes(paper: Paper, checks: list[Check]) -> list[Check]:
+    """Name, on each failing step of a derivation, the first step that fails."""
+    failed = {check.id for check in checks if check.verdict.failed}
+    order = {claim.id: index for index, claim in enumerate(paper.claims)}
+    first: dict[str, str] = {}
+    for claim in paper.claims:
+        causes = [first[step] for step in claim.follows if step in first] + [claim.id] * (claim.id in failed)
+        if causes:
+            first[claim.id] = min(causes, key=order.__getitem__)
+
+    def linked(check: Check) -> Check:
+        step = first.get(check.id, check.id)
+        if step == check.id or check.id not in failed:
+            return check
+        cause = Diagnosis("earlier-step", f"The first step of its derivation that fails is {step}.")
+        return replace(
+            check,
+            diagnoses=(*check.diagnoses, cause),
+            evidence={**check.evidence, "first_failing_step": step},
+        )
+
+    return [linked(check) for check in checks]

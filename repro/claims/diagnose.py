@@ -1,0 +1,161 @@
+"""Search for the slip: a lost factor, or one small edit. A repair is offered only once it holds at fresh points."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from repro.checks import Diagnosis
+from repro.claims import edits
+from repro.claims.compare import SLOW, Kind, Outcome, side_value
+from repro.claims.ratio import lost_factors
+from repro.claims.second_opinion import probe_claim
+from repro.claims.survey import ENOUGH, Survey, Trial
+from repro.claims.verdict import Finding
+from repro.claims.witness import oddness
+from repro.evaluation.arb import machine
+from repro.evaluation.arb.numbers import blur, is_infinite, sign, size
+from repro.evaluation.outcomes import NoValue
+from repro.language.expand import Expander
+from repro.language.lets import inlined, reachable
+from repro.language.parser import Formula, FormulaError
+from repro.language.printer import text
+from repro.language.tree import ONE, ZERO, Bin, Call, Diff, Name, Neg, Node, Relation
+from repro.paper.claims import Setting
+
+_BUDGET = 8e5
+_EDIT_COST = 450  # of expanding and compiling one candidate
+_MOST_VERIFIED = 4
+_FRESH = 1_000_003  # added to the seed
+
+Candidate = tuple[str, str, Relation]
+
+
+def diagnose(relation: Relation, trial: Trial, finding: Finding) -> tuple[Diagnosis, ...]:
+    assert finding.shown
+    setting = finding.shown.point.setting
+    if relation.op != "=" or finding.shown.void or finding.shown.point.end:
+        return ()
+    known = [o for o in [finding.shown, *finding.outcomes] if o.point.setting is setting and not o.point.end]
+    known = sorted((o for o in known if o.kind is not Kind.UNDECIDED and not o.void), key=oddness)
+    search = _Search(relation, trial, setting, known)
+    for kind, message, candidate in search.candidates():
+        if search.is_spent():
+            break
+        if search.is_plausible(candidate) and search.holds(candidate):
+            return (Diagnosis(kind, message, text(candidate)),)
+    return ()
+
+
+def _is_true_value(node: Node) -> bool:
+    return isinstance(node, Call | Diff) or node is Name("loglik") or node is ZERO
+
+
+class _Search:
+    def __init__(self, relation: Relation, trial: Trial, setting: Setting, known: Sequence[Outcome]) -> None:
+        self.relation, self.trial, self.setting, self.known = relation, trial, setting, known
+        self.expander = Expander(setting.scope)
+        failures = sorted((o for o in known if o.kind.failed), key=lambda o: o.work + 300 * oddness(o))
+        self.screen = [failures[0], *(o for o in known if o is not failures[0])][:3]
+        self.machine = machine(_BUDGET + 2 * self.screen[0].work)
+        self.seen: set[Node] = {relation}
+        self.verified = 0
+
+    def is_spent(self) -> bool:
+        return self.machine.work > self.machine.limit or self.verified >= _MOST_VERIFIED
+
+    def candidates(self) -> Iterator[Candidate]:
+        relation, lets = self.relation, self.setting.scope.lets
+        model = self.setting.model
+        shared = {let.name for let in reachable(model.definition.tree, lets)} if model else set()
+        opened = inlined(relation, {name: let for name, let in lets.items() if name not in shared})
+        forms = [relation] if opened.count > 400 else list(dict.fromkeys([relation, opened]))
+        yield from self.factors()
+        for kinds in (edits.KINDS[:6], edits.KINDS[6:]):
+            for form in forms:
+                assert isinstance(form, Relation)
+                spots = list(self.spots(form))
+                for kind, edit in kinds:
+                    for spot in spots:
+                        for new, message in edit(spot):
+                            candidate = spot.rebuild(new)
+                            assert isinstance(candidate, Relation)
+                            if 2 * candidate.count >= form.count:
+                                yield kind, message, candidate
+
+    def spots(self, relation: Relation) -> Iterator[edits.Spot]:
+        left, right = relation.left, relation.right
+        names = (*self.setting.ranges, *(["n"] if self.setting.scope.has_sample else []))
+        if right is not ZERO:
+            yield from edits.spots(right, relation, names, lambda new: Relation("=", left, new))
+        if (
+            not _is_true_value(left)
+            or right is ZERO
+            or (isinstance(left, Call) and left.name in ("cdf", "sf"))
+        ):
+            yield from edits.spots(left, relation, names, lambda new: Relation("=", new, right))
+
+    def factors(self) -> Iterator[Candidate]:
+        usable = [
+            o for o in self.known if o.kind is Kind.DIFFER and sign(o.left) and sign(o.right) and o.digits > 8
+        ]
+        if len(usable) < min(3, len(self.known)):
+            return
+        left, right, model = self.relation.left, self.relation.right, self.setting.model
+        trees = [right, *(let.body for let in self.setting.scope.lets.values())]
+        trees += [model.definition.tree] if model else []
+        for factor in lost_factors(trees, usable[:6], self.expander):
+            if factor is Neg(ONE):
+                yield "sign", "The right side has the opposite sign.", Relation("=", left, Neg(right))
+            elif factor is not ONE:
+                message = f"The right side lacks the factor {text(factor)}."
+                yield "factor", message, Relation("=", left, Bin("*", factor, right))
+
+    def is_plausible(self, candidate: Relation) -> bool:
+        """Whether it agrees to a few digits at points already tried, whose values serve again."""
+        if candidate in self.seen:
+            return False
+        self.seen.add(candidate)
+        self.machine.work += _EDIT_COST
+        try:
+            core = self.expander(Formula("", candidate))
+        except FormulaError:
+            return False
+        assert isinstance(core, Relation)
+        if (
+            core.left is core.right
+            or not core.free <= self.screen[0].point.env().keys() | self.setting.core.free
+        ):
+            return False
+        return all(self.agrees(core, outcome) for outcome in self.screen)
+
+    def agrees(self, core: Relation, outcome: Outcome) -> bool:
+        runner, point, before = self.machine, outcome.point, self.setting.core
+        env, values = point.env(), []
+        for new, old, value in (
+            (core.left, before.left, outcome.left),
+            (core.right, before.right, outcome.right),
+        ):
+            if new is not old:
+                with runner.allowance(2 * outcome.work + 6e3), runner.precision(128, 30):
+                    value = side_value(runner, point.pinned(new), env)
+            if isinstance(value, NoValue) or is_infinite(value):
+                return False
+            values.append(value)
+        difference = values[0] - values[1]
+        return size(difference) <= max(max(map(size, values)) - 20, blur(difference) + 3)
+
+    def holds(self, candidate: Relation) -> bool:
+        self.verified += 1
+        try:
+            cores = [Expander(setting.scope)(Formula("", candidate)) for setting in self.trial.settings]
+        except FormulaError:
+            return False
+        settings = [replace(s, core=core) for s, core in zip(self.trial.settings, cores, strict=True)]  # type: ignore[arg-type]
+        trial = Trial(probe_claim, settings, self.trial.seed + _FRESH, self.trial.at_mle)
+        survey = Survey(trial, 8e6, stop_at_failure=True).run()
+        agreed = [outcome for outcome in survey.outcomes if outcome.kind is Kind.AGREE]
+        enough = len(agreed) >= (1 if survey.finite else ENOUGH) and len(agreed) >= survey.number(
+            Kind.UNDECIDED
+        )
+        return enough and not survey.failures() and min(outcome.digits for outcome in agreed) >= SLOW

@@ -1,0 +1,78 @@
+"""Moves a point to the maximum likelihood estimate of its sample, for claims with `at = "mle"`."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from fractions import Fraction
+from functools import lru_cache
+
+from flint import arb, arb_mat
+
+from repro.claims.points import ESTIMATE_BITS, Point
+from repro.evaluation.arb import machine
+from repro.evaluation.arb.machine import Machine
+from repro.evaluation.arb.numbers import fraction, size
+from repro.evaluation.outcomes import NoValue
+from repro.language.algebra import stable
+from repro.language.calculus import derivative
+from repro.language.tree import Node, OverSample, call
+
+MLE_SAMPLE = 30
+_BUDGET = 6e5
+
+
+@lru_cache(maxsize=64)
+def _likelihood(pdf: Node, names: tuple[str, ...]) -> tuple[Node, list[Node], list[list[Node]]]:
+    loglik = OverSample(call("log", stable(pdf)), "x", "+")
+    scores = [derivative(loglik, name) for name in names]
+    return (
+        loglik,
+        scores,
+        [[derivative(scores[i], names[j]) for j in range(i + 1)] for i in range(len(names))],
+    )
+
+
+def at_maximum(point: Point) -> tuple[Point | None, float]:
+    """The moved point, or None if the maximum is not an interior one; and the work that it took."""
+    assert point.setting.model
+    names = tuple(n for n in point.setting.model.parameters if point.setting.ranges[n].kind == "interval")
+    runner = machine(_BUDGET)
+    try:
+        for bits, tolerance in ((96, -40), (ESTIMATE_BITS + 120, -ESTIMATE_BITS - 20)):
+            with runner.precision(bits, bits - 32):
+                point = _climb(runner, point, names, tolerance)
+    except (NoValue, ZeroDivisionError):
+        return None, runner.work
+    return replace(point, estimates=names), runner.work
+
+
+def _climb(runner: Machine, point: Point, names: tuple[str, ...], tolerance: int) -> Point:
+    """Newton's method, damped as Marquardt does until each step stays in range and goes up."""
+    assert point.setting.model
+    loglik, scores, curvature = _likelihood(point.setting.model.law.pdf, names)
+    indices, damping = range(len(names)), 0.0
+    for _ in range(30):
+        env = point.env()
+        height = runner.value(loglik, env)
+        gradient = arb_mat([[runner.value(score, env)] for score in scores])
+        second = [[arb(runner.value(tree, env)).mid() for tree in row] for row in curvature]
+        for _ in range(12):
+            matrix = [[-second[max(i, j)][min(i, j)] for j in indices] for i in indices]
+            for i in indices:
+                matrix[i][i] += damping * abs(matrix[i][i])
+            step = arb_mat(matrix).solve(gradient, algorithm="approx")
+            values: dict[str, Fraction] = {n: fraction(env[n] + step[i, 0]) for i, n in enumerate(names)}
+            moved = point.moved(values)
+            if (
+                moved
+                and not damping
+                and all(size(step[i, 0]) < size(env[n]) + tolerance for i, n in enumerate(names))
+            ):
+                return moved
+            if moved and not runner.value(loglik, moved.env()) < height:
+                point, damping = moved, damping / 10 if damping > 2e-3 else 0
+                break
+            damping = 10 * damping or 1e-3
+        else:
+            break
+    raise NoValue

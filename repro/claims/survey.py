@@ -1,0 +1,141 @@
+"""Try a statement at enough points, within a budget that counts work and not seconds."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import count
+
+from repro.claims.compare import FULL, SLOW, Kind, Outcome
+from repro.claims.mle import MLE_SAMPLE, at_maximum
+from repro.claims.placing import EXTREME, NORMAL, TAME, WIDE, Spread
+from repro.claims.points import BLOCK, Point, Sampler
+from repro.evaluation.arb import machine
+from repro.evaluation.arb.machine import Machine
+from repro.evaluation.outcomes import OverBudget
+from repro.paper.claims import Setting
+
+ENOUGH = 12  # points that must agree before a claim holds
+CLAIM_BUDGET = 24e6
+POINT_BUDGET = 1.2e6
+_CHEAP = 1.5e5  # further, wider blocks are tried while the survey has cost less than this
+_POINT_COST = 250  # of drawing a point and setting up
+
+Probe = Callable[[Machine, Point, int], Outcome]
+
+
+@dataclass(frozen=True)
+class Trial:
+    """What is to be judged: a way to try one point, and the settings that points are drawn from."""
+
+    probe: Probe
+    settings: Sequence[Setting]
+    seed: int
+    at_mle: bool = False
+    careful: bool = False  # take every point by the second method
+
+    def once(
+        self, point: Point, digits: int = FULL, budget: float = POINT_BUDGET, second: bool = False
+    ) -> Outcome:
+        return self.probe(machine(budget, second or self.careful), point, digits)
+
+
+class Survey:
+    def __init__(self, trial: Trial, budget: float = CLAIM_BUDGET, stop_at_failure: bool = False) -> None:
+        self.trial, self.budget, self.stop_at_failure = trial, budget, stop_at_failure
+        size = MLE_SAMPLE if trial.at_mle else None
+        self.samplers = [Sampler(setting, trial.seed, size) for setting in trial.settings]
+        self.outcomes: list[Outcome] = []
+        self.work = 0.0
+        self.overruns = 0
+        self.seen: set[object] = set()
+
+    @property
+    def finite(self) -> bool:
+        """Whether the claim has only so many points, which may be fewer than twelve."""
+        ranges = [span for setting in self.trial.settings for span in setting.ranges.values()]
+        sampled = any(outcome.point.sample for outcome in self.outcomes)
+        return not sampled and all(span.kind != "interval" for span in ranges)
+
+    def number(self, kind: Kind) -> int:
+        return sum(outcome.kind is kind for outcome in self.outcomes)
+
+    def failures(self) -> list[Outcome]:
+        return [outcome for outcome in self.outcomes if outcome.kind.failed and not outcome.void]
+
+    def run(self) -> Survey:
+        self.try_all(self.block(0, NORMAL), self.budget / 2)
+        self.try_all((p for sampler in self.samplers for p in sampler.closed_ends()), 0.7 * self.budget)
+        unequal = any(setting.core.op != "=" for setting in self.trial.settings)
+        blocks = count(1)
+        for spread in [WIDE] + [NORMAL, WIDE, EXTREME] * 8 * (unequal or self.finite):
+            if self.work < (3 if unequal else 1) * _CHEAP:
+                self.try_all(self.block(next(blocks), spread), 4 * _CHEAP, POINT_BUDGET / 20, spare=True)
+        if self.work < _CHEAP / 6:
+            self.try_all(self.block(next(blocks), EXTREME), _CHEAP / 2, POINT_BUDGET / 100, spare=True)
+        for number in range(100, 112):
+            if self.number(Kind.AGREE) >= ENOUGH or (
+                self.failures() and number > 100 + 2 * (self.work < _CHEAP)
+            ):
+                break
+            spread = NORMAL if self.work < _CHEAP and number % 2 else TAME
+            self.try_all(self.block(number, spread), self.budget, until_enough=True)
+        return self
+
+    def block(self, number: int, spread: Spread) -> Iterator[Point]:
+        """Twelve points, shared out between the baselines."""
+        for index in range(BLOCK):
+            sampler = self.samplers[(index + number) % len(self.samplers)]
+            point = sampler.draw(number, index, spread)
+            if point and self.trial.at_mle:
+                point, work = at_maximum(point)
+                self.work += work
+            if point:
+                yield point
+
+    def try_all(
+        self,
+        points: Iterable[Point],
+        ceiling: float,
+        allowance: float = POINT_BUDGET,
+        spare: bool = False,
+        until_enough: bool = False,
+    ) -> None:
+        """`spare` points are extras: one that is too costly is dropped, and does not count as undecided."""
+        if self.is_done(ceiling, until_enough):
+            return
+        for point in points:
+            label = (id(point.setting), *point.values.values(), *point.sample)
+            if label not in self.seen and not (point.end and self.trial.at_mle):
+                self.seen.add(label)
+                outcome = self.attempt(point, allowance, spare)
+                if outcome.kind is not Kind.UNDECIDED or not spare:
+                    self.outcomes.append(outcome)
+            if self.is_done(ceiling, until_enough):
+                return
+
+    def is_done(self, ceiling: float, until_enough: bool) -> bool:
+        failures, agreed = len(self.failures()), self.number(Kind.AGREE)
+        if self.work > ceiling or (until_enough and agreed >= ENOUGH) or (failures and self.stop_at_failure):
+            return True
+        if not failures:
+            return not agreed and self.number(Kind.UNDECIDED) >= 2 * BLOCK
+        return self.work > (POINT_BUDGET if agreed or failures >= 8 else 3 * POINT_BUDGET) and (
+            agreed > 0 or failures >= 3
+        )
+
+    def attempt(self, point: Point, allowance: float, spare: bool) -> Outcome:
+        """At full digits, and at a slow series' if those cost too much, here or twice before."""
+        digits = FULL if self.overruns < 2 else SLOW
+        outcome = self.trial.once(point, digits, allowance if digits == SLOW else allowance * 0.6)
+        self.work += outcome.work + _POINT_COST
+        if (
+            digits == FULL
+            and outcome.kind is Kind.UNDECIDED
+            and isinstance(outcome.left, OverBudget)
+            and not spare
+        ):
+            self.overruns += 1
+            outcome = self.trial.once(point, SLOW, allowance)
+            self.work += outcome.work
+        return outcome

@@ -1,0 +1,147 @@
+"""Audits as text for a terminal. Nothing from a paper file is ever read as markup or as a control code."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+from rich.console import Console
+from rich.padding import Padding
+from rich.text import Text
+
+from repro.auditing.result import Audit
+from repro.checks import Check, Verdict
+from repro.errors import Place, printable
+from repro.paper.claims import Statement
+from repro.paper.load import Paper
+from repro.paper.models import Library
+
+if TYPE_CHECKING:
+    from repro.auditing.sides import Sides
+
+_STYLES = {Verdict.HOLDS: "green", Verdict.PARTIAL: "yellow", Verdict.INCONCLUSIVE: "cyan"}
+_MOST_IN_FULL = 10  # with more papers than this, only what is new is listed
+
+
+def _say(*parts: str | tuple[str, str], indent: int = 0) -> None:
+    console = Console(highlight=False)
+    pieces = [
+        (printable(part), "") if isinstance(part, str) else (printable(part[0]), part[1]) for part in parts
+    ]
+    if console.is_terminal:
+        console.print(Padding.indent(Text.assemble(*pieces), indent))
+    else:
+        print(" " * indent + "".join(text for text, _ in pieces))
+
+
+def _tally(checks: Iterable[Check]) -> str:
+    counts = Counter(check.verdict for check in checks)
+    parts = [f"{counts[verdict]} {verdict}" for verdict in Verdict if counts[verdict]]
+    return f"{counts.total()} checks" + (f": {', '.join(parts)}" if parts else "")
+
+
+def _entry(check: Check, surprise: str = "", note: str = "") -> None:
+    marks = [*(["proved"] if check.certified else []), *([surprise] if surprise else [])]
+    verdict = (f"{check.verdict.upper():<13}", _STYLES.get(check.verdict, "red"))
+    _say(verdict, (check.id, "bold"), (f"  [{'; '.join(marks)}]" if marks else "", "magenta"), indent=2)
+    _say(check.message, indent=6)
+    for diagnosis in check.diagnoses:
+        _say(f"Diagnosis: {diagnosis.message}", indent=6)
+        if diagnosis.repair:
+            _say(f"Repair: {' '.join(diagnosis.repair.split())}", indent=6)
+    if note:
+        _say((f"Note: {note}", "dim"), indent=6)
+
+
+def summary(audits: Sequence[Audit], unreadable: int, verbose: bool) -> None:
+    """For each paper its failures, the unrecorded ones first; then what is undecided; then the totals."""
+    brief = len(audits) > _MOST_IN_FULL and not verbose
+    for audit in filter(len, audits):
+        surprises, notes = audit.surprises, audit.notes
+        _say((f"{audit.paper.id}: {audit.paper.title}", "bold underline"))
+        for check in sorted(
+            audit, key=lambda c: (not c.verdict.failed, c.id not in surprises, c.verdict == "holds")
+        ):
+            if verbose or check.id in surprises or (check.verdict is not Verdict.HOLDS and not brief):
+                _entry(check, surprises.get(check.id, ""), notes.get(check.id, ""))
+        for key, surprise in surprises.items():
+            if key not in audit:
+                _say((f"{'GONE':<13}", "red"), (key, "bold"), f"  [{surprise}]", indent=2)
+        _say(_tally(audit), indent=2)
+        _say()
+    if len(audits) > 1:
+        _say((f"{len(audits)} papers, {_tally(check for audit in audits for check in audit)}", "bold"))
+    if unreadable:
+        _say((f"{unreadable} could not be read.", "red"))
+    if new := sum(len(audit.surprises) for audit in audits):
+        _say((f"{new} not as recorded in errata.toml. Look at them, then run: repro record PAPER", "red"))
+    elif any(audit.failures for audit in audits):
+        _say(("Every failure is recorded in errata.toml.", "green"))
+
+
+def _field(label: str, value: object) -> None:
+    if value:
+        _say((f"{label:<11}", "dim"), " ".join(str(value).split()), indent=2)
+
+
+def _assignments(values: Iterable[tuple[str, str]], joint: str = " = ") -> str:
+    return ", ".join(f"{name}{joint}{value}" for name, value in values)
+
+
+def explanation(audit: Audit, check: Check, statement: Statement | None, values: Sides | None) -> None:
+    _entry(check, note=audit.notes.get(check.id, ""))
+    _say()
+    claim = next((c for c in audit.paper.claims if check.id in (c.id, f"{c.id}/corrected")), None)
+    if claim:
+        _field("Where", claim.where)
+        _field("Claim", statement and statement.formula.text)
+        _field(
+            "For",
+            statement
+            and _assignments(((n, r.text) for n, r in statement.settings[0].ranges.items()), " in "),
+        )
+        _field(
+            "Corrected", claim.corrected and claim.corrected is not statement and claim.corrected.formula.text
+        )
+        _field("Note", claim.note)
+        _field("OCR", claim.ocr)
+    _field("Point", _assignments(check.point.items()))
+    _field("Sample", ", ".join(check.evidence.get("sample", ())))
+    _field("Left" if claim else "Computed", check.computed)
+    _field("Right" if claim else "Printed", check.printed)
+    _field("Holds at", _assignments(check.evidence.get("holds_at", {}).items()))
+    series = check.evidence.get("series", {})
+    _field("Terms", ", ".join(f"{n} for {d} digits" for d in (6, 12) if (n := series.get(f"terms_for_{d}"))))
+    if values:
+        _say()
+        _field(
+            "At",
+            _assignments(values.point.items()) + ("" if values.in_range else " (outside the claim's ranges)"),
+        )
+        _field("Left", values.left)
+        _field("Right", values.right)
+        _field("Outcome", values.outcome)
+
+
+def listing(papers: Sequence[Paper], catalogue: Library) -> None:
+    _say(("Bundled papers", "bold"))
+    for paper in papers:
+        _say(f"{paper.id:<10}{paper.title}", indent=2)
+    place = Place("catalogue")
+    for heading, generators in (("Standard models", False), ("Generators, on any baseline G", True)):
+        _say()
+        _say((heading, "bold"))
+        for name in catalogue.own:
+            if bool(catalogue.baselines(name, place)) == generators:
+                model = catalogue.get(name, place)
+                own = [
+                    p
+                    for p in model.parameters
+                    if not model.baseline_law or p not in model.baseline_law.parameters
+                ]
+                _say(
+                    (f"{name}({', '.join(own)})", "bold"),
+                    f"  {model.law.given} = {model.definition.text}",
+                    indent=2,
+                )

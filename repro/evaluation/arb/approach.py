@@ -1,0 +1,68 @@
+"""Values that are approached: limits, and the derivatives that have no rule."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from flint import arb
+
+from repro.evaluation.arb.axis import End
+from repro.evaluation.arb.machine import Function, Machine
+from repro.evaluation.arb.numbers import INFINITY, Env, Value, accuracy, blur, sign, size, two_to, widened
+from repro.evaluation.outcomes import Diverges, Imprecise, Undecided, Undefined
+from repro.language.tree import Derivative, Limit
+
+
+def limit(machine: Machine, node: Limit, env: Env) -> Value:
+    """Square the distance again and again, as far as the precision allows, and read the last values."""
+    machine.estimated = True
+    f, end, goal = (
+        Function(machine, node.body, node.var, env, ball=True),
+        End(machine, node.to, env),
+        machine.goal,
+    )
+    values: list[arb] = []
+    for doubling in range(1, 13 if f.program.plain else 9):
+        bits = 2**doubling
+        try:
+            if end.infinite:
+                y = sign(end.value) * two_to(bits) * 1.0625
+            else:
+                y = end.moved(node.side * two_to(-bits) * 1.0625, -bits)
+            floor = size(values[-1]) - 4 * goal - 100 if values else -4.0 * goal
+            value = arb(machine.accurately(partial(f, y), goal, floor, 16_000 if f.program.plain else 512))
+        except Imprecise:
+            break
+        except Undefined:
+            values.clear()  # only what happens close by matters
+            continue
+        if accuracy(value) < 8 and blur(value) > floor:
+            break
+        values.append(value)
+    if len(values) < 4:
+        raise Undecided("a limit could not be approached closely enough")
+    a, b, c, d = values[-4:]
+    steps = [b - a, c - b, d - c]
+    if size(d) < -goal and size(d) <= size(c) - 16 or d.is_zero():
+        return widened(arb(0), size(d))
+    if size(steps[2]) < size(d) - 40:
+        return widened(d, size(steps[2]))
+    growing = abs(steps[2]) > 1.9 * abs(steps[1]) > 3.6 * abs(steps[0])
+    if growing and len(values) >= 8 and abs(sum(map(sign, steps))) == 3:
+        return INFINITY if steps[2] > 0 else -INFINITY
+    raise Undecided("a limit is approached too slowly to tell")
+
+
+def slope(machine: Machine, node: Derivative, env: Env) -> Value:
+    """Central differences at two steps, with enough further bits to pay for the cancellation."""
+    machine.estimated = True
+    f, half = Function(machine, node.body, node.var, env, ball=True), machine.goal // 2 + 6
+    with machine.sharper(32 * (half // 32 + 1)):
+        at = arb(machine.value(node.at, env))
+        step = two_to((size(at) if sign(at) else 0) - half)
+        try:
+            near, far = ((f((at + h).mid()) - f((at - h).mid())) / (2 * h) for h in (step, 2 * step))
+        except (Undefined, Diverges):
+            f(at.mid())
+            raise Undecided("a derivative is taken at the edge of where its function has values") from None
+    return widened(near, size(near - far))

@@ -1,0 +1,113 @@
+"""Does a series converge? This is settled before any acceleration, which would sum a divergent one too."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from enum import Enum, auto
+
+from flint import arb_mat, ctx, fmpq
+
+from repro.evaluation.arb.machine import Function
+from repro.evaluation.arb.numbers import accuracy, sign, size
+from repro.evaluation.outcomes import Diverges, Imprecise, Undefined
+
+_FAR = 2**200
+
+
+class Trend(Enum):
+    UNKNOWN = auto()
+    ENDS = auto()
+    GEOMETRIC = auto()  # or faster
+    POWER = auto()
+    DIVERGES = auto()
+
+
+def vanishes(term: Function) -> bool:
+    """Whether the term is exactly zero far out, as binomial(n, k) is for whole n."""
+    try:
+        return all(term(fmpq(2**30 + k)) == 0 for k in range(6))
+    except (Imprecise, Undefined):
+        return False
+
+
+def far_trend(term: Function) -> Trend:
+    """Read the answer from a closed-form term at an index of 2^200, whatever the early terms do."""
+    machine = term.machine
+    try:
+        with machine.precision(448, machine.goal):
+            first, second = term(fmpq(_FAR)), term(fmpq(_FAR + 1))
+            top = max(size(first), size(second))
+            if top == -math.inf:
+                return Trend.ENDS if vanishes(term) else Trend.UNKNOWN
+            if top < -1e9:
+                return Trend.GEOMETRIC
+            if any(sign(value) and size(value) > 1e9 for value in (first, second)):
+                raise Diverges("a series diverges: its terms grow without bound")
+            third, later = term(fmpq(_FAR + 2)), term(fmpq(2 * _FAR))
+    except (Imprecise, Undefined):
+        return Trend.UNKNOWN
+    if min(map(accuracy, (first, later))) < 40 or first == 0 or abs(size(third) - size(first)) > 1e-6:
+        return Trend.UNKNOWN
+    exponent = size(later) - size(first)
+    if exponent > -1e-6 or (exponent > -1 - 1e-6 and sign(first) * sign(second) >= 0):
+        raise Diverges(
+            f"a series diverges: its terms go like the index to the power {round(exponent, 3) + 0:g}"
+        )
+    return Trend.POWER
+
+
+def _fit(heights: Sequence[float], first_column: int) -> tuple[float, float]:
+    """Fit log2|t_k| = A k log2 k + B k + C log2 k + D + E/k + F/k² through points of the later half.
+
+    Columns before `first_column` are left out. Gives the leading coefficient, and the worst miss.
+    """
+    count = len(heights)
+
+    def row(k: int) -> list[float]:
+        return [k * math.log2(k), k, math.log2(k), 1, 1 / k, 1 / k**2][first_column:]
+
+    unknowns = 6 - first_column
+    nodes = [count - round(i * count / 2 / (unknowns - 1)) for i in range(unknowns)]
+    with ctx.workprec(128):
+        solution = arb_mat([row(k) for k in nodes]).solve(
+            arb_mat([[heights[k - 1]] for k in nodes]), algorithm="approx"
+        )
+    weights = [float(solution[i, 0]) for i in range(unknowns)]
+    later = range(count // 2 + 1, count + 1)
+    miss = max(abs(sum(w * x for w, x in zip(weights, row(k), strict=True)) - heights[k - 1]) for k in later)
+    return weights[0], miss
+
+
+def observed_trend(heights: Sequence[float], alternating: bool) -> Trend:
+    """Judge from log2 of the terms so far. It errs towards UNKNOWN: a logarithm can mask a power."""
+    count = len(heights)
+    if count < 16:
+        return Trend.UNKNOWN
+    rising = heights[-1] > heights[-3]
+    factorial, miss = _fit(heights, 0)
+    if miss > 1e-3:
+        return _rough_trend(heights)
+    if factorial < -0.02:
+        return Trend.GEOMETRIC
+    if factorial > 0.02:
+        return Trend.DIVERGES if rising else Trend.UNKNOWN
+    rate, exponent = _fit(heights, 1)[0], _fit(heights, 2)[0]
+    if rate < -0.02:
+        return Trend.GEOMETRIC
+    if rising and factorial > -0.004 and (rate > 0.02 or (rate > -1e-3 and exponent > 0.5)):
+        return Trend.DIVERGES
+    if abs(rate) < 1e-4 and exponent > (-1e-3 if alternating else -1.001) and _fit(heights, 2)[1] < 1e-6:
+        return Trend.DIVERGES  # a pure power, with no logarithm to bend it
+    return Trend.POWER if rate < 0.004 and exponent < (-0.05 if alternating else -1.02) else Trend.UNKNOWN
+
+
+def _rough_trend(heights: Sequence[float]) -> Trend:
+    """For terms that oscillate: compare the largest of successive blocks."""
+    length = len(heights) // 5
+    tops = [max(heights[len(heights) - (i + 1) * length :][:length]) for i in (3, 2, 1, 0)]
+    rates = [(after - before) / length for before, after in zip(tops, tops[1:], strict=False)]
+    if length >= 10 and min(rates) > 0.04 and rates[2] > max(0.8 * rates[0], rates[0] - 0.15):
+        return Trend.DIVERGES
+    slopes = [rate * length / math.log2((i + 3) / (i + 2)) for i, rate in enumerate(rates)]
+    return Trend.POWER if max(slopes) < -1.5 and slopes[2] < 0.8 * slopes[1] else Trend.UNKNOWN

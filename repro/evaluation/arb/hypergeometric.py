@@ -1,0 +1,156 @@
+"""Series whose term ratio is a rational function of the index.
+
+The ratio settles convergence exactly, and Arb sums the series with a rigorous bound on its tail.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+from flint import arb, ctx, fmpq
+
+from repro.evaluation.arb.functions import hyp2f1
+from repro.evaluation.arb.machine import Machine
+from repro.evaluation.arb.numbers import NAN, Env, Value, accuracy, decimal, sign, size, whole
+from repro.evaluation.outcomes import Diverges, Imprecise, Undefined
+from repro.language.algebra import add, factors, mul, power, product, sub
+from repro.language.calculus import derivative
+from repro.language.tree import ONE, Bin, Call, Name, Neg, Node, Num, call, num, substitute
+
+_MOST_PARAMETERS = 24
+
+
+@dataclass
+class Ratio:
+    """term(k + 1)/term(k) = z * product(above)/product(below), where each entry is k + something."""
+
+    var: str
+    z: list[tuple[Node, int]] = field(default_factory=list)
+    above: list[Node] = field(default_factory=list)
+    below: list[Node] = field(default_factory=list)
+
+    def slope(self, tree: Node) -> Node | None:
+        found = derivative(tree, self.var)
+        return None if self.var in found.free else found
+
+    def linear(self, tree: Node, slope: Node, times: int) -> None:
+        """A factor tree^times of the ratio."""
+        self.z.append((power(slope, num(abs(times))), 1 if times > 0 else -1))
+        (self.above if times > 0 else self.below).extend([Bin("/", tree, slope)] * abs(times))
+
+    def gamma(self, arg: Node, times: int) -> bool:
+        if self.var not in arg.free:
+            return True
+        step = _integer(self.slope(arg))
+        if step is None:
+            return False
+        for offset in range(step) if step > 0 else range(step, 0):
+            self.linear(add(arg, num(offset)), num(step), times if step > 0 else -times)
+        return True
+
+    def take(self, factor: Node, times: int) -> bool:
+        """Account for factor^times of the term; False if it is not of a kind that has such a ratio."""
+        if self.var not in factor.free:
+            return True
+        if abs(times) > _MOST_PARAMETERS:
+            return False
+        match factor:
+            case Bin("*" | "/") | Neg() if len(parts := factors(factor)) > 1:
+                return all(self.take(part, times * exponent) for part, exponent in parts)
+            case Bin("^", base, exponent) if self.var not in base.free and (step := self.slope(exponent)):
+                self.z.append((Bin("^", base, mul(step, num(times))), 1))
+                return True
+            case Bin("^", base, exponent) if (count := _integer(exponent)) is not None:
+                return self.take(base, times * count)
+            case Call("exp", (arg,)) if step := self.slope(arg):
+                self.z.append((call("exp", mul(step, num(times))), 1))
+                return True
+            case Call("gamma" | "rgamma" as name, (arg,)):
+                return self.gamma(arg, times if name == "gamma" else -times)
+            case Call("binomial", (n, k)):
+                parts = [(add(n, ONE), 1), (add(k, ONE), -1), (add(sub(n, k), ONE), -1)]
+                return all(self.gamma(arg, times * exponent) for arg, exponent in parts)
+            case Call("beta", (a, b)):
+                return self.gamma(a, times) and self.gamma(b, times) and self.gamma(add(a, b), -times)
+            case Name() | Bin("+" | "-") if step := self.slope(factor):
+                self.linear(substitute(factor, {self.var: add(Name(self.var), ONE)}), step, times)
+                self.linear(factor, step, -times)
+                return True
+        return False
+
+
+def _integer(tree: Node | None) -> int | None:
+    match tree:
+        case Num(value) if value.denominator == 1 and abs(value) <= _MOST_PARAMETERS:
+            return int(value)
+        case Neg(arg) if (inner := _integer(arg)) is not None:
+            return -inner
+        case Bin("+" | "-" as op, a, b) if (x := _integer(a)) is not None and (y := _integer(b)) is not None:
+            return x + y if op == "+" else x - y
+    return None
+
+
+@lru_cache(maxsize=2048)
+def _ratio(term: Node, var: str) -> tuple[Node, list[Node], list[Node]] | None:
+    ratio = Ratio(var)
+    if not ratio.take(term, 1) or len(ratio.above) + len(ratio.below) > _MOST_PARAMETERS:
+        return None
+    return product(ratio.z), ratio.above, ratio.below
+
+
+def _may_hit_zero(parameter: Value) -> bool:
+    if type(parameter) is fmpq:
+        return parameter.q == 1 and parameter <= 0
+    return parameter.contains_integer() and not parameter > 0
+
+
+def closed_sum(machine: Machine, term: Node, var: str, start: int, env: Env) -> Value | None:
+    """The sum from `start` to infinity, or None where it must be taken term by term."""
+    if (ratio := _ratio(term, var)) is None:
+        return None
+    first = {**env, var: fmpq(start)}
+
+    def compute() -> Value:
+        z, lead = machine.value(ratio[0], first), machine.value(term, first)
+        above, below = ([machine.value(tree, first) for tree in trees] for trees in ratio[1:])
+        if not sign(lead) or not sign(z) or any(map(_may_hit_zero, above + below)):
+            raise Undefined  # it ends, starts late or meets a pole
+        above.append(fmpq(1))
+        for parameter in below.copy():
+            if parameter in above:
+                above.remove(parameter)
+                below.remove(parameter)
+        return lead * _pfq(machine, above, below, z)
+
+    try:
+        value = machine.accurately(compute, machine.goal + 4, most=1024)
+    except (Undefined, Imprecise):
+        return None
+    return value if accuracy(value) >= machine.goal else None
+
+
+def _pfq(machine: Machine, above: list[Value], below: list[Value], z: Value) -> Value:
+    excess = len(above) - len(below) - 1
+    if excess > 0:
+        raise Diverges("a series diverges: its terms grow like a factorial")
+    if excess == 0 and abs(z) > 1:
+        raise Diverges(f"a series diverges: the ratio of its terms tends to {decimal(z, 4)}")
+    if excess == 0 and not abs(z) < 1:
+        decay = sum(above, fmpq(-1)) - sum(below)
+        if (z == 1 and decay >= -1) or (z == -1 and decay >= 0):
+            raise Diverges(f"a series diverges: its terms go like the index to the power {decimal(decay, 4)}")
+        if whole(z) is None or not decay < (-1 if z == 1 else 0):
+            raise Undefined
+    known = len(above) <= 2 and len(below) <= 1  # Arb has transformations for these
+    if max(map(size, [*above, *below, fmpq(1)])) > 14 or not (
+        known or abs(z) < (fmpq(19, 20) if excess == 0 else 2000)
+    ):
+        raise Undefined
+    machine.charge(4 if not below else 30 + ctx.prec / 2)
+    if not below:
+        return arb(1 - z) ** -above[0] if above else arb(z).exp()
+    value = hyp2f1(*above, *below, z) if excess == 0 and known else arb(z).hypgeom(above, below)
+    if value is NAN or not value.is_finite():
+        raise Imprecise
+    return value

@@ -1,0 +1,118 @@
+"""Values: exact rationals (`fmpq`) and balls (`arb`), and what is asked of both."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Mapping
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+from flint import arb, fmpq
+
+Value: TypeAlias = Any  # fmpq | arb
+Env: TypeAlias = Mapping[str, Any]  # name -> Value, and "sample" -> tuple of them
+
+NAN = arb("nan")
+INFINITY = arb("inf")
+_VAST = 10**300
+
+
+def exact(value: Any) -> Value:
+    if isinstance(value, tuple | list):
+        return tuple(exact(entry) for entry in value)
+    if isinstance(value, Fraction | int | float):
+        return fmpq(*value.as_integer_ratio())
+    return value
+
+
+def exact_values(values: Mapping[str, Any]) -> dict[str, Value]:
+    return {name: exact(value) for name, value in values.items()}
+
+
+def fraction(value: Value) -> Fraction:
+    """The value, or the ball's midpoint, which must be of a size that can be written down."""
+    rational = value if type(value) is fmpq else value.mid().fmpq()
+    return Fraction(int(rational.p), int(rational.q))
+
+
+def is_infinite(value: Value) -> bool:
+    """Exactly plus or minus infinity, as opposed to a ball that is merely unbounded."""
+    return type(value) is arb and not value.is_finite() and not value.is_nan() and value.is_exact()
+
+
+def whole(value: Value) -> int | None:
+    """The integer that the value is known to be."""
+    if type(value) is fmpq:
+        return int(value.p) if value.q == 1 else None
+    return int(value.unique_fmpz()) if value.is_integer() and size(value) < 1000 else None
+
+
+def sign(value: Value) -> int:
+    """0 where the sign is not known."""
+    return 1 if value > 0 else -1 if value < 0 else 0
+
+
+def size(value: Value) -> float:
+    """log2 of an upper bound on |value|."""
+    bound = (arb(value) if type(value) is fmpq else value).abs_upper()
+    rough = float(bound)
+    if 1e-300 < rough < 1e300:
+        return math.log2(rough)
+    if not bound.is_finite():
+        return math.inf
+    if bound.is_zero():
+        return -math.inf
+    mantissa, exponent = bound.man_exp()
+    return math.log2(int(mantissa)) + max(-_VAST, min(_VAST, int(exponent)))
+
+
+def blur(value: Value) -> float:
+    """log2 of the radius."""
+    return -math.inf if type(value) is fmpq else size(value.rad())
+
+
+def accuracy(value: Value) -> float:
+    """Correct bits, relative to the value."""
+    return math.inf if type(value) is fmpq or value.is_exact() else value.rel_accuracy_bits()
+
+
+def two_to(exponent: float) -> arb:
+    """A power of two no smaller than 2^exponent."""
+    if math.isinf(exponent):
+        return arb(0) if exponent < 0 else INFINITY
+    return arb((1, math.ceil(exponent)))
+
+
+def widened(value: Value, error: float) -> arb:
+    """The value with 2^error added to its radius."""
+    ball = arb(value)
+    return arb(ball.mid(), ball.rad() + two_to(error))
+
+
+def key(value: Value) -> Hashable:
+    """Stands for the value in a dictionary. Hashing the value itself is several times slower."""
+    if type(value) is fmpq:
+        return int(value.p), int(value.q)
+    if type(value) is tuple:
+        return tuple(map(key, value))
+    if not value.is_finite():
+        return str(value)
+    return (*map(int, value.mid().man_exp()), *map(int, value.rad().man_exp()))
+
+
+def decimal(value: Value, digits: int = 15) -> str:
+    """The midpoint, to `digits` but no more than are known.
+
+    >>> decimal(fmpq(1, 3), 5), decimal(fmpq(250)), decimal(arb(0, 1e-30))
+    ('0.33333', '250', '0')
+    """
+    ball = arb(value)
+    if is_infinite(ball):
+        return "inf" if ball > 0 else "-inf"
+    if not sign(ball):
+        return "0"
+    known = max(1, int(min(digits, accuracy(ball) * math.log10(2))))
+    mantissa, mark, exponent = ball.mid().str(known, radius=False).partition("e")
+    if "." in mantissa:
+        mantissa = mantissa.rstrip("0").rstrip(".")
+    return mantissa + mark + exponent.lstrip("+")

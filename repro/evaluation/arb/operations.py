@@ -1,0 +1,137 @@
+"""What the machine does for each node that is not a closed form. Sums and products are here."""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Callable, Iterable
+from functools import partial
+
+from flint import arb, fmpq
+
+from repro.evaluation.arb.approach import limit, slope
+from repro.evaluation.arb.functions import within
+from repro.evaluation.arb.hypergeometric import closed_sum
+from repro.evaluation.arb.integrals import integral
+from repro.evaluation.arb.machine import Function, Machine, Operation
+from repro.evaluation.arb.numbers import NAN, Env, Value, decimal, fraction, is_infinite, size, whole
+from repro.evaluation.arb.roots import mode, quantile
+from repro.evaluation.arb.series import Series
+from repro.evaluation.arb.terms import Term, separated
+from repro.evaluation.outcomes import Diverges, Imprecise, Undecided, Undefined
+from repro.language import limits
+from repro.language.tree import (
+    INF,
+    ONE,
+    SAMPLE,
+    Call,
+    Derivative,
+    Integral,
+    Limit,
+    Mode,
+    Name,
+    Neg,
+    OverSample,
+    Product,
+    Quantile,
+    Ranged,
+    Sum,
+    call,
+    num,
+    substitute,
+)
+
+_MOST_EXACT_BITS = 3_000
+
+
+def bounds(machine: Machine, node: Ranged, env: Env) -> tuple[int | None, int | None]:
+    """The first and last index; None is infinite. A last index that is not whole is rounded down."""
+    lo, hi = machine.value(node.lo, env), machine.value(node.hi, env)
+    if (is_infinite(lo) and lo > 0) or (is_infinite(hi) and hi < 0):
+        return 1, 0
+    too_long = Undecided(f"a sum or product is longer than the limit of {limits.MAX_TERMS:,} terms")
+    if any(size(end) > 900 for end in (lo, hi) if not is_infinite(end)):
+        raise too_long
+    if type(hi) is arb and not hi.is_exact() and hi.contains_integer():
+        hi = (hi + 0.5).mid()
+    first, last = (
+        None if is_infinite(lo) else whole(lo),
+        None if is_infinite(hi) else math.floor(fraction(hi)),
+    )
+    if first is None and not is_infinite(lo):
+        raise Undefined(f"a sum or product starts at {decimal(lo, 6)}, which is not a whole number")
+    if first is not None and last is not None and last - first >= limits.MAX_TERMS:
+        raise too_long
+    return first, last
+
+
+def _fold(combine: Callable[[Value, Value], Value], values: Iterable[Value]) -> Value:
+    result = fmpq(0 if combine is operator.add else 1)
+    for value in values:
+        result = combine(result, value)
+        if type(result) is fmpq and result.height_bits() > _MOST_EXACT_BITS:
+            result = arb(result)
+    return result
+
+
+def summed(machine: Machine, node: Sum, env: Env) -> Value:
+    first, last = bounds(machine, node, env)
+    if first is None:
+        mirrored = substitute(node.body, {node.var: Neg(Name(node.var))})
+        below = summed(machine, Sum(mirrored, node.var, num(1 if last is None else -last), INF), env)
+        return below + summed(machine, Sum(node.body, node.var, num(0), INF), env) if last is None else below
+    if last is not None and last < first:
+        return fmpq(0)
+    outside, inner = separated(node)
+    if outside is not ONE:
+        try:
+            factor = Term(machine, outside, None, env)(None)
+            return factor if factor == 0 else factor * machine.value(inner, env)
+        except (Undefined, Diverges):
+            pass  # taking factors apart can leave the real line, or meet an inner sum that is never reached
+    else:
+        node = inner
+    term = Term(machine, node.body, node.var, env)
+    if last is not None:
+        return _fold(operator.add, (term(fmpq(index)) for index in range(first, last + 1)))
+    closed = closed_sum(machine, node.body, node.var, first, env) if term.plain else None
+    return Series(machine, term, first).sum() if closed is None else closed
+
+
+def multiplied(machine: Machine, node: Product, env: Env) -> Value:
+    first, last = bounds(machine, node, env)
+    if first is not None and last is not None:
+        factor = Function(machine, node.body, node.var, env)
+        return _fold(operator.mul, (factor(fmpq(index)) for index in range(first, last + 1)))
+    try:
+        return arb(summed(machine, Sum(call("log", node.body), node.var, node.lo, node.hi), env)).exp()
+    except (Undefined, Diverges):
+        raise Undecided("an infinite product has a factor that is not positive, or does not settle") from None
+
+
+def over_sample(machine: Machine, node: OverSample, env: Env) -> Value:
+    term = Function(machine, node.body, node.var, env)
+    return _fold(operator.add if node.op == "+" else operator.mul, map(term, env[SAMPLE]))
+
+
+def guarded(machine: Machine, node: Call, env: Env) -> Value:
+    """`within`, where the inside is too costly, or has no meaning, to be computed in vain."""
+    x, lo, hi, below, inside, above = (partial(machine.value, arg, env) for arg in node.args)
+    marker = arb(0)
+    chosen = within(x(), lo(), hi(), below(), marker, above())
+    if chosen is NAN:
+        raise Imprecise("a model's argument is too large to compute")
+    return inside() if chosen is marker else chosen
+
+
+OPERATIONS: dict[type, Operation] = {
+    Sum: summed,
+    Product: multiplied,
+    OverSample: over_sample,
+    Integral: integral,
+    Quantile: quantile,
+    Mode: mode,
+    Limit: limit,
+    Derivative: slope,
+    Call: guarded,
+}

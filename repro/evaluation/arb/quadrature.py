@@ -1,0 +1,127 @@
+"""Two independent rules along an axis: the double-exponential trapezoid, and adaptive Gauss-Legendre."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import lru_cache
+
+from flint import arb, ctx
+
+from repro.evaluation.arb.integrand import OFFSET, Integrand
+from repro.evaluation.arb.numbers import blur, size, widened
+from repro.evaluation.outcomes import Imprecise, Undecided
+
+_MOST_T = 80  # s = 1e34 widths: enough for a tail like 1/(y log² y)
+_FINEST = 1e-13
+
+
+def trapezoid(g: Integrand, centre: float, width: float, levels: int) -> arb | None:
+    """The trapezoid rule in t, where s = centre + width sinh t. None if halving the step does not settle.
+
+    The error is measured against the integral of |g|, so the scale of the integrand does not matter.
+    """
+    goal = g.machine.goal
+    bits = goal + 4
+    total = g.term(centre, width, 0.0, bits, -math.inf)
+    scale, reach = size(total), {1: 0.0, -1: 0.0}
+    previous, agreed = None, 0.0
+    for level in range(1, levels + 1):
+        step, lost = 0.5**level, -math.inf
+        for side in (1, -1):
+            t, last = step, scale
+            while True:
+                floor = scale - bits
+                try:
+                    term = g.term(centre, width, side * t, bits, floor - 2)
+                except Imprecise:
+                    if t < reach[side]:
+                        raise
+                    lost = max(lost, last + 4)
+                    break
+                total += term
+                last = size(term)
+                if last > floor:
+                    scale, reach[side] = max(scale, last), max(reach[side], t)
+                elif t > max(reach[side], 1):
+                    break
+                if t > _MOST_T:
+                    return None
+                t += step if level == 1 else 2 * step
+        estimate = total * step
+        if previous is not None:
+            before, agreed = agreed, scale - size(estimate.mid() - previous.mid())
+            # Each halving nearly doubles the correct bits; count on half as many again.
+            correct = 1.45 * agreed if level > 2 and 8 < 1.45 * before < agreed else agreed
+            noise = max(blur(estimate), lost)
+            if level > 2 and (correct >= goal or scale - agreed <= noise + 2 or scale == -math.inf):
+                return widened(
+                    estimate, max(scale - min(correct, bits) if scale > -math.inf else scale, lost)
+                )
+        previous = estimate
+    return None
+
+
+@lru_cache(maxsize=64)
+def _legendre(count: int, bits: int) -> list[tuple[arb, arb]]:
+    return [arb.legendre_p_root(count, index, weight=True) for index in range(count)]
+
+
+def gauss_rule(f: Callable[[arb], arb], lo: arb, hi: arb, count: int) -> arb:
+    middle, half = (lo + hi) / 2, (hi - lo) / 2
+    return half * sum(w * f((middle + half * x).mid()) for x, w in _legendre(count, ctx.prec))
+
+
+def _peaks(g: Integrand) -> list[tuple[float, float, float]]:
+    """The highest peak, and every other that a fine scan shows."""
+    peaks = [g.peak()]
+    if g.plain:
+        places = [OFFSET + index / 4 for index in range(-48, 49)]
+        heights = {s: g.height(s, -1e9) for s in places}
+        for lo, mid, hi in zip(places, places[1:], places[2:], strict=False):
+            if heights[lo] < heights[mid] > heights[hi] > -1e9 and not lo < peaks[0][0] < hi:
+                peaks.append(g.climb(lo, mid, hi, heights))
+    top = max(height for _, _, height in peaks)
+    return sorted(peak for peak in peaks if peak[2] >= top - g.machine.goal - 8)[:12]
+
+
+def gauss(g: Integrand) -> arb:
+    """Panels that double in length away from each peak, each halved until two rules agree."""
+    goal, peaks = g.machine.goal, _peaks(g)
+    scale = max(height + math.log2(width) for _, width, height in peaks)
+    if scale == -math.inf:
+        return arb(0)
+    floor, count = scale - goal - 4, 4 * math.ceil(goal / 20)
+    g.check_tails(peaks[0][0], floor)
+
+    def rule(lo: float, hi: float) -> arb:
+        return gauss_rule(lambda s: g.at(s, goal + 4, floor - 8), arb(lo), arb(hi), count)
+
+    def panel(lo: float, hi: float, whole: arb) -> arb:
+        middle = (lo + hi) / 2
+        left, right = rule(lo, middle), rule(middle, hi)
+        error = size((left + right).mid() - whole.mid())
+        if error <= max(floor, blur(whole) + 2) or hi - lo < _FINEST * max(abs(middle), 1):
+            if error > scale - 20:
+                raise Undecided("the integrand is singular inside its range")
+            return widened(left + right, error)
+        return panel(lo, middle, left) + panel(middle, hi, right)
+
+    total = arb(0)
+    for index, (centre, width, _) in enumerate(peaks):
+        for side in (-1, 1):
+            beyond = index + side
+            border = (centre + peaks[beyond][0]) / 2 if 0 <= beyond < len(peaks) else side * 1e40
+            near, length = centre, width
+            while near != border:
+                far = min(near + length, border) if side > 0 else max(near - length, border)
+                lo, hi = sorted((near, far))
+                total += panel(lo, hi, rule(lo, hi))
+                near, length = far, abs(far - centre)
+                edge = floor - math.log2(length) - 2
+                if length > 2 * width and size(g.at(arb(far), 8, edge - 2)) < edge:
+                    break
+            else:
+                if abs(border) == 1e40:
+                    raise Undecided("an integral converges too slowly")
+    return widened(total, floor + 2)

@@ -1,0 +1,153 @@
+"""Quantiles and modes."""
+
+from __future__ import annotations
+
+import math
+from functools import lru_cache
+
+from flint import arb
+
+from repro.evaluation.arb.axis import Axis, End, axes
+from repro.evaluation.arb.integrand import OFFSET
+from repro.evaluation.arb.machine import Function, Machine
+from repro.evaluation.arb.numbers import Env, Value, accuracy, blur, decimal, sign, size, two_to, widened
+from repro.evaluation.outcomes import Imprecise, Undecided, Undefined
+from repro.language.algebra import complement, stable
+from repro.language.calculus import derivative
+from repro.language.tree import ONE, Integral, Mode, Name, Node, Quantile
+
+_MODE_SCAN = [OFFSET + s for s in (-300, -80, -40, -20, *(i / 3 for i in range(-36, 37)), 20, 40, 80, 300)]
+
+
+@lru_cache(maxsize=256)
+def _companions(cdf: Node, var: str, hi: Node) -> tuple[Node, Node]:
+    """The survival function and the density."""
+    if isinstance(cdf, Integral) and cdf.body is ONE and cdf.hi is Name(var):
+        return Integral(ONE, cdf.var, cdf.hi, hi, cdf.density), derivative(cdf, var)
+    return stable(complement(cdf)), derivative(cdf, var)
+
+
+def quantile(machine: Machine, node: Quantile, env: Env) -> Value:
+    """Newton's method on the log of the nearer tail, kept inside a bracket."""
+    level = machine.value(node.level, env)
+    if level < 0 or level > 1:
+        raise Undefined(f"quantile({decimal(level, 6)}) has no value")
+    if level == 0 or level == 1:
+        return machine.value(node.lo if level == 0 else node.hi, env)
+    if not 0 < level < 1:
+        raise Imprecise("a quantile's level is too close to 0 or 1")
+    sf, pdf = _companions(node.body, node.var, node.hi)
+    side = 1 if 2 * level < 1 else -1
+    tail = Function(machine, node.body if side > 0 else sf, node.var, env, ball=True)
+    solver = _Solver(
+        tail, Function(machine, pdf, node.var, env, ball=True), arb(level if side > 0 else 1 - level), side
+    )
+    halves = axes([End(machine, node.lo, env), End(machine, node.hi, env)])
+    if len(halves) == 1:
+        return solver.solve(halves[0])
+    gap = side * (solver.mass(arb(0)) - solver.target)
+    if sign(gap):
+        return solver.solve(halves[0] if gap > 0 else halves[1])
+    machine.estimated = True
+    return widened(arb(0), size(gap / solver.density(arb(0))) + 1)
+
+
+class _Solver:
+    def __init__(self, tail: Function, density: Function, target: arb, side: int) -> None:
+        self.machine, self.tail, self.density = tail.machine, tail, density
+        self.target, self.side = target, side
+
+    def mass(self, y: arb) -> arb:
+        bits = self.machine.goal + (12 if self.tail.program.plain else -4)
+        most = 8192 if self.tail.program.plain else 128
+        return arb(self.machine.accurately(lambda: self.tail(y), bits, size(self.target) - bits, most))
+
+    def beyond(self, axis: Axis, s: float) -> bool:
+        return not self.side * (self.mass(axis.at(arb(s))[0]) - self.target) < 0
+
+    def bracket(self, axis: Axis) -> tuple[arb, arb]:
+        near, first = OFFSET, self.beyond(axis, OFFSET)
+        step = -1.0 if first else 1.0
+        for _ in range(120):
+            try:
+                if self.beyond(axis, near + step) != first:
+                    return arb(min(near, near + step)), arb(max(near, near + step))
+                near, step = near + step, 2 * step
+            except Imprecise:
+                step /= 4
+        raise Undecided("the cdf does not reach the level of a quantile")
+
+    def solve(self, axis: Axis) -> arb:
+        lo, hi = self.bracket(axis)
+        s, last, goal = ((lo + hi) / 2).mid(), hi - lo, self.machine.goal
+        for _ in range(goal + 150):
+            y, slope = axis.at(s)
+            mass = self.mass(y)
+            gap = self.side * (mass - self.target)
+            lo, hi = (lo, s) if gap > 0 else (s, hi) if gap < 0 else (lo, hi)
+            step = None
+            if mass > 0:
+                density = self.machine.accurately(lambda y=y: self.density(y), 40, most=1024)  # type: ignore[misc]
+                step = -self.side * (mass / self.target).log() * mass / (density * slope)
+                reach = size(step * slope)
+                if step.is_finite() and (not sign(gap) or reach < min(size(y), size(slope)) - goal - 4):
+                    return self.enclosure(y, reach + 2)
+            if (
+                step is not None
+                and step.is_finite()
+                and lo < s + step.mid() < hi
+                and 2 * abs(step.mid()) < last
+            ):
+                s, last = (s + step.mid()).mid(), 2 * abs(step.mid())
+            else:
+                s, last = ((lo + hi) / 2).mid(), hi - lo
+        raise Undecided("a quantile could not be found")
+
+    def enclosure(self, y: arb, error: float) -> arb:
+        """The ball is rigorous if the cdf is seen to cross the level inside it."""
+        if error == -math.inf:
+            return y
+        if self.tail.program.plain and accuracy(widened(y, error)) > 8:
+            with self.machine.sharper(64 + 64 * int(max(0, size(y) - error - self.machine.goal) // 64)):
+                low, high = (self.mass((y + side * two_to(error)).mid()) - self.target for side in (-1, 1))
+            if sign(low) * sign(high) < 0:
+                return widened(y, error + 1)
+        self.machine.estimated = True
+        return widened(y, error + 1)
+
+
+def mode(machine: Machine, node: Mode, env: Env) -> Value:
+    """The highest of the ends that the density rises to, and the places where its slope turns down."""
+    machine.estimated = True
+    lo, hi = End(machine, node.lo, env), End(machine, node.hi, env)
+    density = Function(machine, node.body, node.var, env, ball=True)
+    slope = Function(machine, derivative(node.body, node.var), node.var, env, ball=True)
+
+    def direction(y: arb) -> int:
+        try:
+            return sign(machine.accurately(lambda: slope(y), 2, most=256))
+        except Imprecise:
+            return 0
+
+    places = [axis.at(arb(s))[0] for axis in axes([lo, hi]) for s in _MODE_SCAN]
+    signs = [(y, found) for y in places if (found := direction(y))]
+    if not signs:
+        raise Undecided("the density is flat, and has no single mode")
+    candidates = [
+        (end.value, y)
+        for end, (y, found), falls in ((lo, signs[0], -1), (hi, signs[-1], 1))
+        if found == falls
+    ]
+    for (left, before), (right, after) in zip(signs, signs[1:], strict=False):
+        if before > 0 > after:
+            for _ in range(machine.goal + 500):
+                middle = ((left + right) / 2).mid()
+                if accuracy(left.union(right)) > machine.goal + 4 or not (found := direction(middle)):
+                    break
+                left, right = (middle, right) if found > 0 else (left, middle)
+            if not found:  # the slope is zero here, to within its own error
+                left = right = widened(middle, max(blur(middle), size(middle) - machine.goal - 4))
+            candidates.append((left.union(right), middle))
+    if not candidates:
+        raise Undecided("the mode could not be found")
+    return max(candidates, key=lambda entry: size(machine.accurately(lambda: density(entry[1]), 20)))[0]

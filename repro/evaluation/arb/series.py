@@ -1,0 +1,194 @@
+"""An infinite series, term by term: add until the tail is negligible, or accelerate once it is known to converge."""
+
+from __future__ import annotations
+
+import math
+from contextlib import suppress
+
+from flint import arb, fmpq
+
+from repro.evaluation.arb.acceleration import condensed, levin, sidi
+from repro.evaluation.arb.convergence import Trend, far_trend, observed_trend, vanishes
+from repro.evaluation.arb.machine import Machine
+from repro.evaluation.arb.numbers import NAN, accuracy, blur, sign, size, widened
+from repro.evaluation.arb.terms import Term
+from repro.evaluation.outcomes import Diverges, Imprecise, OverBudget, Undecided, Undefined
+
+_MOST_TERMS = 200_000
+_MOST_ACCELERATED = 130
+_LEADING_ZEROS = 400
+
+
+class Series:
+    def __init__(self, machine: Machine, term: Term, start: int) -> None:
+        self.machine, self.term, self.start = machine, term, start
+        self.terms: list[arb] = []
+        self.heights: list[float] = []
+        self.total = arb(0)
+        self.extra = 0  # bits that recent terms needed, which the next will need too
+        self.futile = False
+        self.fine: list[arb] = []  # the nonzero terms again, to the further bits that acceleration uses up
+        self.fine_bits = self.fine_count = 0
+
+    def sum(self) -> arb:
+        machine = self.machine
+        known = far_trend(self.term.light) if self.term.plain else Trend.UNKNOWN
+        if not self.term.plain and self.term.may_end and vanishes(self.term.light):
+            known = Trend.ENDS
+        machine.estimated = True
+        checkpoint, strikes, best = 16, 0, NAN
+        try:
+            while len(self.terms) < _MOST_TERMS:
+                self.add_term()
+                if (finished := self.finished(known)) is not None:
+                    return finished
+                if len(self.terms) < checkpoint:
+                    continue
+                checkpoint += checkpoint // 2
+                trend = known if known is not Trend.UNKNOWN else self.trend()
+                strikes = strikes + 1 if trend is Trend.DIVERGES else 0
+                if strikes >= 2 and len(self.terms) > (80 if machine.second_method else 32):
+                    raise Diverges("a series diverges: its terms do not die away")
+                if trend in (Trend.GEOMETRIC, Trend.POWER) and self.worth_accelerating(trend):
+                    found = self.accelerated(last=checkpoint > _MOST_ACCELERATED)
+                    best = found if accuracy(found) > accuracy(best) else best
+                    if blur(best) < max(size(best), max(self.heights) - 16) - machine.goal < math.inf:
+                        return best
+                if checkpoint > _MOST_ACCELERATED and self.remaining() > 20_000 and trend is Trend.POWER:
+                    break
+        except OverBudget:
+            if accuracy(best) < 36:
+                raise
+        if accuracy(best) < 16:
+            raise Undecided("a series converges too slowly to be summed")
+        return best
+
+    def add_term(self) -> None:
+        machine, index = self.machine, fmpq(self.start + len(self.terms))
+        bits, floor = machine.goal - 4, size(self.total) - machine.goal - 4
+        best = None
+        while True:
+            try:
+                if self.extra:
+                    with machine.sharper(self.extra):
+                        value = self.term(index)
+                else:
+                    value = self.term(index)
+            except Imprecise:
+                if self.extra > 2048:
+                    raise
+                self.extra = 2 * self.extra + 128
+                continue
+            if accuracy(value) >= bits or blur(value) <= floor or self.futile:
+                break
+            if best is not None and floor == -math.inf and not sign(value):
+                break  # a leading term that cancels to zero
+            if self.extra > 2048 or (best is not None and blur(value) > blur(best) - 8):
+                self.futile = True
+                break
+            best, self.extra = value, self.extra + 32 + 32 * (self.extra // 64)
+        self.terms.append(arb(value))
+        self.heights.append(size(value))
+        self.total += value
+
+    def finished(self, known: Trend) -> arb | None:
+        """The sum, if the terms have ended, or have fallen so far that the rest cannot matter."""
+        count, heights = len(self.terms), self.heights
+        if known is Trend.ENDS and heights[-1] == -math.inf:
+            ended = count > 2 and max(heights[-3:]) == -math.inf and (count > 80 or max(heights) > -math.inf)
+            return self.total if ended and self.stays_below(-math.inf) else None
+        if count < 8 or count % 2 ** max(2, count.bit_length() - 5):
+            return None
+        window = max(4, count // 8)
+        recent, earlier = max(heights[-window:]), max(heights[-2 * window : -window])
+        if not sign(self.total) and not any(map(sign, self.terms)):
+            return self.total if count >= _LEADING_ZEROS else None
+        if recent == -math.inf:
+            return (
+                self.total
+                if count > 24 and max(heights[-24:]) == -math.inf and self.stays_below(recent)
+                else None
+            )
+        tail = recent + math.log2(count)
+        floor = max(size(self.total) - self.machine.goal, blur(self.total))
+        lost = not any(
+            map(sign, self.terms[-window:])
+        )  # in their own rounding, so they cannot be seen to fall
+        if (tail < floor and recent < earlier) or (lost and tail < floor + 8 + math.log2(count)):
+            return widened(self.total, tail) if self.stays_below(floor + 8) else None
+        return None
+
+    def stays_below(self, ceiling: float) -> bool:
+        """Look further on for terms that rise again."""
+        if not self.term.plain and ceiling > -math.inf:
+            return True
+        for factor in (2, 4, 16, 128):
+            with suppress(Imprecise, Undefined):
+                value = self.term.light(fmpq(self.start + factor * len(self.terms) + 1))
+                if sign(value) and size(value) > ceiling and (self.term.plain or self.term.may_end):
+                    return not self.term.plain and len(self.terms) > 24
+        return True
+
+    def visible(self) -> list[arb]:
+        return [term for term in self.terms if not term.is_zero()]
+
+    def trend(self) -> Trend:
+        terms = self.visible()
+        if len(terms) < 16 or any(accuracy(term) < 20 for term in terms[len(terms) // 2 :]):
+            return Trend.UNKNOWN
+        self.machine.charge(200 + 5 * len(terms))
+        return observed_trend([size(term) for term in terms], sign(terms[-1]) != sign(terms[-2]))
+
+    def remaining(self) -> float:
+        """How many more terms plain summation needs, if they keep falling at today's rate."""
+        window = len(self.heights) // 4
+        recent, earlier = max(self.heights[-window:]), max(self.heights[-2 * window : -window])
+        if not -math.inf < recent < earlier:
+            return math.inf
+        return (recent + 8 - size(self.total) + self.machine.goal) * window / (earlier - recent)
+
+    def worth_accelerating(self, trend: Trend) -> bool:
+        count, remaining = len(self.terms), self.remaining()
+        if (
+            not self.machine.goal / 3 <= count <= max(_MOST_ACCELERATED, self.machine.goal)
+            or remaining == math.inf
+        ):
+            return False
+        return (
+            remaining > count
+            if trend is Trend.POWER
+            else remaining > (1000 if self.term.plain else 3 * count)
+        )
+
+    def accelerated(self, last: bool) -> arb:
+        machine, count = self.machine, len(self.terms)
+        signs = [sign(term) for term in self.visible()]
+        if len(signs) < 12:
+            return NAN
+        pattern = signs[-1] * signs[-2]
+        irregular = max((k for k in range(1, len(signs)) if signs[k] * signs[k - 1] != pattern), default=0)
+        regular = irregular < 0.6 * len(signs)
+        skip = (
+            max(irregular + 1, len(signs) // (3 if machine.second_method else 6))
+            if regular
+            else len(signs) // 6
+        )
+        one_sign = self.term.plain and regular and pattern > 0 and len(signs) == count
+        if one_sign and (machine.second_method or last):
+            with suppress(Imprecise):
+                found = self.total + condensed(self.term.light, self.start + count)
+                if accuracy(found) >= machine.goal - 8:
+                    return widened(found, -math.inf)
+        needed = 32 if regular and pattern < 0 else 32 * math.ceil(count / 8)
+        if needed > self.fine_bits:
+            self.fine, self.fine_count, self.fine_bits = [], 0, needed if self.term.plain else needed + 64
+        with machine.sharper(self.extra + self.fine_bits):
+            fresh = (arb(self.term(fmpq(self.start + k))) for k in range(self.fine_count, count))
+            self.fine += [term for term in fresh if not term.is_zero()]
+            self.fine_count = count
+            best = levin(machine, self.fine, skip) if regular else NAN
+            for depth in () if one_sign or count < 50 and accuracy(best) > machine.goal / 2 else (2, 3):
+                if accuracy(best) < machine.goal and len(self.fine) - skip > 8 * depth:
+                    found = sidi(machine, self.fine, skip, depth)
+                    best = found if accuracy(found) > accuracy(best) else best
+        return best
