@@ -1,0 +1,170 @@
+"""A paper's data sets: the listing as printed, and the stated repairs to it."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from repro.errors import Place, suggestion
+from repro.paper.cells import read_grid, text_grid
+from repro.paper.listing import Observation, Reader
+from repro.paper.printed import Printed, read_printed
+from repro.paper.schema import Section, Text, validate
+
+SUMMARIES = ("min", "q1", "median", "mean", "q3", "max", "sum", "variance", "sd", "skewness", "kurtosis")
+
+#: A list of values as text, or as a TOML array.
+Values = Annotated[
+    Text, BeforeValidator(lambda value: ", ".join(map(str, value)) if isinstance(value, list) else value)
+]
+#: A count, quoted or not.
+Count = Annotated[
+    int,
+    Field(ge=1, le=10**9),
+    BeforeValidator(lambda v: int(v) if isinstance(v, str) and v.isdecimal() and len(v) < 12 else v),
+]
+
+
+class RepairSection(Section):
+    remove: Values = ""
+    add: Values = ""
+    reason: str
+
+
+class DataSection(Section):
+    title: str = ""
+    note: str = ""
+    file: str | None = None
+    values: Values | None = None
+    n: Count | None = None
+    column: Text | None = None
+    event: Text | None = None
+    sheet: str | None = None
+    decimal: Literal[".", ","] | None = None
+    missing: str = ""
+    repairs: list[Any] = []
+    summary: dict[str, Text] = {}
+
+
+@dataclass(frozen=True)
+class Repair:
+    remove: tuple[str, ...]
+    add: tuple[str, ...]
+    reason: str
+
+    def __str__(self) -> str:
+        steps = [f"{verb} {', '.join(v)}" for verb, v in (("removed", self.remove), ("added", self.add)) if v]
+        return f"{' and '.join(steps)} ({self.reason.rstrip('.')})"
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """`listing` is as printed, and `observations` is what the tables are run on: the listing, repaired.
+
+    `n` is the size that the paper states. `missing` says why some or all of the values are not to be had.
+    `notes` tells what the reader passed over, such as a title line or a column.
+    """
+
+    name: str
+    title: str
+    note: str
+    source: str
+    n: int | None
+    listing: tuple[Observation, ...]
+    observations: tuple[Observation, ...]
+    repairs: tuple[Repair, ...]
+    missing: str
+    summary: Mapping[str, Printed]
+    notes: tuple[str, ...]
+
+    @property
+    def values(self) -> tuple[float, ...]:
+        return tuple(float(seen.value) for seen in self.observations)
+
+    @property
+    def failed(self) -> tuple[bool, ...]:
+        return tuple(seen.failed for seen in self.observations)
+
+    @property
+    def fingerprint(self) -> str:
+        return hashlib.sha256(repr(self).encode()).hexdigest()
+
+    def locate(self, seen: Observation) -> str:
+        return f"{self.source}, line {seen.line}" if seen.line else f"a repair to '{self.name}'"
+
+
+def read_data(name: str, raw: Any, folder: Path, file: Place) -> Dataset:
+    place = file.at(f"data '{name}'")
+    section = validate(DataSection, raw, place)
+    listing, notes = _listing(section, folder, place)
+    observations, repairs = list(listing), []
+    for number, entry in enumerate(section.repairs, 1):
+        here = place.at(f"repair {number}")
+        repairs.append(_repair(validate(RepairSection, entry, here), observations, here))
+    summary = {}
+    for key, text in section.summary.items():
+        if key not in SUMMARIES:
+            raise place.at("summary").error(f"unknown key '{key}'{suggestion(key, SUMMARIES)}")
+        summary[key] = read_printed(text, place.at("summary", key))
+    about = (name, section.title, section.note, section.file or "values", section.n)
+    return Dataset(*about, listing, tuple(observations), tuple(repairs), section.missing, summary, notes)
+
+
+def _listing(
+    section: DataSection, folder: Path, place: Place
+) -> tuple[tuple[Observation, ...], tuple[str, ...]]:
+    if section.file is not None and section.values is not None:
+        raise place.error("give 'file' or 'values', not both")
+    if section.file is not None:
+        path = _inside(folder, section.file, place.at("file"))
+        place, grid = Place(str(path)), read_grid(path, section.sheet, section.decimal)
+    elif section.values is not None:
+        place = place.at("values")
+        grid = text_grid(section.values, section.decimal, place)
+    elif section.missing:
+        return (), ()
+    else:
+        raise place.error("give 'file' or 'values', or say with 'missing' why there are none")
+    reader = Reader(place, _column(section.column), _column(section.event), section.decimal)
+    return reader.read(grid), tuple(reader.notes)
+
+
+def _column(key: str | None) -> str | int | None:
+    return int(key) if key and key.isdecimal() and len(key) < 4 else key
+
+
+def _inside(folder: Path, name: str, place: Place) -> Path:
+    path = folder / name.replace("\\", "/")
+    if "\0" in name or not Path(os.path.realpath(path)).is_relative_to(os.path.realpath(folder)):
+        raise place.error(f"{name!r} is outside the paper's folder, which a data path cannot leave")
+    if not os.path.exists(path):
+        beside = [entry.name for entry in folder.iterdir() if entry.suffix != ".toml"]
+        raise place.error(f"no such file: {path}{suggestion(name, beside)}")
+    return path
+
+
+def _repair(section: RepairSection, observations: list[Observation], place: Place) -> Repair:
+    """Apply one repair to `observations`."""
+    remove, add = (
+        Reader(place).read(text_grid(text, None, place)) if text.strip() else ()
+        for text in (section.remove, section.add)
+    )
+    if not remove and not add:
+        raise place.error("a repair needs 'remove' or 'add'")
+    for gone in remove:
+        same = (
+            o for o in observations if Decimal(o.value) == Decimal(gone.value) and o.failed == gone.failed
+        )
+        if (match := next(same, None)) is None:
+            raise place.error(f"the listing has no {gone.value} left to remove")
+        observations.remove(match)
+    observations += [Observation(seen.value, seen.failed) for seen in add]
+    removed, added = (tuple(o.value + "+" * (not o.failed) for o in part) for part in (remove, add))
+    return Repair(removed, added, section.reason)
