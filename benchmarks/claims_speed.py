@@ -1,0 +1,169 @@
+"""CPU time for each point checked, on one core: the judge against a plain mpmath script at 30 digits.
+
+    python -m benchmarks.claims_speed
+
+The judge's time is all that a verdict on a true identity takes, drawing the points included. The script
+(`quad`, `nsum`, `findroot`, `diff`) evaluates both sides at a seeded choice of the same points; writing and
+compiling it is not timed. Where it is stopped at the cap, the cap is its time, so the ratios are lower
+bounds. Exits 1 when either ratio is below 5.
+"""
+
+from __future__ import annotations
+
+import argparse
+import operator
+import random
+import signal
+import statistics
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import mpmath
+
+from benchmarks.accuracy import identities
+from repro.checks import Verdict
+from repro.claims import check_statement
+from repro.claims.points import Point
+from repro.claims.second_opinion import probe_claim
+from repro.claims.survey import Survey, Trial
+from repro.evaluation.script import plain_script
+from repro.language.tree import SAMPLE
+from repro.paper.claims import Statement
+
+REQUIRED = 5
+_AGREEMENT = 1e-10  # the least that the judge itself settles for
+
+
+@dataclass(frozen=True)
+class PeerRun:
+    """The script at one point. It is wrong when it raises, or finds the true identity false."""
+
+    seconds: float
+    outcome: Literal["right", "wrong", "capped"]
+
+
+@dataclass(frozen=True)
+class Timing:
+    """`judge` and `peer` are seconds a point, over the `points` that the judge checked."""
+
+    id: str
+    points: int
+    judge: float
+    runs: list[PeerRun]
+
+    @property
+    def peer(self) -> float:
+        return statistics.mean(run.seconds for run in self.runs)
+
+    @property
+    def ratio(self) -> float:
+        return self.peer / self.judge
+
+    def count(self, outcome: str) -> int:
+        return sum(run.outcome == outcome for run in self.runs)
+
+
+class _Capped(BaseException):
+    """Not an `Exception`, so that no handler inside mpmath can swallow it."""
+
+
+@contextmanager
+def _cpu_limit(seconds: float) -> Iterator[None]:
+    def stop(*_: Any) -> None:
+        raise _Capped
+
+    previous = signal.signal(signal.SIGPROF, stop)
+    signal.setitimer(signal.ITIMER_PROF, seconds)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_PROF, 0)
+        signal.signal(signal.SIGPROF, previous)
+
+
+def _satisfies(op: str, left: Any, right: Any) -> bool:
+    if mpmath.almosteq(left, right, _AGREEMENT, 0 if left and right else _AGREEMENT):
+        return True
+    return op != "=" and (operator.lt if op[0] == "<" else operator.gt)(left, right)
+
+
+def run_peer(point: Point, cap: float) -> PeerRun:
+    """The scripts that are run here are generated from this folder's own identities, never a user's file."""
+    claim, values = point.setting.core, {**point.values, SAMPLE: point.sample}
+    sides = (plain_script(point.pinned(side), values) for side in (claim.left, claim.right))
+    scripts = [compile(side, "<peer>", "exec") for side in sides]
+    spaces: list[dict[str, Any]] = [{}, {}]
+    start = time.process_time()
+    try:
+        with mpmath.workdps(30), _cpu_limit(cap):
+            for script, space in zip(scripts, spaces, strict=True):
+                exec(script, space)
+            is_right = _satisfies(claim.op, spaces[0]["left"], spaces[1]["left"])
+    except _Capped:
+        return PeerRun(cap, "capped")
+    except (ArithmeticError, ValueError, TypeError, MemoryError, mpmath.libmp.NoConvergence):
+        is_right = False
+    return PeerRun(min(cap, time.process_time() - start), "right" if is_right else "wrong")
+
+
+def measure(identity: Statement, seed: int, peer_points: int, cap: float) -> Timing | None:
+    """None if the judge does not confirm the identity, so that giving up early earns it nothing."""
+    start = time.process_time()
+    check = check_statement(identity, seed, explain=False)
+    seconds = time.process_time() - start
+    if check.verdict is not Verdict.HOLDS:
+        return None
+    tried = [o.point for o in Survey(Trial(probe_claim, identity.settings, seed)).run().outcomes]
+    chosen = random.Random(f"{seed}/{identity.id}").sample(tried, min(peer_points, len(tried)))
+    return Timing(identity.id, check.points, seconds / check.points, [run_peer(p, cap) for p in chosen])
+
+
+def ratios(timings: Sequence[Timing]) -> tuple[float, float]:
+    """The ratio of the total times over all the points checked, and the median of the identities' ratios."""
+    total = sum(t.peer * t.points for t in timings) / sum(t.judge * t.points for t in timings)
+    return total, statistics.median(t.ratio for t in timings)
+
+
+def summary(timings: Sequence[Timing], cap: float) -> str:
+    total, median = ratios(timings)
+    runs = sum(len(t.runs) for t in timings)
+    capped, wrong = (sum(t.count(outcome) for t in timings) for outcome in ("capped", "wrong"))
+    return (
+        f"{len(timings)} identities, {sum(t.points for t in timings)} points checked.\n"
+        f"The script ran at {runs} of them: stopped at {cap:g} s at {capped}, and wrong at {wrong}.\n"
+        f"Ratio of totals {total:.1f}, median ratio {median:.1f}; required: {REQUIRED}."
+    )
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--only", nargs="+", default=["*"], metavar="GLOB", help="ids, or stems of files")
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--points", type=int, default=3, help="of each identity, for the script (default: 3)")
+    parser.add_argument("--cap", type=float, default=5, help="the script's seconds a point (default: 5)")
+    options = parser.parse_args(arguments)
+    if options.points < 1 or not options.cap > 0:
+        parser.error("--points and --cap must be positive")
+    if not (chosen := identities(options.only)):
+        parser.error(f"no identity matches {' '.join(options.only)}")
+    print(f"{'identity':36}points  judge ms  script ms    ratio  capped  wrong")
+    timings = []
+    for identity in chosen:
+        if (t := measure(identity, options.seed, options.points, options.cap)) is None:
+            print(f"{identity.id:36}left out: the judge does not confirm it", flush=True)
+            continue
+        timings.append(t)
+        times = f"{1000 * t.judge:10.2f}{1000 * t.peer:11.2f}{t.ratio:9.1f}"
+        print(f"{t.id:36}{t.points:6}{times}{t.count('capped'):8}{t.count('wrong'):7}", flush=True)
+    if not timings:
+        return 1
+    print(summary(timings, options.cap))
+    return 0 if min(ratios(timings)) >= REQUIRED else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
