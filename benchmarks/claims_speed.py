@@ -11,15 +11,19 @@ bounds. Exits 1 when either ratio is below 5.
 from __future__ import annotations
 
 import argparse
+import faulthandler
+import multiprocessing
 import operator
 import random
+import resource
 import signal
 import statistics
 import sys
 import time
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
+from multiprocessing.connection import Connection
+from types import CodeType
 from typing import Any, Literal
 
 import mpmath
@@ -40,7 +44,7 @@ _AGREEMENT = 1e-10  # the least that the judge itself settles for
 
 @dataclass(frozen=True)
 class PeerRun:
-    """The script at one point. It is wrong when it raises, or finds the true identity false."""
+    """The script at one point. It is wrong when it raises, crashes, or finds the true identity false."""
 
     seconds: float
     outcome: Literal["right", "wrong", "capped"]
@@ -67,47 +71,59 @@ class Timing:
         return sum(run.outcome == outcome for run in self.runs)
 
 
-class _Capped(BaseException):
-    """Not an `Exception`, so that no handler inside mpmath can swallow it."""
-
-
-@contextmanager
-def _cpu_limit(seconds: float) -> Iterator[None]:
-    def stop(*_: Any) -> None:
-        raise _Capped
-
-    previous = signal.signal(signal.SIGPROF, stop)
-    signal.setitimer(signal.ITIMER_PROF, seconds)
-    try:
-        yield
-    finally:
-        signal.setitimer(signal.ITIMER_PROF, 0)
-        signal.signal(signal.SIGPROF, previous)
-
-
 def _satisfies(op: str, left: Any, right: Any) -> bool:
     if mpmath.almosteq(left, right, _AGREEMENT, 0 if left and right else _AGREEMENT):
         return True
     return op != "=" and (operator.lt if op[0] == "<" else operator.gt)(left, right)
 
 
+def _timed(op: str, scripts: Sequence[CodeType], cap: float) -> PeerRun:
+    """At the cap, the timer's signal ends the process, even inside a call to GMP."""
+    spaces: list[dict[str, Any]] = [{}, {}]
+    start = time.thread_time()
+    signal.setitimer(signal.ITIMER_PROF, cap)
+    try:
+        for script, space in zip(scripts, spaces, strict=True):
+            exec(script, space)
+        is_right = _satisfies(op, spaces[0]["left"], spaces[1]["left"])
+    except (ArithmeticError, ValueError, TypeError, MemoryError, mpmath.libmp.NoConvergence):
+        is_right = False
+    signal.setitimer(signal.ITIMER_PROF, 0)
+    return PeerRun(time.thread_time() - start, "right" if is_right else "wrong")
+
+
+def _in_child(op: str, scripts: Sequence[CodeType], cap: float, answer: Connection) -> None:
+    """A short run is repeated, so that the script is not charged for filling mpmath's tables of nodes."""
+    faulthandler.disable()
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    run = _timed(op, scripts, cap)
+    answer.send(_timed(op, scripts, cap) if run.seconds < cap / 2 else run)
+
+
+def _children_seconds() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
 def run_peer(point: Point, cap: float) -> PeerRun:
-    """The scripts that are run here are generated from this folder's own identities, never a user's file."""
+    """In a process of its own, since GMP aborts on a plain exp(-exp(x)) far out in a tail.
+
+    The scripts are generated from the benchmark's own identities, never from a user's file.
+    """
     claim, values = point.setting.core, {**point.values, SAMPLE: point.sample}
     sides = (plain_script(point.pinned(side), values) for side in (claim.left, claim.right))
     scripts = [compile(side, "<peer>", "exec") for side in sides]
-    spaces: list[dict[str, Any]] = [{}, {}]
-    start = time.process_time()
-    try:
-        with mpmath.workdps(30), _cpu_limit(cap):
-            for script, space in zip(scripts, spaces, strict=True):
-                exec(script, space)
-            is_right = _satisfies(claim.op, spaces[0]["left"], spaces[1]["left"])
-    except _Capped:
+    context, start = multiprocessing.get_context("fork"), _children_seconds()
+    receiver, sender = context.Pipe(duplex=False)
+    with receiver, sender:
+        child = context.Process(target=_in_child, args=(claim.op, scripts, cap, sender))
+        child.start()
+        child.join()
+        if child.exitcode == 0:
+            return receiver.recv()
+    if child.exitcode == -signal.SIGPROF:
         return PeerRun(cap, "capped")
-    except (ArithmeticError, ValueError, TypeError, MemoryError, mpmath.libmp.NoConvergence):
-        is_right = False
-    return PeerRun(min(cap, time.process_time() - start), "right" if is_right else "wrong")
+    return PeerRun(min(cap, _children_seconds() - start), "wrong")
 
 
 def measure(identity: Statement, seed: int, peer_points: int, cap: float) -> Timing | None:

@@ -18,7 +18,7 @@ from repro.evaluation.arb import machine
 from repro.evaluation.outcomes import NoValue
 from repro.language.expand import Scope, expand
 from repro.language.spelling import find
-from repro.language.tree import SAMPLE
+from repro.language.tree import SAMPLE, Relation
 from repro.paper.claims import Statement
 from repro.paper.load import Paper, load
 from repro.paper.models import expression
@@ -80,12 +80,11 @@ def sides(
     if moved is None:
         raise place.error("a range of the claim has no value at this point")
     found = compare(machine(10 * POINT_BUDGET), moved.setting.core, moved, FULL)
-    left = found.left
-    if found.kind is Kind.UNDECIDED and isinstance(left, NoValue):  # show the side that can be had
-        left = compare(
-            machine(POINT_BUDGET), replace(moved.setting.core, right=moved.setting.core.left), moved
-        ).left
-    texts = [value_text(side, FULL) or f"no value: {side}" for side in (left, found.right)]
+    values = [found.left, found.right]
+    if found.kind is Kind.UNDECIDED:  # show the side that can be had
+        alone = (Relation("=", side, side) for side in moved.setting.core.children())
+        values = [compare(machine(2 * POINT_BUDGET), relation, moved).left for relation in alone]
+    texts = [value_text(side, FULL) or f"no value: {side}" for side in values]
     return Sides(texts[0], texts[1], found.kind.value, moved.shown(), moved.is_covered())
 
 

@@ -15,7 +15,7 @@ from repro.evaluation.arb.machine import Machine
 from repro.evaluation.arb.numbers import Env, Value, accuracy, blur, is_infinite, sign, size
 from repro.evaluation.outcomes import Diverges, Imprecise, NoValue, OverBudget, Undecided, Undefined
 from repro.language.algebra import stable, terms
-from repro.language.tree import Node, Relation
+from repro.language.tree import Binder, Node, Relation, Sum, walk
 
 BITS_PER_DIGIT = math.log2(10)
 FULL, SLOW = 20, 10  # the digits that agreement takes, and that a slow series may settle for
@@ -74,6 +74,21 @@ def side_value(machine: Machine, tree: Node, env: Env) -> Value | NoValue:
         return failure.with_traceback(None)
 
 
+@lru_cache(maxsize=2048)
+def _loops(tree: Node) -> int:
+    return sum(isinstance(node, Binder) + isinstance(node, Sum) for node in walk(tree))
+
+
+def _sides(machine: Machine, trees: list[Node], env: Env) -> tuple[Value | NoValue, Value | NoValue]:
+    """The simpler side goes first, as a slow series may use up the budget. If one is undecided, both are."""
+    swap = _loops(trees[0]) > _loops(trees[1])
+    first = side_value(machine, trees[swap], env)
+    second = first if isinstance(first, Undecided) else side_value(machine, trees[not swap], env)
+    if isinstance(second, Undecided):
+        return second, second
+    return (second, first) if swap else (first, second)
+
+
 def compare(machine: Machine, relation: Relation, point: Point, digits: int = FULL) -> Outcome:
     trees = [prepared(point.pinned(side)) for side in (relation.left, relation.right)]
     start, wanted = machine.work, math.ceil(digits * BITS_PER_DIGIT)
@@ -82,8 +97,7 @@ def compare(machine: Machine, relation: Relation, point: Point, digits: int = FU
         machine.estimated = bool(point.estimates)
         with machine.precision(goal + GUARD_BITS, goal):
             env = point.env()
-            right = side_value(machine, trees[1], env)
-            left = right if isinstance(right, Undecided) else side_value(machine, trees[0], env)
+            left, right = _sides(machine, trees, env)
             found = Outcome(Kind.UNDECIDED, point, left, right, proved=not machine.estimated)
             if isinstance(left, NoValue) or isinstance(right, NoValue):
                 found = _without_value(found)

@@ -17,15 +17,17 @@ from repro.evaluation.arb import machine
 from repro.evaluation.arb.numbers import blur, is_infinite, sign, size
 from repro.evaluation.outcomes import NoValue
 from repro.language.expand import Expander
+from repro.language.law import QUANTITIES
 from repro.language.lets import inlined, reachable
 from repro.language.parser import Formula, FormulaError
 from repro.language.printer import text
-from repro.language.tree import ONE, ZERO, Bin, Call, Diff, Name, Neg, Node, Relation
+from repro.language.tree import ONE, ZERO, Bin, Call, Diff, Limit, Name, Neg, Node, Relation
 from repro.paper.claims import Setting
 
 _BUDGET = 8e5
 _EDIT_COST = 450  # of expanding and compiling one candidate
 _MOST_VERIFIED = 4
+_LARGEST_FACTOR = 20  # in nodes; a larger one is another formula, not a slip
 _FRESH = 1_000_003  # added to the seed
 
 Candidate = tuple[str, str, Relation]
@@ -48,7 +50,16 @@ def diagnose(relation: Relation, trial: Trial, finding: Finding) -> tuple[Diagno
 
 
 def _is_true_value(node: Node) -> bool:
-    return isinstance(node, Call | Diff) or node is Name("loglik") or node is ZERO
+    return (
+        isinstance(node, Diff | Limit)
+        or (isinstance(node, Call) and node.name in QUANTITIES)
+        or node is Name("loglik")
+        or node is ZERO
+    )
+
+
+def _is_infinity(node: Node) -> bool:
+    return node in (Name("inf"), Neg(Name("inf")))
 
 
 class _Search:
@@ -86,14 +97,10 @@ class _Search:
     def spots(self, relation: Relation) -> Iterator[edits.Spot]:
         left, right = relation.left, relation.right
         names = (*self.setting.ranges, *(["n"] if self.setting.scope.has_sample else []))
-        if right is not ZERO:
+        if right is not ZERO and not _is_infinity(right):
             yield from edits.spots(right, relation, names, lambda new: Relation("=", left, new))
-        if (
-            not _is_true_value(left)
-            or right is ZERO
-            or (isinstance(left, Call) and left.name in ("cdf", "sf"))
-        ):
-            yield from edits.spots(left, relation, names, lambda new: Relation("=", new, right))
+        if not _is_true_value(left) or (isinstance(left, Call) and left.name in ("cdf", "sf")):
+            yield from edits.spots(left, relation, names, lambda new: Relation("=", new, right), sealed=True)
 
     def factors(self) -> Iterator[Candidate]:
         usable = [
@@ -107,7 +114,7 @@ class _Search:
         for factor in lost_factors(trees, usable[:6], self.expander):
             if factor is Neg(ONE):
                 yield "sign", "The right side has the opposite sign.", Relation("=", left, Neg(right))
-            elif factor is not ONE:
+            elif factor is not ONE and factor.count <= _LARGEST_FACTOR:
                 message = f"The right side lacks the factor {text(factor)}."
                 yield "factor", message, Relation("=", left, Bin("*", factor, right))
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from repro.language.algebra import factors
+from repro.language.law import QUANTITIES
 from repro.language.printer import text
 from repro.language.tree import (
     ONE,
@@ -57,17 +58,18 @@ _TWINS += [("moment", "central_moment"), ("sin", "cos"), ("sinh", "cosh"), ("min
 
 
 def spots(
-    node: Node, parent: Node, names: tuple[str, ...], rebuild: Callable[[Node], Node]
+    node: Node, parent: Node, names: tuple[str, ...], rebuild: Callable[[Node], Node], sealed: bool = False
 ) -> Iterator[Spot]:
+    """With `sealed`, the arguments of the model's true values are left alone: they say what is claimed."""
     yield Spot(node, parent, names, rebuild)
-    children = node.children()
+    children = () if sealed and isinstance(node, Call) and node.name in QUANTITIES else node.children()
     for index, child in enumerate(children):
 
         def put(new: Node, index: int = index) -> Node:
             return rebuild(node.with_children(*children[:index], new, *children[index + 1 :]))
 
         inner = (*names, node.var) if isinstance(node, Binder) and index == 0 else names
-        yield from spots(child, node, inner, put)
+        yield from spots(child, node, inner, put, sealed)
 
 
 def quoted(node: Node) -> str:
@@ -158,7 +160,11 @@ def _instead(spot: Spot, new: Node) -> str:
 
 
 def name(spot: Spot) -> Change:
-    if isinstance(spot.node, Name) and spot.node.id != "inf":
+    if (
+        isinstance(spot.node, Name)
+        and spot.node.id != "inf"
+        and not isinstance(spot.parent, Binder | Relation)
+    ):
         for other in map(Name, spot.names):
             if other is not spot.node:
                 yield other, _instead(spot, other)

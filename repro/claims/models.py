@@ -12,6 +12,7 @@ from repro.claims.compare import Kind, Outcome, compare, prepared, side_value
 from repro.claims.describe import as_check, sentence
 from repro.claims.placing import Bound, at_level, near_ends, span_ends
 from repro.claims.points import Point
+from repro.claims.region import region
 from repro.claims.survey import Survey, Trial
 from repro.claims.verdict import conclude
 from repro.evaluation.arb.machine import Machine
@@ -33,11 +34,13 @@ def check_model(name: str, variants: Sequence[Model], seed: int) -> Check:
         Setting(model, Scope(), model.parameters, {}, Relation("=", model.law.mean_of(ONE), ONE))
         for model in variants
     ]
-    finding = conclude(Survey(Trial(_probe, settings, seed)).run())
-    message = sentence(finding)
+    trial = Trial(_probe, settings, seed)
+    finding = conclude(Survey(trial).run())
+    evidence = {"region": region(trial, finding)} if finding.verdict is Verdict.PARTIAL else {}
+    message = sentence(finding, evidence.get("region", {}).get("text", ""))
     if finding.verdict is Verdict.HOLDS:
         message = f"A distribution at {len(finding.of(Kind.AGREE))} points: the density is nowhere negative and has mass 1."
-    return as_check(f"model/{name}", finding, message, {})
+    return as_check(f"model/{name}", finding, message, evidence)
 
 
 def _places(lo: Bound, hi: Bound) -> Iterator[Fraction]:

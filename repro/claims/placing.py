@@ -61,7 +61,7 @@ def rounded(value: Fraction | float, digits: int, generic: bool = False) -> Frac
 
 def near_ends(value: Fraction, lo: Bound, hi: Bound, digits: int, generic: bool = False) -> Fraction:
     """Round as coarsely as leaves `digits` to the distance from the nearer end."""
-    distance = min(abs(value), *(abs(value - end) for end in (lo, hi) if isinstance(end, Fraction)))
+    distance = min(abs(value - end) for end in (Fraction(0), lo, hi) if isinstance(end, Fraction))
     if not distance:
         return value
     ratio = abs(value) / distance
@@ -70,8 +70,12 @@ def near_ends(value: Fraction, lo: Bound, hi: Bound, digits: int, generic: bool 
 
 
 def in_interval(lo: Bound, hi: Bound, share: float, spread: Spread, tails: bool = False) -> Fraction:
+    reach = min(abs(lo), abs(hi), 10**900)
+
     def distance(part: float) -> Fraction:
-        return Fraction(spread.near * (spread.far / spread.near) ** part)
+        """From a vast end, a step of ordinary size would be no step at all."""
+        scale = max([Fraction(1), *(abs(Fraction(end)) / 50 for end in (lo, hi) if abs(end) == reach)])
+        return scale * Fraction(spread.near * (spread.far / spread.near) ** part)
 
     if lo == -math.inf and hi == math.inf:
         value = distance(abs(2 * share - 1) * 0.85) * (1 if share > 0.5 else -1)
@@ -111,7 +115,7 @@ def _value(tree: Node, values: tuple[tuple[str, Fraction], ...], bits: int) -> t
         value = runner.accurately(lambda: runner.value(tree, env), bits - 8, most=256)
     if is_infinite(value):
         return (math.inf if value > 0 else -math.inf), True
-    if value != 0 and abs(size(value)) > _LARGEST_BITS:
+    if not value == 0 and abs(size(value)) > _LARGEST_BITS:
         raise Undecided("a point lies too far out")
     return fraction(value), type(value) is fmpq
 
@@ -132,7 +136,7 @@ def at_level(model: Model, values: Mapping[str, Fraction], level: float) -> Frac
         raise NoValue
     tree = _quantile(model.law.cdf, model.law.lo, model.law.hi)
     try:
-        value, _ = _value(tree, _needed(tree, {**values, "#level": Fraction(level)}), 24)
+        value, _ = _value(tree, _needed(tree, {**values, "#level": Fraction(level)}), 18)
         if lo < value < hi:
             return near_ends(Fraction(value), lo, hi, 3, generic=True)
     except NoValue:

@@ -58,7 +58,10 @@ def _atoms(trees: Sequence[Node], outcomes: Sequence[Outcome], expander: Expande
                 not isinstance(value, NoValue) and sign(value) and abs(size(value)) < 1e4 for value in values
             ):
                 atoms[atom] = [size(value) for value in values]
-    return atoms
+    sides = [[size(outcome.left) for outcome in outcomes], [size(outcome.right) for outcome in outcomes]]
+    # A factor made of a whole side would only say that the left side equals itself.
+    whole = {atom for atom, sizes in atoms.items() for side in sides if np.ptp(np.subtract(sizes, side)) < _TOLERANCE}
+    return {atom: sizes for atom, sizes in atoms.items() if atom not in whole or atom.count <= 3}
 
 
 def _factor(atom: Node, exponent: float) -> tuple[Node, int]:

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import random
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import count
+from fractions import Fraction
+from itertools import count, cycle, islice
 
 from repro.claims.compare import FULL, SLOW, Kind, Outcome
 from repro.claims.mle import MLE_SAMPLE, at_maximum
-from repro.claims.placing import EXTREME, NORMAL, TAME, WIDE, Spread
+from repro.claims.placing import EXTREME, NORMAL, TAME, WIDE, Spread, rounded
 from repro.claims.points import BLOCK, Point, Sampler
 from repro.evaluation.arb import machine
 from repro.evaluation.arb.machine import Machine
@@ -79,7 +81,9 @@ class Survey:
             ):
                 break
             spread = NORMAL if self.work < _CHEAP and number % 2 else TAME
-            self.try_all(self.block(number, spread), self.budget, until_enough=True)
+            hard = self.work > 4 * POINT_BUDGET and self.number(Kind.AGREE) > 1 and not self.trial.at_mle
+            points = self.neighbours(number) if hard else self.block(number, spread)
+            self.try_all(points, self.budget, until_enough=True)
         return self
 
     def block(self, number: int, spread: Spread) -> Iterator[Point]:
@@ -92,6 +96,19 @@ class Survey:
                 self.work += work
             if point:
                 yield point
+
+    def neighbours(self, number: int) -> Iterator[Point]:
+        """Where much of the range is out of reach, points near those that were decided most cheaply."""
+        decided = sorted(
+            (o for o in self.outcomes if o.kind is Kind.AGREE and not o.point.end), key=lambda o: o.work
+        )
+        generator = random.Random(f"{self.trial.seed}/{number}")
+        for outcome in islice(cycle(decided[:4]), BLOCK):
+            point, ranges = outcome.point, outcome.point.setting.ranges
+            for name in (name for name in ranges if ranges[name].kind == "interval"):
+                value = rounded(point.values[name] * Fraction(generator.uniform(0.8, 1.25)), 3, generic=True)
+                point = point.moved({name: value}) or point
+            yield point
 
     def try_all(
         self,

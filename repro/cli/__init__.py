@@ -50,12 +50,13 @@ def check(
     no_cache: NoCache = False,
     scheduler: Scheduler = None,
     verbose: Annotated[bool, typer.Option("--verbose", "-v", help="List the checks that hold, too.")] = False,
+    quiet: Annotated[bool, typer.Option("--quiet", "-q", help="List only what is not as recorded.")] = False,
 ) -> None:
     """Judge papers. Exits 0 if every failure is recorded, 1 if not, and 2 on bad input."""
     from repro.cli import commands
 
     options = commands.Options(only or (), seed, jobs or 0, not no_cache, scheduler)
-    raise typer.Exit(commands.check(papers or [], options, json, verbose))
+    raise typer.Exit(commands.check(papers or [], options, json, verbose, quiet))
 
 
 @app.command()

@@ -64,7 +64,7 @@ def _audited(papers: Sequence[Audit], options: Options) -> list[Audit]:
         sys.exit(130)
 
 
-def check(names: Sequence[str], options: Options, json_file: str | None, verbose: bool) -> int:
+def check(names: Sequence[str], options: Options, json_file: str | None, verbose: bool, quiet: bool) -> int:
     papers, errors = _read(names)
     audits = _audited(papers, options)
     if options.only and audits and not any(audits):
@@ -73,7 +73,7 @@ def check(names: Sequence[str], options: Options, json_file: str | None, verbose
             f"--only {' '.join(options.only)}: no check has such an id{suggestion(options.only[0], ids)}"
         )
     if json_file != "-" and audits:
-        terminal.summary(audits, len(errors), verbose or bool(options.only))
+        terminal.summary(audits, len(errors), verbose or (bool(options.only) and not quiet), quiet)
     for error in errors:
         print(printable(f"error: {error['message']}"), file=sys.stderr)
     if json_file and audits:

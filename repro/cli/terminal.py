@@ -54,9 +54,9 @@ def _entry(check: Check, surprise: str = "", note: str = "") -> None:
         _say((f"Note: {note}", "dim"), indent=6)
 
 
-def summary(audits: Sequence[Audit], unreadable: int, verbose: bool) -> None:
+def summary(audits: Sequence[Audit], unreadable: int, verbose: bool, quiet: bool) -> None:
     """For each paper its failures, the unrecorded ones first; then what is undecided; then the totals."""
-    brief = len(audits) > _MOST_IN_FULL and not verbose
+    brief = (quiet or len(audits) > _MOST_IN_FULL) and not verbose
     for audit in filter(len, audits):
         surprises, notes = audit.surprises, audit.notes
         _say((f"{audit.paper.id}: {audit.paper.title}", "bold underline"))

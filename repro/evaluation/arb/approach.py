@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from functools import partial
 
 from flint import arb
@@ -9,26 +10,50 @@ from flint import arb
 from repro.evaluation.arb.axis import End
 from repro.evaluation.arb.machine import Function, Machine
 from repro.evaluation.arb.numbers import INFINITY, Env, Value, accuracy, blur, sign, size, two_to, widened
-from repro.evaluation.outcomes import Diverges, Imprecise, Undecided, Undefined
-from repro.language.tree import Derivative, Limit
+from repro.evaluation.outcomes import Diverges, Imprecise, OverBudget, Undecided, Undefined
+from repro.language.calculus import derivative
+from repro.language.tree import Bin, Derivative, Limit
 
 
 def limit(machine: Machine, node: Limit, env: Env) -> Value:
-    """Square the distance again and again, as far as the precision allows, and read the last values."""
+    """Where a quotient is lost in its own cancellation, as a hazard is far out, L'Hopital's rule may do."""
     machine.estimated = True
-    f, end, goal = (
-        Function(machine, node.body, node.var, env, ball=True),
-        End(machine, node.to, env),
-        machine.goal,
-    )
+    body, end = node.body, End(machine, node.to, env)
+    try:
+        return _approached(Function(machine, body, node.var, env, ball=True), end, node.side)
+    except OverBudget:
+        raise
+    except Undecided:
+        if not (isinstance(body, Bin) and body.op == "/"):
+            raise
+        parts = (Function(machine, part, node.var, env, ball=True) for part in body.children())
+        if not all(_vanishes(part, end, node.side) for part in parts):
+            raise
+    slopes = Bin("/", derivative(body.left, node.var), derivative(body.right, node.var))
+    return _approached(Function(machine, slopes, node.var, env, ball=True), end, node.side)
+
+
+def _near(end: End, side: int, bits: int) -> arb:
+    if end.infinite:
+        return sign(end.value) * two_to(bits) * 1.0625
+    return end.moved(side * two_to(-bits) * 1.0625, -bits)
+
+
+def _vanishes(f: Function, end: End, side: int) -> bool:
+    for doubling in range(3, 13):
+        with suppress(Imprecise, Undefined):
+            if size(f.machine.accurately(partial(f, _near(end, side, 2**doubling)), 8, -400, 512)) < -300:
+                return True
+    return False
+
+
+def _approached(f: Function, end: End, side: int) -> Value:
+    """Square the distance again and again, as far as the precision allows, and read the last values."""
+    machine, goal = f.machine, f.machine.goal
     values: list[arb] = []
     for doubling in range(1, 13 if f.program.plain else 9):
-        bits = 2**doubling
         try:
-            if end.infinite:
-                y = sign(end.value) * two_to(bits) * 1.0625
-            else:
-                y = end.moved(node.side * two_to(-bits) * 1.0625, -bits)
+            y = _near(end, side, 2**doubling)
             floor = size(values[-1]) - 4 * goal - 100 if values else -4.0 * goal
             value = arb(machine.accurately(partial(f, y), goal, floor, 16_000 if f.program.plain else 512))
         except Imprecise:

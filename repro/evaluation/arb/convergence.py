@@ -10,9 +10,10 @@ from flint import arb_mat, ctx, fmpq
 
 from repro.evaluation.arb.machine import Function
 from repro.evaluation.arb.numbers import accuracy, sign, size
-from repro.evaluation.outcomes import Diverges, Imprecise, Undefined
+from repro.evaluation.arb.terms import Term
+from repro.evaluation.outcomes import Diverges, Imprecise, NoValue, Undefined
 
-_FAR = 2**200
+_FAR_BITS = 200
 
 
 class Trend(Enum):
@@ -21,6 +22,7 @@ class Trend(Enum):
     GEOMETRIC = auto()  # or faster
     POWER = auto()
     DIVERGES = auto()
+    LINGERS = auto()  # like a power that does not converge; a slight geometric factor could still end that
 
 
 def vanishes(term: Function) -> bool:
@@ -31,29 +33,51 @@ def vanishes(term: Function) -> bool:
         return False
 
 
-def far_trend(term: Function) -> Trend:
-    """Read the answer from a closed-form term at an index of 2^200, whatever the early terms do."""
+def far_trend(term: Term) -> Trend:
+    """Read the answer from the term at an index of 2^200 or more, whatever the early terms do.
+
+    Inner sums are allowed if they have closed forms there. Raises `Diverges`.
+    """
     machine = term.machine
-    try:
-        with machine.precision(448, machine.goal):
-            first, second = term(fmpq(_FAR)), term(fmpq(_FAR + 1))
-            top = max(size(first), size(second))
-            if top == -math.inf:
-                return Trend.ENDS if vanishes(term) else Trend.UNKNOWN
-            if top < -1e9:
-                return Trend.GEOMETRIC
-            if any(sign(value) and size(value) > 1e9 for value in (first, second)):
-                raise Diverges("a series diverges: its terms grow without bound")
-            third, later = term(fmpq(_FAR + 2)), term(fmpq(2 * _FAR))
-    except (Imprecise, Undefined):
+    if not term.reaches_far:
         return Trend.UNKNOWN
+    before, machine.estimated = machine.estimated, False
+    try:
+        with machine.allowance(math.inf if term.plain else 3_000):
+            found = _trend_at(term, _FAR_BITS)
+            slow = found is Trend.POWER or isinstance(found, str)
+            if slow and (bits := _FAR_BITS + 4 * math.ceil(term.extremity())) > 300:
+                found = _trend_at(term, bits) if bits < 4_000 else Trend.UNKNOWN
+        exact = not machine.estimated
+    except NoValue:
+        machine.charge(0)
+        return Trend.UNKNOWN
+    finally:
+        machine.estimated = before
+    if exact and isinstance(found, str):
+        machine.estimated = True
+        raise Diverges(f"a series diverges: {found}")
+    return found if exact and isinstance(found, Trend) else Trend.UNKNOWN
+
+
+def _trend_at(term: Term, bits: int) -> Trend | str:
+    """The trend at the index 2^bits, or in what way the terms fail to die there."""
+    far = 2**bits
+    with term.machine.precision(bits + 248, term.machine.goal if term.plain else 48):
+        first, second = term(fmpq(far)), term(fmpq(far + 1))
+        top = max(size(first), size(second))
+        if top == -math.inf:
+            return Trend.ENDS if vanishes(term.light) else Trend.UNKNOWN
+        if top < -1e9:
+            return Trend.GEOMETRIC
+        if any(sign(value) and size(value) > 1e9 for value in (first, second)):
+            return "its terms grow without bound"
+        third, later = term(fmpq(far + 2)), term(fmpq(2 * far))
     if min(map(accuracy, (first, later))) < 40 or first == 0 or abs(size(third) - size(first)) > 1e-6:
         return Trend.UNKNOWN
     exponent = size(later) - size(first)
     if exponent > -1e-6 or (exponent > -1 - 1e-6 and sign(first) * sign(second) >= 0):
-        raise Diverges(
-            f"a series diverges: its terms go like the index to the power {round(exponent, 3) + 0:g}"
-        )
+        return f"its terms go like the index to the power {round(exponent, 3) + 0:g}"
     return Trend.POWER
 
 
@@ -96,9 +120,9 @@ def observed_trend(heights: Sequence[float], alternating: bool) -> Trend:
     if rate < -0.02:
         return Trend.GEOMETRIC
     if rising and factorial > -0.004 and (rate > 0.02 or (rate > -1e-3 and exponent > 0.5)):
-        return Trend.DIVERGES
+        return Trend.DIVERGES if rate > 0.02 else Trend.LINGERS
     if abs(rate) < 1e-4 and exponent > (-1e-3 if alternating else -1.001) and _fit(heights, 2)[1] < 1e-6:
-        return Trend.DIVERGES  # a pure power, with no logarithm to bend it
+        return Trend.LINGERS  # a pure power, with no logarithm to bend it
     return Trend.POWER if rate < 0.004 and exponent < (-0.05 if alternating else -1.02) else Trend.UNKNOWN
 
 

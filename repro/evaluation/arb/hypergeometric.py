@@ -99,6 +99,17 @@ def _ratio(term: Node, var: str) -> tuple[Node, list[Node], list[Node]] | None:
     return product(ratio.z), ratio.above, ratio.below
 
 
+@lru_cache(maxsize=2048)
+def stepping(term: Node, var: str) -> tuple[Node, Node, Node] | None:
+    """The factors of a term that are cheaper to step than to compute, their ratio, and the other factors."""
+    parts = factors(term)
+    stepped = [part for part in parts if isinstance(part[0], Call) and _ratio(part[0], var)]
+    if not any(var in factor.free for factor, _ in stepped) or not (ratio := _ratio(product(stepped), var)):
+        return None
+    step = product([(ratio[0], 1), *((tree, 1) for tree in ratio[1]), *((tree, -1) for tree in ratio[2])])
+    return product(stepped), step, product(part for part in parts if part not in stepped)
+
+
 def _may_hit_zero(parameter: Value) -> bool:
     if type(parameter) is fmpq:
         return parameter.q == 1 and parameter <= 0

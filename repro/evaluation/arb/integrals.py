@@ -50,10 +50,10 @@ def integral(machine: Machine, node: Integral, env: Env) -> Value:
 
 def _piece(g: Integrand) -> arb:
     machine = g.machine
-    with machine.precision(ctx.prec, machine.goal if g.body.program.plain else machine.goal + 2):
+    with machine.precision(ctx.prec, g.goal if g.plain else g.goal + 16):  # inner results need bits to spare
         if machine.second_method:
             return gauss(g)
-        levels = 2 + math.ceil(math.log2(machine.goal / 6))
+        levels = 2 + math.ceil(math.log2(g.goal / 6))
         for own in (False, True) if g.table is not None else (True,):
             try:
                 centre, width, height = g.peak(body=own)
@@ -66,7 +66,7 @@ def _piece(g: Integrand) -> arb:
                     continue
                 return _vanishing(g)
             if g.plain:
-                g.check_tails(centre, (height if own else g.height(centre)) - machine.goal)
+                g.check_tails(centre, (height if own else g.height(centre)) - g.goal)
             if (value := trapezoid(g, centre, width, levels + own)) is not None:
                 return value
         for side in (-1, 1):
@@ -76,7 +76,7 @@ def _piece(g: Integrand) -> arb:
 
 def _vanishing(g: Integrand) -> arb:
     """No peak was found: the integrand is zero, or cancels to nothing at every point."""
-    bound = max(size(g.at(arb(s), 8, -4.0 * g.machine.goal)) for s in _SWITCH_SCAN[3:-3:4])
+    bound = max(size(g.at(arb(s), 8, -4.0 * g.goal)) for s in _SWITCH_SCAN[3:-3:4])
     return widened(arb(0), bound + 6)
 
 
@@ -173,19 +173,23 @@ class _Running:
         if not index:
             return None
         start, value = self.known[index - 1]
-        goal, length = self.f.machine.goal, size(self.place - start)
-        if length > min(size(start), size(self.place)) + 1:
-            return None  # too long a step to trust one panel with
+        goal, f = self.f.machine.goal, self.f
         lo, hi = (start, self.place) if self.side > 0 else (-self.place, -start)
-        count = 2 * math.ceil(goal / 20)
+        if size(hi - lo) > min(size(lo), size(hi)) - 1 and sign(lo) == sign(
+            hi
+        ):  # far apart in ratio: go by log y
+            direction = sign(lo)
+            lo, hi = sorted((abs(lo).log(), abs(hi).log()))
+            f = lambda s: self.f((direction * s.exp()).mid()) * s.exp()  # type: ignore[assignment]  # noqa: E731
+        count = 2 * math.ceil(goal / 24)
         try:
-            fine = gauss_rule(self.f, lo, hi, count)
+            fine = gauss_rule(f, lo, hi, count)
             for more in (3 * count // 2, 5 * count // 2, 4 * count):
-                coarse, fine = fine, gauss_rule(self.f, lo, hi, more)
+                coarse, fine = fine, gauss_rule(f, lo, hi, more)
                 error = size(fine - coarse)
-                if error < size(value + fine) - goal - 4 and error < size(fine) - 10:
+                if error < size(value + fine) - goal - 2 and error < size(fine) - 4:
                     total = widened(value + fine, error)
-                    if accuracy(total) < goal - 6:
+                    if accuracy(total) < goal - 8:
                         return None
                     self.remember(total)
                     return total

@@ -48,7 +48,7 @@ class Integrand:
     """g(s) = body(y) density(y) dy/ds."""
 
     def __init__(self, machine: Machine, node: Integral, env: Env, axis: Axis) -> None:
-        self.machine, self.axis = machine, axis
+        self.machine, self.axis, self.goal = machine, axis, machine.goal
         self.body = Function(machine, node.body, node.var, env, ball=True)
         self.density = Function(machine, node.density, node.var, env, ball=True) if node.density else None
         self.plain = self.body.program.plain and (self.density is None or self.density.program.plain)
@@ -171,7 +171,7 @@ class Integrand:
         """Raise `Diverges` if s g(s) keeps its sign and has not begun to fall at the farthest s in reach."""
         seen: list[tuple[float, float, int]] = []
         for distance in _FAR if self.plain else _FAR[2:7]:
-            floor = seen[-1][1] - 64 if seen else -math.inf
+            floor = min(seen[-1][1] - 64, 0) if seen else -math.inf
             most = 8192 if distance < 1e4 and (not seen or seen[-1][1] > -1e3) else 512
             value = self.rough(side * distance, max(floor, -1e6), most)
             if value is not None:

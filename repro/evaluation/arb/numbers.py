@@ -9,6 +9,8 @@ from typing import Any, TypeAlias
 
 from flint import arb, fmpq
 
+from repro.evaluation.outcomes import Undecided
+
 Value: TypeAlias = Any  # fmpq | arb
 Env: TypeAlias = Mapping[str, Any]  # name -> Value, and "sample" -> tuple of them
 
@@ -30,7 +32,9 @@ def exact_values(values: Mapping[str, Any]) -> dict[str, Value]:
 
 
 def fraction(value: Value) -> Fraction:
-    """The value, or the ball's midpoint, which must be of a size that can be written down."""
+    """The value, or the ball's midpoint. FLINT would abort the process on one too long to write down."""
+    if type(value) is arb and not value.mid().is_zero() and not abs(size(value.mid())) < 1e6:
+        raise Undecided("a value is too large or too small to write down")
     rational = value if type(value) is fmpq else value.mid().fmpq()
     return Fraction(int(rational.p), int(rational.q))
 

@@ -21,7 +21,7 @@ def trapezoid(g: Integrand, centre: float, width: float, levels: int) -> arb | N
 
     The error is measured against the integral of |g|, so the scale of the integrand does not matter.
     """
-    goal = g.machine.goal
+    goal = g.goal
     bits = goal + 4
     total = g.term(centre, width, 0.0, bits, -math.inf)
     scale, reach = size(total), {1: 0.0, -1: 0.0}
@@ -82,12 +82,12 @@ def _peaks(g: Integrand) -> list[tuple[float, float, float]]:
             if heights[lo] < heights[mid] > heights[hi] > -1e9 and not lo < peaks[0][0] < hi:
                 peaks.append(g.climb(lo, mid, hi, heights))
     top = max(height for _, _, height in peaks)
-    return sorted(peak for peak in peaks if peak[2] >= top - g.machine.goal - 8)[:12]
+    return sorted(peak for peak in peaks if peak[2] >= top - g.goal - 8)[:12]
 
 
 def gauss(g: Integrand) -> arb:
     """Panels that double in length away from each peak, each halved until two rules agree."""
-    goal, peaks = g.machine.goal, _peaks(g)
+    goal, peaks = g.goal, _peaks(g)
     scale = max(height + math.log2(width) for _, width, height in peaks)
     if scale == -math.inf:
         return arb(0)

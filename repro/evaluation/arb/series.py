@@ -12,7 +12,7 @@ from repro.evaluation.arb.convergence import Trend, far_trend, observed_trend, v
 from repro.evaluation.arb.machine import Machine
 from repro.evaluation.arb.numbers import NAN, accuracy, blur, sign, size, widened
 from repro.evaluation.arb.terms import Term
-from repro.evaluation.outcomes import Diverges, Imprecise, OverBudget, Undecided, Undefined
+from repro.evaluation.outcomes import Diverges, Imprecise, NoValue, OverBudget, Undecided
 
 _MOST_TERMS = 200_000
 _MOST_ACCELERATED = 130
@@ -27,37 +27,48 @@ class Series:
         self.total = arb(0)
         self.extra = 0  # bits that recent terms needed, which the next will need too
         self.futile = False
+        self.rises_by = 0  # an index at which the terms are known to matter again
+        self.work_before = machine.work
         self.fine: list[arb] = []  # the nonzero terms again, to the further bits that acceleration uses up
         self.fine_bits = self.fine_count = 0
 
     def sum(self) -> arb:
         machine = self.machine
-        known = far_trend(self.term.light) if self.term.plain else Trend.UNKNOWN
-        if not self.term.plain and self.term.may_end and vanishes(self.term.light):
-            known = Trend.ENDS
+        ends = not self.term.plain and self.term.may_end and vanishes(self.term.light)
+        known = Trend.ENDS if ends else far_trend(self.term)
         machine.estimated = True
         checkpoint, strikes, best = 16, 0, NAN
+        most = max(_MOST_ACCELERATED, machine.goal if self.term.plain else 0)
         try:
             while len(self.terms) < _MOST_TERMS:
                 self.add_term()
                 if (finished := self.finished(known)) is not None:
                     return finished
-                if len(self.terms) < checkpoint:
+                if (count := len(self.terms)) < checkpoint:
                     continue
-                checkpoint += checkpoint // 2
+                checkpoint = max(count + count // 2, int(0.45 * machine.goal) if self.term.plain else 0)
                 trend = known if known is not Trend.UNKNOWN else self.trend()
                 strikes = strikes + 1 if trend is Trend.DIVERGES else 0
-                if strikes >= 2 and len(self.terms) > (80 if machine.second_method else 32):
+                if strikes >= 2 and count > (50 if machine.second_method else 32):
                     raise Diverges("a series diverges: its terms do not die away")
-                if trend in (Trend.GEOMETRIC, Trend.POWER) and self.worth_accelerating(trend):
-                    found = self.accelerated(last=checkpoint > _MOST_ACCELERATED)
+                if (
+                    trend in (Trend.GEOMETRIC, Trend.POWER)
+                    and count <= most
+                    and self.worth_accelerating(trend)
+                ):
+                    found = self.accelerated(known, last=checkpoint > most)
                     best = found if accuracy(found) > accuracy(best) else best
                     if blur(best) < max(size(best), max(self.heights) - 16) - machine.goal < math.inf:
                         return best
-                if checkpoint > _MOST_ACCELERATED and self.remaining() > 20_000 and trend is Trend.POWER:
-                    break
+                if (
+                    checkpoint > most
+                    and self.remaining() > 20_000
+                    and (trend is Trend.POWER or count > 2_000)
+                ):
+                    if self.remaining() < math.inf or count > 20_000:
+                        break
         except OverBudget:
-            if accuracy(best) < 36:
+            if accuracy(best) < 24:
                 raise
         if accuracy(best) < 16:
             raise Undecided("a series converges too slowly to be summed")
@@ -119,14 +130,22 @@ class Series:
         return None
 
     def stays_below(self, ceiling: float) -> bool:
-        """Look further on for terms that rise again."""
-        if not self.term.plain and ceiling > -math.inf:
-            return True
-        for factor in (2, 4, 16, 128):
-            with suppress(Imprecise, Undefined):
-                value = self.term.light(fmpq(self.start + factor * len(self.terms) + 1))
-                if sign(value) and size(value) > ceiling and (self.term.plain or self.term.may_end):
-                    return not self.term.plain and len(self.terms) > 24
+        """Look further on for terms that rise again, as those of an asymptotic series do."""
+        machine, count = self.machine, len(self.terms)
+        if count < self.rises_by:
+            return False
+        term = self.term if ceiling > -math.inf and not self.term.plain else self.term.light
+        allowed = 200 + 4 * (machine.work - self.work_before) / count
+        for factor in (2, 4, 16, 128) if term is self.term.light else (3, 12):
+            with suppress(NoValue), machine.allowance(allowed):
+                value = term(fmpq(self.start + factor * count + 1))
+                if (
+                    sign(value)
+                    and size(value) > ceiling
+                    and (self.term.plain or term is self.term or count < 24)
+                ):
+                    self.rises_by = factor * count if self.term.plain or term is self.term else 0
+                    return False
         return True
 
     def visible(self) -> list[arb]:
@@ -137,7 +156,10 @@ class Series:
         if len(terms) < 16 or any(accuracy(term) < 20 for term in terms[len(terms) // 2 :]):
             return Trend.UNKNOWN
         self.machine.charge(200 + 5 * len(terms))
-        return observed_trend([size(term) for term in terms], sign(terms[-1]) != sign(terms[-2]))
+        trend = observed_trend([size(term) for term in terms], sign(terms[-1]) != sign(terms[-2]))
+        if trend is Trend.LINGERS:
+            return Trend.DIVERGES if self.term.extremity() < 7 else Trend.UNKNOWN
+        return trend
 
     def remaining(self) -> float:
         """How many more terms plain summation needs, if they keep falling at today's rate."""
@@ -149,10 +171,7 @@ class Series:
 
     def worth_accelerating(self, trend: Trend) -> bool:
         count, remaining = len(self.terms), self.remaining()
-        if (
-            not self.machine.goal / 3 <= count <= max(_MOST_ACCELERATED, self.machine.goal)
-            or remaining == math.inf
-        ):
+        if count < min(self.machine.goal / 3, 80) or remaining == math.inf:
             return False
         return (
             remaining > count
@@ -160,7 +179,16 @@ class Series:
             else remaining > (1000 if self.term.plain else 3 * count)
         )
 
-    def accelerated(self, last: bool) -> arb:
+    def hides_a_ratio(self, known: Trend) -> bool:
+        """Whether the terms look like a power, but may have a geometric factor too slight to show yet.
+
+        A transform of the early terms would then settle, to any number of digits, on the wrong limit.
+        """
+        if known is Trend.POWER or self.trend() is Trend.GEOMETRIC:
+            return False
+        return known is Trend.GEOMETRIC or self.term.extremity() > 10
+
+    def accelerated(self, known: Trend, last: bool) -> arb:
         machine, count = self.machine, len(self.terms)
         signs = [sign(term) for term in self.visible()]
         if len(signs) < 12:
@@ -174,14 +202,17 @@ class Series:
             else len(signs) // 6
         )
         one_sign = self.term.plain and regular and pattern > 0 and len(signs) == count
-        if one_sign and (machine.second_method or last):
+        misleading = pattern > 0 and self.hides_a_ratio(known)
+        if one_sign and (machine.second_method or last or misleading):
             with suppress(Imprecise):
                 found = self.total + condensed(self.term.light, self.start + count)
                 if accuracy(found) >= machine.goal - 8:
                     return widened(found, -math.inf)
-        needed = 32 if regular and pattern < 0 else 32 * math.ceil(count / 8)
+        if misleading:
+            return NAN
+        needed = 32 if regular and pattern < 0 else 32 * math.ceil(count / (8 if self.term.plain else 12))
         if needed > self.fine_bits:
-            self.fine, self.fine_count, self.fine_bits = [], 0, needed if self.term.plain else needed + 64
+            self.fine, self.fine_count, self.fine_bits = [], 0, needed if self.term.plain else needed + 32
         with machine.sharper(self.extra + self.fine_bits):
             fresh = (arb(self.term(fmpq(self.start + k))) for k in range(self.fine_count, count))
             self.fine += [term for term in fresh if not term.is_zero()]

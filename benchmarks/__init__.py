@@ -1,0 +1,1 @@
+"""Benchmarks of accuracy and speed. Run one with `python -m benchmarks.NAME`."""
