@@ -1,0 +1,185 @@
+"""The sections of a paper's report, as a notebook displays them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from markupsafe import Markup
+
+from repro.auditing.result import Audit
+from repro.auditing.sides import Number, sides
+from repro.errors import InputError, printable, suggestion
+from repro.report import formulas, grids, provenance, sorting
+from repro.report.claim_plots import claim_plots
+from repro.report.errata import Erratum, cell_name, errata
+from repro.report.fit_plots import fit_plots, shape_plots
+from repro.report.markup import render
+from repro.report.snippets import snippet
+from repro.report.summary import summary
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, repr=False)
+class Section:
+    """HTML, and a line of text for where HTML cannot be shown."""
+
+    html: Markup
+    text: str
+
+    def _repr_html_(self) -> str:
+        return f'<div class="repro">\n{self.html}</div>'
+
+    def __repr__(self) -> str:
+        return printable(self.text)
+
+
+class Report:
+    """Each method gives one section of the report on an audit."""
+
+    def __init__(self, audit: Audit) -> None:
+        self.audit, paper = audit, audit.paper
+        self.claims = {claim.id: claim for claim in paper.claims if claim.id in audit}
+        titles = {
+            "summary": "Summary",
+            "errata": "Errata",
+            "formulas": "Formulas" if sorting.formula_checks(audit) else "",
+            "tables": "Data and tables" if paper.data or paper.tables or paper.simulations else "",
+            "unchecked": "Not checked",
+            "method": "Method",
+        }
+        self.parts = {key: title for key, title in titles.items() if title}
+
+    def _section(self, template: str, text: str, **values: Any) -> Section:
+        return Section(render(template, audit=self.audit, **values), text)
+
+    def style(self) -> Section:
+        """The style sheet, which a notebook needs once."""
+        html = render("style")
+        return Section(html, f"{len(self.audit)} checks")
+
+    def summary(self) -> Section:
+        found = summary(self.audit)
+        text = " ".join(filter(None, [found.scope, found.outcome, found.conclusion, found.grounds]))
+        return self._section("summary", text, summary=found)
+
+    def errata(self) -> Section:
+        found = errata(self.audit)
+        text = "\n".join(f"{number}. {erratum.title}" for number, erratum in enumerate(found, 1))
+        entries = [(erratum, self._correction(erratum)) for erratum in found]
+        return self._section("errata", text or "No errata", errata=entries)
+
+    def _correction(self, erratum: Erratum) -> formulas.Correction | None:
+        corrections = formulas.shown(self.audit, erratum.claim).corrections if erratum.claim else ()
+        return next((correction for correction in corrections if correction.is_small_mend), None)
+
+    def formulas(self) -> Section:
+        """The heading of the formulas, with a link to each."""
+        return self._section("formulas", "Formulas", checks=sorting.formula_checks(self.audit))
+
+    def model(self, name: str) -> Section:
+        variants, check = _named(self.audit.paper.models, name, "model"), self.audit[f"model/{name}"]
+        model = variants[0]
+        return self._section(
+            "model",
+            f"{check.id}: {check.verdict}. {check.message}",
+            model=model,
+            check=check,
+            shown=formulas.definition(model),
+            baselines=[variant.baseline for variant in variants if variant.baseline],
+            plots=shape_plots(model) if name == self._main_model() else [],
+        )
+
+    def _main_model(self) -> str:
+        """The model that the paper proposes: the one with the most parameters, and the first of those."""
+        models = self.audit.paper.models
+        return max(models, key=lambda name: len(models[name][0].parameters))
+
+    def claim(self, name: str, at: Mapping[str, Number] | None = None) -> Section:
+        """One formula with its evidence. Both sides are also evaluated `at` any point but the check's own."""
+        audit, claim = self.audit, _named(self.claims, name, "claim")
+        judged = [(s, audit[s.id]) for s in (claim.printed, claim.corrected) if s and s.id in audit]
+        check, step = audit[name], audit[name].evidence.get("first_failing_step")
+        moved = sides(audit.paper, name, at, seed=audit.seed) if at and at != check.point else None
+        text = f"{name}: {check.verdict}. {check.message}"
+        text += (
+            f"\nAt your point: left = {moved.left}, right = {moved.right} ({moved.outcome})" if moved else ""
+        )
+        return self._section(
+            "claim",
+            text,
+            claim=claim,
+            check=check,
+            checks=[check, *(found for _, found in judged)],
+            shown=formulas.shown(audit, claim),
+            cause=audit[step] if step in audit else None,
+            moved=moved,
+            plots={found.id: claim_plots(found) for _, found in judged},
+            scripts={found.id: snippet(s, found) for s, found in judged if found.verdict.failed},
+        )
+
+    def tables(self) -> Section:
+        """The heading of the data and the tables."""
+        return self._section("tables", "Data and tables")
+
+    def data(self, name: str) -> Section:
+        """A data set, and how the standard models fare on it."""
+        audit, data = self.audit, _named(self.audit.paper.data, name, "data set")
+        standard = None
+        return self._section(
+            "data",
+            standard["sentence"] if standard else f"{name}: no values",
+            data=data,
+            checks=sorting.checks_under(audit, f"data/{name}"),
+            standard=standard,
+            grid=grids.standard_grid(standard) if standard and standard["models"] else None,
+        )
+
+    def table(self, name: str) -> Section:
+        audit = self.audit
+        table = _named({table.id: table for table in audit.paper.tables}, name, "table")
+        data, refit = audit.paper.data[table.data] if table.data else None, sorting.refit(audit, table)
+        return self._section(
+            "table",
+            f"{name}: {refit.get('conclusion', '')}",
+            table=table,
+            title=sorting.heading(table),
+            data=data,
+            refit=refit,
+            checks=sorting.checks_under(audit, name),
+            name=cell_name,
+            grids=grids.table_grids(audit, table),
+            corrected=grids.corrected_grid(audit, table),
+            plots=fit_plots(table, data, refit) if data else [],
+        )
+
+    def simulation(self, name: str) -> Section:
+        run = _named({run.id: run for run in self.audit.paper.simulations}, name, "simulation")
+        checks = sorting.checks_under(self.audit, name)
+        return self._section(
+            "simulation",
+            "\n".join(f"{check.id}: {check.verdict}" for check in checks),
+            run=run,
+            title=sorting.heading(run),
+            checks=checks,
+            grid=grids.simulation_grid(self.audit, run),
+        )
+
+    def unchecked(self) -> Section:
+        undecided, aside = sorting.undecided(self.audit), sorting.set_aside(self.audit)
+        text = "\n".join([*undecided, *aside]) or "Every check was decided"
+        return self._section("unchecked", text, undecided=undecided, unchecked=aside)
+
+    def method(self) -> Section:
+        command = provenance.command(self.audit)
+        return self._section(
+            "method", command, parts=self.parts, versions=provenance.versions(), command=command
+        )
+
+
+def _named(parts: Mapping[str, T], name: str, kind: str) -> T:
+    if name not in parts:
+        raise InputError(f"the paper has no {kind} '{name}'{suggestion(name, parts)}")
+    return parts[name]

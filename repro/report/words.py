@@ -1,0 +1,77 @@
+"""Numbers, names and lists as a report writes them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from decimal import Decimal, InvalidOperation
+
+from repro.language.boxes import symbols
+from repro.language.typeset import name_box
+
+NO_VALUE = "–"
+_STATISTICS = {
+    "loglik": "ℓ",
+    "neg_loglik": "−ℓ",
+    "neg2_loglik": "−2ℓ",
+    "aicc": "AICc",
+    "ks_p": "p (KS)",
+    "a_star": "A*",
+    "w_star": "W*",
+    "cvm": "CvM",
+    "lr_p": "p (LR)",
+    "chi2": "χ²",
+    "chi2_p": "p (χ²)",
+    "chi2_min_expected": "least expected count",
+    **{
+        key: key.upper()
+        for key in ("aic", "caic", "bic", "hqic", "ks", "ad", "lr", "mse", "rmse", "sd", "se")
+    },
+}
+
+
+def count(number: int, one: str, many: str = "") -> str:
+    return f"{number or 'no'} {one if number == 1 else many or one + 's'}"
+
+
+def series(words: Sequence[str]) -> str:
+    """a, b and c."""
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def sentence(text: str) -> str:
+    """The text with a full stop. Its first letter is left alone, since it may be a symbol."""
+    text = text.strip()
+    return text if not text or text[-1] in ".!?" else f"{text}."
+
+
+def plain_name(name: str) -> str:
+    """`alpha_2` as α2, where nothing can be typeset."""
+    return "".join(symbol.text for symbol in symbols(name_box(name))) + "\u0304" * name.endswith("_bar")
+
+
+def statistic(key: str) -> str:
+    """The heading of a cell: `neg_loglik` as −ℓ, `se/alpha` as SE of α."""
+    measure, _, names = key.partition("/")
+    heading = _STATISTICS.get(measure, measure)
+    if names.startswith("vs-"):
+        return f"{heading} against {names[3:]}"
+    return f"{heading} of {', '.join(map(plain_name, names.split(',')))}" if names else heading
+
+
+def figure(value: float | str | None, like: str | None = None, digits: int = 4) -> str:
+    """A number to `digits` significant digits, or to the decimals of the printed number `like`.
+
+    >>> figure(409.39921, like="414.50"), figure(0.000123456), figure(0.00004, like="0.00"), figure(None)
+    ('409.40', '0.0001235', '4e-05', '–')
+    """
+    try:
+        number = math.nan if value is None else float(value)
+        decimals = -int(Decimal(like).as_tuple().exponent) if like else None
+    except (ValueError, InvalidOperation):
+        return str(value)
+    if math.isnan(number):
+        return NO_VALUE
+    if decimals is not None and 0 < decimals < 12 and 10.0 ** (1 - decimals) <= abs(number) < 1e9:
+        return f"{number:.{decimals}f}"
+    return f"{number:.0f}" if 10**digits <= abs(number) < 1e7 else f"{number:.{digits}g}"
