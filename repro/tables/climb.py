@@ -1,0 +1,154 @@
+"""Many maximisations at once: a trust-region method whose every step is one batch of array operations."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from repro.evaluation.numpy import Array
+from repro.tables.space import REACH
+
+#: (points, the run that each belongs to) -> (heights, gradients). A point with no value has height -inf.
+Surface = Callable[[Array, Array], tuple[Array, Array]]
+_WIDEST = 8.0
+
+
+@dataclass
+class Runs:
+    """The state of each run. `curve` is minus the Hessian; `promise` is what a unit step may still gain."""
+
+    z: Array
+    height: Array
+    slope: Array
+    curve: Array
+    promise: Array
+
+    def __getitem__(self, rows: Array) -> Runs:
+        return Runs(*(part[rows] for part in vars(self).values()))
+
+    def __setitem__(self, rows: Array, other: Runs) -> None:
+        for part, new in zip(vars(self).values(), vars(other).values(), strict=True):
+            part[rows] = new
+
+    def __len__(self) -> int:
+        return len(self.z)
+
+    def __add__(self, other: Runs) -> Runs:
+        return Runs(*map(np.concatenate, zip(vars(self).values(), vars(other).values(), strict=True)))
+
+
+def probe(surface: Surface, z: Array, rows: Array, curve: Array = None) -> Runs:
+    """Height, gradient and curvature. Given an earlier `curve`, differences are central and scaled to it."""
+    m, k = z.shape
+    if curve is None:
+        step, signs = np.full((m, k), 1e-6), [1.0]
+    else:
+        stiffness = np.sqrt(np.abs(np.einsum("mii->mi", curve)))
+        step, signs = np.clip(1e-3 / (stiffness + 1e-300), 1e-12, 1e-4), [1.0, -1.0]
+    moves = np.concatenate([np.zeros((1, k)), *(sign * np.eye(k) for sign in signs)])
+    points = z[:, None, :] + moves * step[:, None, :]
+    heights, slopes = surface(points.reshape(-1, k), np.repeat(rows, len(moves)))
+    slopes = slopes.reshape(m, len(moves), k)
+    behind = slopes[:, :1] if curve is None else slopes[:, k + 1 :]
+    change = (behind - slopes[:, 1 : k + 1]) / (len(signs) * step[:, :, None])
+    change = np.where(np.abs(change) < 1e200, change, 0.0)
+    return Runs(
+        z, heights[:: len(moves)], slopes[:, 0], (change + change.transpose(0, 2, 1)) / 2, np.full(m, np.inf)
+    )
+
+
+def steps(slope: Array, curve: Array, radius: Array) -> tuple[Array, Array, Array]:
+    """Newton's step, uphill and within `radius` along each axis of curvature; its gain; that of a unit step."""
+    values, axes = np.linalg.eigh(curve)
+    along, stiffness = (slope[:, None, :] @ axes)[:, 0], np.abs(values)
+    size = np.abs(along) + 1e-300
+    move = along / np.maximum(stiffness, size / radius[:, None])
+    gain = (along * move - stiffness * move * move / 2).sum(axis=1)
+    promise = (along * along / np.maximum(stiffness, size)).sum(axis=1)
+    return (axes @ move[:, :, None])[:, :, 0], gain, promise
+
+
+def _resized(radius: Array, move: Array, ratio: Array) -> Array:
+    length = np.minimum(np.abs(move).max(axis=1), radius)
+    grown = np.minimum(np.maximum(radius, 2 * length), _WIDEST)
+    return np.where(
+        ratio > 0.5, grown, np.where(ratio > 0.1, radius, np.where(ratio > 0, length / 2, length / 4))
+    )
+
+
+def explore(surface: Surface, z: Array, iterations: int, tolerance: float, merge: bool = True) -> Runs:
+    """Quasi-Newton (BFGS) steps, at one gradient each. With `merge`, a run that meets a higher one stops."""
+    runs = probe(surface, z.copy(), np.arange(len(z)))
+    values, axes = np.linalg.eigh(runs.curve)
+    runs.curve = (axes * np.abs(values)[:, None, :]) @ axes.transpose(0, 2, 1)
+    live = np.flatnonzero(runs.height > -np.inf)
+    now, radius = runs[live], np.ones(len(live))
+    for iteration in range(iterations):
+        move, gain, now.promise = steps(now.slope, now.curve, radius)
+        going = (now.promise > tolerance) & (radius > 1e-7)
+        if merge and iteration % 3 == 2:
+            runs[live] = now
+            going &= ~_overtaken(now, runs)
+        if not going.all():
+            runs[live] = now
+            live, now, radius, move, gain = live[going], now[going], radius[going], move[going], gain[going]
+        if not len(live):
+            break
+        trial = np.clip(now.z + move, -REACH, REACH)
+        height, slope = surface(trial, live)
+        ratio = (height - now.height) / gain
+        _update(now.curve, move, now.slope - slope, ratio > -3)
+        up = ratio > 0
+        now.z[up], now.height[up], now.slope[up] = trial[up], height[up], slope[up]
+        radius = _resized(radius, move, ratio)
+    runs[live] = now
+    return runs
+
+
+def _update(curve: Array, move: Array, change: Array, trusted: Array) -> None:
+    """The BFGS update, damped as Powell does so that it stays positive definite."""
+    pushed = (curve @ move[:, :, None])[:, :, 0]
+    expected, found = (move * pushed).sum(axis=1), (move * change).sum(axis=1)
+    share = np.where(found < 0.2 * expected, 0.8 * expected / (expected - found), 1.0)[:, None]
+    change = share * change + (1 - share) * pushed
+    found = np.maximum(found, 0.2 * expected)
+    gained = change[:, :, None] * (change / found[:, None])[:, None, :]
+    update = gained - pushed[:, :, None] * (pushed / expected[:, None])[:, None, :]
+    sound = trusted & (np.abs(update).max(axis=(1, 2)) < 1e200)
+    curve[sound] += update[sound]
+
+
+def _overtaken(now: Runs, runs: Runs) -> Array:
+    close = np.abs(now.z[:, None] - runs.z[None]).max(axis=2) < 0.1
+    return (close & (now.height[:, None] < runs.height[None])).any(axis=1)
+
+
+def polish(surface: Surface, start: Runs, iterations: int, tolerance: float, rows: Array = None) -> Runs:
+    """Newton steps. One that lands lower gets a second step back to the crest, to follow curved ridges."""
+    rows = np.arange(len(start)) if rows is None else rows
+    runs = probe(surface, start.z.copy(), rows, start.curve)
+    live = np.flatnonzero(runs.height > -np.inf)
+    now, aside = runs[live], runs[live]
+    radius, strayed, idle = np.ones(len(live)), np.zeros(len(live), int), np.zeros(len(live), int)
+    for iteration in range(iterations + 1):
+        move, gain, now.promise = steps(now.slope, now.curve, radius)
+        going = (now.promise > tolerance) & (radius > 1e-10) & (idle < 16) & (iteration < iterations)
+        if not going.all():
+            runs[live] = now
+            parts = (live, now, aside, radius, strayed, idle, move, gain)
+            live, now, aside, radius, strayed, idle, move, gain = (part[going] for part in parts)
+        if not len(live):
+            break
+        trial = now.z + move
+        if (back := strayed > 0).any():
+            trial[back] = aside.z[back] + steps(aside.slope[back], aside.curve[back], radius[back] / 8)[0]
+        aside = probe(surface, np.clip(trial, -REACH, REACH), rows[live], now.curve)
+        rise = aside.height - now.height
+        up = rise > 0
+        now[up] = aside[up]
+        idle = np.where(rise > tolerance, 0, idle + 1)
+        strayed = np.where(~up & (strayed < 2) & (aside.height > -np.inf), strayed + 1, 0)
+        radius = np.where(strayed > 0, radius, _resized(radius, move, rise / gain))
+    return runs
