@@ -4,12 +4,9 @@ from __future__ import annotations
 
 from repro.checks import Check, Verdict
 from repro.paper.load import Paper
+from repro.tables.listings import check_data
 
 __all__ = ["check_data", "check_simulation", "check_table"]
-
-
-def check_data(paper: Paper, name: str, seed: int = 0) -> list[Check]:
-    return [Check(f"data/{name}/n", Verdict.INCONCLUSIVE, "Data are not checked yet.")]
 
 
 def check_table(paper: Paper, table_id: str, seed: int = 0) -> list[Check]:
