@@ -1,0 +1,268 @@
+"""LaTeX mathematics as a row of atoms: what is seen on the page, without fonts, sizes and idle braces."""
+
+from __future__ import annotations
+
+import re
+from collections import deque
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any
+
+from pylatexenc import latexwalker
+from pylatexenc.macrospec import LatexContextDb
+
+from repro.drafting.manuscript import Unreadable
+from repro.language.spelling import GREEK
+
+MAX_LENGTH = 10_000
+MAX_NESTING = 40
+
+WORD, ROW, GAP, SPACE = "\\text", "\\\\", "\\quad", "\\ "
+OPENERS = {"(": ")", "[": "]", "\\{": "\\}", "\\lvert": "\\rvert"}
+CLOSERS = frozenset(OPENERS.values())
+ACCENTS = ("\\bar", "\\hat", "\\tilde")
+FUNCTIONS = {
+    name: name for name in ("exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh", "erf", "erfc")
+}
+FUNCTIONS |= {"ln": "log", "arctan": "atan", "arcsin": "asin", "arccos": "acos"}
+
+
+def _macros(names: str) -> list[str]:
+    return [f"\\{name}" for name in names.split()]
+
+
+_SAME = {
+    "\\frac": _macros("dfrac tfrac cfrac nicefrac sfrac"),
+    "\\binom": _macros("dbinom tbinom"),
+    "\\bar": _macros("overline widebar"),
+    "\\hat": _macros("widehat"),
+    "\\tilde": _macros("widetilde"),
+    "*": [*_macros("times cdot ast star"), "×", "·", "⋅", "∗"],
+    "-": ["−", "–"],
+    "=": _macros("equiv coloneqq triangleq"),
+    "<": _macros("lt"),
+    ">": _macros("gt"),
+    "\\le": [*_macros("leq leqslant leqq"), "≤"],
+    "\\ge": [*_macros("geq geqslant geqq"), "≥"],
+    "\\ne": [*_macros("neq"), "≠"],
+    "\\in": ["∈"],
+    "\\infty": ["∞"],
+    "\\partial": ["∂"],
+    "\\dots": [*_macros("ldots cdots dotsc dotsb"), "…"],
+    "'": [*_macros("prime"), "′"],
+    "|": _macros("mid vert"),
+    "[": _macros("lbrack"),
+    "]": _macros("rbrack"),
+    "\\{": _macros("lbrace"),
+    "\\}": _macros("rbrace"),
+    "\\ell": ["ℓ"],
+    "\\log": _macros("ln"),
+    GAP: _macros("qquad forall hfill"),
+    SPACE: ["~", "\\;", "\\:", "\\,", "\\\n", *_macros("enspace thinspace")],
+    ROW: _macros("cr"),
+}
+_SPELLING = {other: text for text, others in _SAME.items() for other in others}
+_SPELLING |= {letter: f"\\{name}" for letter, name in GREEK.items()}
+_SPELLING |= {f"\\{prefix}{name}": f"\\{name}" for name in GREEK.values() for prefix in ("var", "up")}
+del _SPELLING["\\varpi"]
+_IGNORED = {"&", "\\!", *_macros("displaystyle textstyle scriptstyle limits nolimits rm bf it cal middle")}
+_IGNORED |= {*_macros("nonumber notag allowbreak small footnotesize scriptsize normalsize xspace qedhere")}
+_SIZES = re.compile(r"\\(left|right|[bB]igg?[lrm]?)")
+_FONTS = _macros("mathrm mathbf mathit mathsf mathcal mathscr mathbb boldsymbol bm pmb operatorname")
+_WRAPPERS = _macros("ensuremath boxed mathop lefteqn shoveleft shoveright smash mathord")
+_TEXTS = _macros("text textrm textit textbf textnormal mbox hbox intertext shortintertext emph")
+_INVISIBLE = _macros("label phantom hphantom vphantom vspace color")
+_ARITY = {"\\frac": 2, "\\binom": 2, "^": 1, "_": 1, "\\sqrt": 1} | dict.fromkeys(ACCENTS, 1)
+_INFIX = {"\\over": "\\frac", "\\choose": "\\binom"}
+_LAYOUTS = (
+    "split",
+    "aligned",
+    "gathered",
+    "multlined",
+    "alignedat",
+    "array",
+    "align",
+    "equation",
+    "eqnarray",
+)
+_BARE_WORD = re.compile(r"(?<![\\a-zA-Z])(exp|log|ln|Var|var|[Mm]edian|[Mm]ean|[Mm]ode)(?![a-z])")
+
+
+@dataclass(frozen=True)
+class Atom:
+    """A character or a macro, with its arguments. A `WORD` has `word`; `passage` says where it stands."""
+
+    text: str
+    args: tuple[Atoms, ...] = ()
+    word: str = ""
+    passage: int = field(default=0, compare=False)
+
+
+Atoms = tuple[Atom, ...]
+
+
+def spelling(row: Sequence[Atom]) -> str:
+    """A compact form for matching and for messages, such as mu_{r}'."""
+    return "".join(
+        (atom.word or atom.text.lstrip("\\")) + "".join(f"{{{spelling(arg)}}}" for arg in atom.args)
+        for atom in row
+        if atom.text != SPACE
+    )
+
+
+def levels(row: Sequence[Atom]) -> Iterator[tuple[int, Atom]]:
+    """Each atom that stands outside all brackets, with its index. The outermost brackets count as outside."""
+    depth = 0
+    for index, atom in enumerate(row):
+        depth -= atom.text in CLOSERS
+        if depth <= 0:
+            yield index, atom
+        depth = max(depth, 0) + (atom.text in OPENERS)
+
+
+def pieces(row: Sequence[Atom], *marks: str) -> list[Atoms]:
+    """The parts between the marks that stand outside all brackets."""
+    cuts = [-1, *(index for index, atom in levels(row) if atom.text in marks), len(row)]
+    return [tuple(row[start + 1 : end]) for start, end in zip(cuts, cuts[1:], strict=False)]
+
+
+@dataclass(frozen=True, eq=False)
+class _Group:
+    """Braces, or an environment. The parser's own nodes cannot be compared with a string."""
+
+    nodelist: list[Any]
+    environment: str
+
+
+def _items(nodes: list[Any]) -> deque[Any]:
+    """Characters and macros as strings, and the rest as groups."""
+    items: deque[Any] = deque()
+    for node in nodes:
+        if isinstance(node, latexwalker.LatexCharsNode):
+            items.extend(_SPELLING.get(letter, letter) for letter in node.chars if not letter.isspace())
+        elif isinstance(node, latexwalker.LatexMacroNode):
+            items.append(_SPELLING.get(f"\\{node.macroname}", f"\\{node.macroname}"))
+        elif not isinstance(node, latexwalker.LatexCommentNode):
+            items.append(_Group(getattr(node, "nodelist", []), getattr(node, "environmentname", "")))
+    return items
+
+
+def _row(items: deque[Any]) -> Atoms:
+    row: list[Atom] = []
+    while items:
+        if isinstance(items[0], str) and items[0] in _INFIX:
+            return (Atom(_INFIX[items.popleft()], (tuple(row), _row(items))),)
+        row += _next(items)
+    return tuple(row)
+
+
+def _argument(items: deque[Any]) -> Atoms:
+    if not items:
+        raise Unreadable("an argument is missing")
+    return tuple(atom for atom in _next(items) if atom.text != SPACE)
+
+
+def _next(items: deque[Any]) -> Atoms:
+    item = items.popleft()
+    if isinstance(item, _Group) and item.environment:
+        return _environment(item.environment.rstrip("*"), _items(item.nodelist))
+    if not isinstance(item, str):
+        return _row(_items(item.nodelist))
+    if size := _SIZES.fullmatch(item):
+        return _delimiter(size[1], items)
+    if item == "\\sqrt" and items and items[0] == "[" and "]" in items:
+        degree = deque([items.popleft() for _ in range(items.index("]") + 1)][1:-1])
+        return (Atom(item, (_argument(items), _row(degree))),)
+    if item in _ARITY:
+        return (Atom(item, tuple(_argument(items) for _ in range(_ARITY[item]))),)
+    if item in (*_FONTS, *_WRAPPERS, *_TEXTS, *_INVISIBLE, "\\hspace"):
+        if items and items[0] == "*":
+            items.popleft()
+        return _styled(item, items)
+    if item == ROW and items and items[0] == "[" and "]" in items:
+        length = [str(items[index]) for index in range(items.index("]") + 1)]
+        for _ in length if re.fullmatch(r"\[[-\d.]+[a-z]{2}\]", "".join(length)) else ():
+            items.popleft()
+    return () if item in _IGNORED else (Atom(item),)
+
+
+def _delimiter(size: str, items: deque[Any]) -> Atoms:
+    if items and items[0] == ".":
+        items.popleft()
+    elif items and items[0] == "|" and size in ("left", "right"):
+        items[0] = "\\lvert" if size == "left" else "\\rvert"
+    return ()
+
+
+def _styled(macro: str, items: deque[Any]) -> Atoms:
+    if macro in _TEXTS and items and isinstance(items[0], _Group):
+        return tuple(atom for node in items.popleft().nodelist for atom in _text(node))
+    content = _argument(items)
+    if macro in _INVISIBLE or macro == "\\hspace":
+        return (Atom(GAP),) if macro == "\\hspace" else ()
+    letters = "".join(atom.text for atom in content)
+    if macro in _FONTS and re.fullmatch("[a-zA-Z]{2,}", letters) and not re.fullmatch("d.", letters):
+        return (_word(letters),)
+    return content
+
+
+def _text(node: Any) -> Atoms:
+    if not isinstance(node, latexwalker.LatexCharsNode):
+        return _row(_items([node]))
+    words = re.findall(r"[A-Za-z][A-Za-z-]+(?: +[A-Za-z]{2,})*|\S", node.chars)
+    return tuple(_word(word) if len(word) > 1 else Atom(_SPELLING.get(word, word)) for word in words)
+
+
+def _word(word: str) -> Atom:
+    return Atom(_SPELLING.get(f"\\{word}", f"\\{word}")) if word in FUNCTIONS else Atom(WORD, word=word)
+
+
+def _environment(name: str, items: deque[Any]) -> Atoms:
+    if name in ("array", "alignedat") and items:
+        items.popleft()
+    if name in ("cases", "dcases", "array"):
+        items = deque(GAP if item == "&" else item for item in items)
+    content = _row(items)
+    rows = [row for row in pieces(content, ROW) if row]
+    if name in ("cases", "dcases"):
+        return (Atom("\\cases", tuple(rows)),)
+    if name == "pmatrix" and len(rows) == 2:
+        return (Atom("\\binom", tuple(rows)),)
+    if name == "array" and len(rows) > 1 and not any(atom.text == "=" for atom in rows[0]):
+        return (Atom("\\cases", tuple(rows)),)
+    return content if name in _LAYOUTS else (Atom("\\matrix"),)
+
+
+@lru_cache(maxsize=512)
+def atoms(latex: str) -> Atoms:
+    r"""Raises `Unreadable`.
+
+    >>> spelling(atoms(r"\dfrac12 \left( {\mathbf{x}}^2 \right) {n \choose k}"))
+    'frac{1}{2}(x^{2})binom{n}{k}'
+    """
+    if len(latex) > MAX_LENGTH:
+        raise Unreadable(f"it is longer than the limit of {MAX_LENGTH:,} characters")
+    depth = 0
+    for found in re.finditer(r"\\begin|\\end|\\.|[{}]", latex):
+        depth += (found[0] in ("{", "\\begin")) - (found[0] in ("}", "\\end"))
+        if not 0 <= depth <= MAX_NESTING:
+            break
+    if depth:
+        raise Unreadable("its braces do not balance" if depth <= MAX_NESTING else "it is nested too deeply")
+    latex = _BARE_WORD.sub(r"\\operatorname{\1}", latex).replace("...", "\\dots ").replace(":=", "=")
+    try:
+        walker = latexwalker.LatexWalker(latex, latex_context=LatexContextDb(), tolerant_parsing=False)
+        row = _row(_items(walker.get_latex_nodes()[0]))
+    except (latexwalker.LatexWalkerError, RecursionError, IndexError):
+        raise Unreadable("it is not valid LaTeX") from None
+    if _height(row) > MAX_NESTING:
+        raise Unreadable("it is nested too deeply")
+    return row
+
+
+def _height(row: Atoms) -> int:
+    height, level = 0, list(row)
+    while level:
+        height, level = height + 1, [inner for atom in level for arg in atom.args for inner in arg]
+    return height

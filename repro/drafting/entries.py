@@ -1,0 +1,127 @@
+"""The formulas of a draft in the manuscript's order: each a claim, a stub, or a definition that was used."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from repro.drafting.claims import Claims, Outcome
+from repro.drafting.definitions import Definitions
+from repro.drafting.manuscript import Manuscript, Unreadable
+from repro.drafting.meanings import Notation
+from repro.drafting.models import Family, find_families, notation_of
+from repro.drafting.readings import Reading, read_claims
+from repro.drafting.statements import Member, Statement, read_statements
+from repro.drafting.trials import Bench, Table
+
+_SHORTEST_INLINE = 6  # nodes on the right of an inline equation that is worth a claim
+
+
+@dataclass
+class Entry:
+    """A stub if it has a `reason`. `defines` marks the formula that the model is made from."""
+
+    statement: Statement
+    number: str
+    role: str
+    claim: Table = field(default_factory=dict)
+    reason: str = ""
+    defines: str = ""
+    last: bool = True
+    id: str = ""
+
+
+@dataclass
+class Formulas:
+    """`lets` are the statements that only served to explain a symbol in the claims."""
+
+    families: list[Family]
+    entries: list[Entry]
+    lets: list[Statement]
+
+
+def _readings(
+    definitions: Definitions, notation: Notation
+) -> dict[Statement, list[tuple[Member, Reading | Unreadable]]]:
+    return {statement: read_claims(definitions, notation, statement) for statement in definitions.statements}
+
+
+def _is_worth_it(reading: Reading, is_last: bool, parameters: set[str]) -> bool:
+    """A general formula on the way to the result, such as the f/S of h = f/S = ..., says nothing new."""
+    if not is_last and parameters.isdisjoint(reading.names(reading.right)):
+        return False
+    return reading.statement.display or (
+        reading.right.count >= _SHORTEST_INLINE and reading.uses(reading.lefts[0])
+    )
+
+
+def read_formulas(manuscript: Manuscript, bench: Bench) -> Formulas:
+    definitions = Definitions(manuscript, read_statements(manuscript))
+    blind = _readings(definitions, Notation())
+    plain = [reading for found in blind.values() for _, reading in found if isinstance(reading, Reading)]
+    families = find_families(definitions, plain, bench)
+    informed = _readings(definitions, notation_of(families[0], plain)) if families else blind
+    claims, entries = Claims(definitions, families, bench), []
+    used = {source for family in families for source in family.definition.sources}
+    for statement, found in informed.items():
+        if statement.display and not statement.members and statement.number:
+            entries.append(Entry(statement, statement.number, "", reason="it is not an equation"))
+        for index, (member, reading) in enumerate(found):
+            early = next((r for m, r in blind[statement] if m is member and isinstance(r, Reading)), None)
+            entry = Entry(statement, member.number or statement.number, "", last=index == len(found) - 1)
+            owner = next((f for f in families if early and early in f.members), None)
+            if (
+                early
+                and families
+                and (owner or statement.start < families[0].start)
+                and not early.uses(early.right)
+            ):
+                reading = early
+            if owner and owner.definition is early:
+                entry.role, entry.defines = early.role, owner.name
+            elif isinstance(reading, Unreadable) or not families:
+                if not entry.last:
+                    continue
+                entry.reason = str(reading) if isinstance(reading, Unreadable) else "no model was found"
+            elif _is_worth_it(reading, entry.last, {*families[0].table["parameters"]}):
+                outcome = _decided(claims, reading)
+                entry.role, entry.claim, entry.reason = reading.role, outcome.claim, outcome.reason
+                used.update(() if outcome.reason else reading.sources)
+            else:
+                continue
+            if statement.display or not entry.reason or (entry.role and not definitions.is_aside(statement)):
+                entries.append(entry)
+    lets = [
+        e.statement for e in entries if e.reason and e.statement in used and definitions.is_aside(e.statement)
+    ]
+    entries = [entry for entry in entries if not (entry.reason and entry.statement in lets)]
+    for entry, name in zip(entries, _ids(entries, manuscript), strict=True):
+        entry.id = name
+    return Formulas(families, entries, list(dict.fromkeys(lets)))
+
+
+def _decided(claims: Claims, reading: Reading) -> Outcome:
+    try:
+        return claims.decide(reading)
+    except Unreadable as error:
+        return Outcome({}, str(error))
+
+
+def _ids(entries: list[Entry], manuscript: Manuscript) -> Iterator[str]:
+    """ "eq-" and the printed number goes to the result of a chain, and its steps get a suffix."""
+    seen: Counter[str] = Counter()
+    results = {(entry.statement, entry.number): entry for entry in entries}
+    for entry in entries:
+        line = manuscript.where(entry.statement.start).split()[1]
+        name = f"eq-{entry.number}" if entry.number else f"{entry.role or 'formula'}-line-{line}"
+        name = (
+            re.sub(r"[^\w.'-]+", "-", name).lower() if not entry.number else re.sub(r"[^\w.'*-]+", "", name)
+        )
+        name += "-step" * (results[entry.statement, entry.number] is not entry)
+        seen[name] += 1
+        while seen[name] > 1:
+            name = f"{name}-{seen[name]}"
+            seen[name] += 1
+        yield name

@@ -1,0 +1,117 @@
+"""What the LaTeX and the Markdown reader both produce: mathematics, tables and prose, each with its place."""
+
+from __future__ import annotations
+
+import re
+from bisect import bisect_left, bisect_right
+from dataclasses import dataclass
+from functools import cached_property
+
+_SENTENCE_END = re.compile(r"(?<!\bal)(?<!\bEq)(?<!\.[a-z])[.!?](?=[}$*]*\s+[A-Z\\*])")
+_LONGEST_SENTENCE = 500
+
+
+class Unreadable(Exception):
+    """A piece of the manuscript cannot be read with confidence. The message is a clause for its stub."""
+
+
+@dataclass(frozen=True)
+class Passage:
+    """Inline mathematics, a display, or one row of a display. The rows of one display share a `group`."""
+
+    body: str
+    start: int
+    end: int
+    display: bool
+    group: int
+    number: str = ""
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table. Its cells are still LaTeX or Markdown."""
+
+    rows: tuple[tuple[str, ...], ...]
+    start: int
+    end: int
+    caption: str = ""
+    number: str = ""
+
+
+@dataclass(frozen=True)
+class Heading:
+    title: str
+    start: int
+    top: bool
+
+
+@dataclass(frozen=True)
+class Manuscript:
+    """Offsets point into `text`. For each line, `origins` says where it is and `written` how it was typed."""
+
+    text: str
+    origins: tuple[str, ...]
+    written: tuple[str, ...]
+    title: str
+    passages: tuple[Passage, ...]
+    grids: tuple[Grid, ...]
+    headings: tuple[Heading, ...]
+    remarks: tuple[str, ...] = ()
+
+    @cached_property
+    def _breaks(self) -> list[int]:
+        return [found.start() for found in re.finditer("\n", self.text)]
+
+    @cached_property
+    def prose(self) -> str:
+        """The text with displays and tables blanked, but for a full stop that ends a display."""
+        letters = list(self.text)
+        for grid in self.grids:
+            letters[grid.start : grid.end] = " " * (grid.end - grid.start)
+        for passage in self.passages:
+            if passage.display:
+                stop = "." if passage.body.rstrip(" \n&\\,").endswith(".") else " "
+                letters[passage.start : passage.end] = stop.ljust(passage.end - passage.start)
+        return "".join(letters)
+
+    @cached_property
+    def words(self) -> str:
+        return " ".join(self.prose.split()).lower()
+
+    @cached_property
+    def _sentences(self) -> list[int]:
+        ends = (found.end() for found in _SENTENCE_END.finditer(self.prose))
+        return sorted({0, len(self.text), *ends, *(heading.start for heading in self.headings)})
+
+    def where(self, offset: int) -> str:
+        """Such as "line 12", or "line 3 of model.tex"."""
+        return self.origins[min(bisect_left(self._breaks, offset), len(self.origins) - 1)]
+
+    def source(self, start: int, end: int) -> list[str]:
+        """A span as the author wrote it: whole lines, if macros were written out in them."""
+        first, last = bisect_left(self._breaks, start), bisect_left(self._breaks, max(start, end - 1))
+        if self.text[start:end] in "\n".join(written := self.written[first : last + 1]):
+            return self.text[start:end].split("\n")
+        return list(written)
+
+    def sentence(self, offset: int, earlier: int = 0, later: int = 0) -> tuple[int, int]:
+        """The span of the sentence around an offset, and of some of its neighbours."""
+        index = bisect_right(self._sentences, offset)
+        last = len(self._sentences) - 1
+        return self._sentences[max(index - 1 - earlier, 0)], self._sentences[min(index + later, last)]
+
+    def lead(self, offset: int, earlier: int = 0) -> str:
+        """The words that lead up to an offset, in lower case."""
+        start = max(self.sentence(offset, earlier)[0], offset - 10 * _LONGEST_SENTENCE)
+        return " ".join(self.prose[start:offset].split()).lower()[-_LONGEST_SENTENCE * (1 + earlier) :]
+
+    def section(self, offset: int) -> int:
+        """Where the section or subsection around an offset starts."""
+        index = bisect_right(self.headings, offset, key=lambda heading: heading.start)
+        return self.headings[index - 1].start if index else 0
+
+    def topic(self, offset: int) -> str:
+        """The titles of the section and the subsection around an offset, in lower case."""
+        above = self.headings[: bisect_right(self.headings, offset, key=lambda heading: heading.start)]
+        top = next((heading for heading in reversed(above) if heading.top), None)
+        return " / ".join(dict.fromkeys(h.title for h in (top, *above[-1:]) if h)).lower()

@@ -1,0 +1,118 @@
+"""The structure of Markdown with LaTeX mathematics, as OCR tools write it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import groupby
+from pathlib import Path
+
+from repro.drafting.cells import plain
+from repro.drafting.latex import split, tabular_rows, untagged
+from repro.drafting.macros import expand_macros
+from repro.drafting.manuscript import Grid, Heading, Manuscript, Passage
+
+_NUMBER = r"\(((?:[A-Z]\.?)?\d{1,3}(?:\.\d{1,3}){0,2}[a-z]?)\)"
+_LETTER = r"(?<![\w\\^])[a-zα-ω]"
+_MATH = re.compile(
+    r"\$\$(?P<dollars>(?:[^$]|\$(?!\$)){1,10000}+)\$\$"
+    r"|\\\[(?P<brackets>(?:[^\\]|\\[^][]|\\(?<=\\\\)\[){1,10000}+)\\\]"
+    r"|\\begin\{(?:equation|align|eqnarray|gather|multline)\*?\}"
+    r"(?P<environment>(?:[^\\]|\\(?!(?:begin|end)\{(?:equation|align|eqnarray|gather|multline)\*?\})){1,10000}+)"
+    r"\\end\{\w+\*?\}"
+    r"|(?<!\\)\$(?P<inline>[^$\n]{1,2000}+)\$"
+    r"|\\\((?P<parentheses>(?:[^\\\n]|\\[^()\n]){1,2000}+)\\\)"
+    rf"|(?P<bare>(?:-?\d ?[<≤] ?)?(?:{_LETTER}, ?){{0,6}}{_LETTER} ?[<>≤≥] ?-?\d+(?:\.\d+)?)"
+)
+_NUMBER_INSIDE = re.compile(
+    rf"(?:(?<=[,.])|\\q?quad|\\[ ,;]|~|\s\s|(?<=[=>] 0))\s*(?:\\text\{{\s*)?{_NUMBER}\}}?[\s.,]*$"
+)
+_NUMBER_ALONE = re.compile(rf"\s*{_NUMBER}\s*")
+_NUMBER_AFTER = re.compile(rf"[\s,.]{{0,20}}{_NUMBER}[ \t.]{{0,9}}$", re.MULTILINE)
+_HEADING = re.compile(r"(#{1,6})\s+(.{1,150})|\**(\d{1,2}(?:\.\d{1,2})*)\.?\s*([A-Z][^$\t.=]{3,90}?)\**\s*")
+_CAPTION = re.compile(r"^\W{0,6}table\s*([\dIVX]+(?:\.\d+)?)\b(.*)", re.IGNORECASE | re.MULTILINE)
+_TABULAR = re.compile(r"\\begin\{tabular\}\{[^{}]*\}((?:[^\\]|\\(?!begin|end))*+)\\end\{tabular\}")
+_HTML_TABLE = re.compile(r"<table\b(?:[^<]|<(?!/?table))*+</table>")
+_CAPTION_REACH = 400
+
+
+def _lines(text: str) -> Iterator[tuple[int, str]]:
+    return ((found.start(), found[0]) for found in re.finditer(r"^.*$", text, re.MULTILINE))
+
+
+def _cells(line: str) -> tuple[str, ...] | None:
+    if line.lstrip().startswith("|") and line.count("|") > 2:
+        return tuple(cell.strip() for cell in line.strip().removeprefix("|").removesuffix("|").split("|"))
+    return tuple(cell.strip() for cell in line.split("\t")) if "\t" in line and "$$" not in line else None
+
+
+def _html_rows(table: str) -> Iterator[tuple[str, ...]]:
+    """Cells that span rows shift their neighbours, so such rows come out ragged and are not trusted."""
+    for row in table.split("<tr")[1:]:
+        cells: list[str] = []
+        for cell in re.split(r"<t[dh]\b", row)[1:]:
+            attributes, _, content = cell.partition(">")
+            span = re.search(r"colspan=\W?(\d\d?)", attributes)
+            cells += [re.sub(r"</t\w+>", "", content).strip()] + [""] * (int(span[1]) - 1 if span else 0)
+        yield tuple(cells)
+
+
+def _grids(text: str) -> list[Grid]:
+    grids = [Grid(tabular_rows(found[1]), *found.span()) for found in _TABULAR.finditer(text)]
+    grids += [Grid(tuple(_html_rows(found[0])), *found.span()) for found in _HTML_TABLE.finditer(text)]
+    for tabular, run in groupby(_lines(text), key=lambda entry: _cells(entry[1]) is not None):
+        lines = list(run)
+        if tabular and len(lines) > 1:
+            rows = (_cells(line) or () for _, line in lines if not re.fullmatch(r"[\s|:-]*", line))
+            grids.append(Grid(tuple(rows), lines[0][0], lines[-1][0] + len(lines[-1][1])))
+    captioned, previous = [], 0
+    for grid in sorted(grids, key=lambda grid: grid.start):
+        above = list(_CAPTION.finditer(text, max(previous, grid.start - _CAPTION_REACH), grid.start))[-1:]
+        below = _CAPTION.search(text, grid.end, grid.end + 200)
+        caption = (
+            above[0] if above else below if below and not text[grid.end : below.start()].strip() else None
+        )
+        captioned.append(replace(grid, number=caption[1], caption=plain(caption[2])) if caption else grid)
+        previous = max(grid.end, caption.end() if caption else 0)
+    return captioned
+
+
+def _passages(text: str) -> list[Passage]:
+    passages: list[Passage] = []
+    for found in _MATH.finditer(text):
+        content = found[found.lastgroup or 0]
+        display = found.lastgroup in ("dollars", "brackets", "environment")
+        spans = split(content, "\\\\") if found.lastgroup == "environment" else [(0, len(content))]
+        for first, last in spans:
+            body, number = untagged(content[first:last])
+            end = found.end()
+            if passages and (alone := _NUMBER_ALONE.fullmatch(body) or (not body.strip() and number)):
+                passages[-1] = replace(passages[-1], number=number or alone[1], end=end)  # type: ignore[index]
+                continue
+            if not number and (inside := _NUMBER_INSIDE.search(body, max(0, len(body) - 60))):
+                body, number = body[: inside.start()], inside[1]
+            if not number and last == len(content) and (after := _NUMBER_AFTER.match(text, end)):
+                number, end = after[1], after.end()
+            passages.append(Passage(body, found.start(), end, display or bool(number), found.start(), number))
+    return passages
+
+
+def _headings(text: str) -> Iterator[Heading]:
+    for start, line in _lines(text):
+        if len(line) < 160 and (found := _HEADING.fullmatch(line)):
+            title = plain(found[2] or found[4])
+            top = not re.match(r"\d+\.\d", found[3] or title) and len(found[1] or "") <= 2
+            yield Heading(title, start, top)
+
+
+def read_markdown(path: Path, text: str) -> Manuscript:
+    written, text = tuple(text.split("\n")), expand_macros(text, str(path))
+    grids, outside = _grids(text), list(text)
+    for grid in grids:
+        outside[grid.start : grid.end] = " " * (grid.end - grid.start)
+    lines = text.split("\n")
+    title = next((line for line in lines if line.strip() and not re.search(r"http|doi|\$|!\[", line)), "")
+    origins = tuple(f"line {number}" for number in range(1, len(lines) + 1))
+    parts = tuple(_passages("".join(outside))), tuple(grids), tuple(_headings(text))
+    return Manuscript(text, origins, written, plain(title.lstrip("# "))[:200], *parts)

@@ -1,0 +1,243 @@
+"""Finding the manuscript's distribution, with its parameters and their ranges, among all that it defines.
+
+A paper prints its model several times over: as a cdf, a density, a hazard. The definition is the one that
+most of the others agree with, so that a slip in the cdf is one finding and not a dozen.
+"""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import islice, product
+
+from repro.checks import Verdict
+from repro.drafting.conditions import Conditions, read_conditions
+from repro.drafting.definitions import Definitions
+from repro.drafting.manuscript import Manuscript, Unreadable
+from repro.drafting.meanings import Notation
+from repro.drafting.quantities import CURVES, VARIATES
+from repro.drafting.readings import Reading
+from repro.drafting.trials import Bench, Table
+from repro.drafting.writing import bare_claim, interval, let_lines
+from repro.language.printer import text
+from repro.language.tree import Integral, Sum
+from repro.paper.models import catalogue
+
+_DEFINING = ("cdf", "sf", "pdf")
+_VOTING = (*CURVES, "quantile", "loglik", "moment", "mean", "median")
+_BASELINES = ["exponential", "weibull"]
+_POSITIVE, _UNIT = "(0, inf)", "(0, 1)"
+_MOST_CANDIDATES, _MOST_VOTERS, _MOST_PARAMETERS, _MOST_FAMILIES = 10, 16, 10, 8
+_ACRONYM = re.compile(r"\((?:[^\w()\\]|\\\w+\{){0,4}([A-Z][A-Za-z]*[A-Z-][A-Za-z-]*)\b[^()]{0,12}\)")
+
+
+@dataclass
+class Family:
+    """A distribution of the manuscript. `members` are the readings that agree with its `definition`."""
+
+    definition: Reading
+    members: list[Reading]
+    table: Table = field(default_factory=dict)
+    name: str = ""
+    guessed: list[str] = field(default_factory=list)
+
+    @property
+    def signature(self) -> frozenset[str]:
+        return self.definition.signature
+
+    @property
+    def start(self) -> int:
+        return min(reading.statement.start for reading in self.members)
+
+
+def stated(definitions: Definitions, readings: Sequence[Reading]) -> Conditions:
+    """The conditions that stand with these statements, or in the sentences around them."""
+    rows = []
+    for statement in dict.fromkeys(reading.statement for reading in readings):
+        end = definitions.manuscript.sentence(statement.start, later=1)[1]
+        place = definitions.places[statement]
+        following = [s for s in definitions.statements[place + 1 : place + 13] if s.start < end]
+        for near in (statement, *definitions.after(statement), *definitions.before(statement), *following):
+            rows += [*near.conditions, ()]
+    return read_conditions(rows)
+
+
+def _is_closed(reading: Reading) -> bool:
+    return not any({Sum, Integral} & part.kinds for part in reading.parts(reading.right))
+
+
+def _parameters(reading: Reading) -> list[str]:
+    listed = reading.head.names if reading.head else []
+    return sorted(
+        reading.signature - {"G"}, key=lambda p: (listed.index(p) if p in listed else len(listed), p)
+    )
+
+
+def _table(reading: Reading, support: str, ranges: dict[str, str]) -> Table:
+    where = {"baselines": _BASELINES} if "G" in reading.signature else {"support": support}
+    return {
+        **where,
+        "parameters": ranges,
+        "let": let_lines(reading, reading.right),
+        reading.role: text(reading.right),
+    }
+
+
+class _Finder:
+    def __init__(self, definitions: Definitions, readings: Sequence[Reading], bench: Bench) -> None:
+        self.definitions, self.bench = definitions, bench
+        self.readings = [r for r in readings if r.role and not r.uses(r.right) and r.signature]
+        self.anywhere = read_conditions(
+            [row for s in definitions.statements[:400] for row in (*s.conditions, ())]
+        )
+
+    def can_define(self, reading: Reading) -> bool:
+        if reading.role not in _DEFINING or len(reading.signature) > _MOST_PARAMETERS:
+            return False
+        varies = "x" in reading.names(reading.right) and reading.names(reading.lefts[0]) == {"x"}
+        return varies and reading.variable not in stated(self.definitions, [reading]).whole
+
+    def options(self, readings: Sequence[Reading]) -> tuple[dict[str, list[str]], list[str]]:
+        """The ranges to try for x and for each parameter, and the names whose range is not stated."""
+        near, names = stated(self.definitions, readings), _parameters(readings[0])
+        options, guessed = {}, []
+        for name in (readings[0].variable, *names):
+            key, known = (name, names[: names.index(name)]) if name in names else ("x", names)
+            own, other = near.ends(name, known), self.anywhere.ends(name)
+            usual = [_UNIT, _POSITIVE] if name in ("p", "q") else [_POSITIVE, _UNIT]
+            usual += ["(-inf, inf)"] * (key == "x")
+            options[key] = [interval(*own)] if any(own) else [interval(*other)] * any(other) + usual
+            guessed += [key] * (not any(own))
+        return {key: list(dict.fromkeys(spans)) for key, spans in options.items()}, guessed
+
+    def tables(self, readings: Sequence[Reading]) -> Iterator[Table]:
+        options = self.options(readings)[0]
+        choices = islice(product(*map(enumerate, options.values())), 500)
+        for choice in sorted(choices, key=lambda choice: sum(rank for rank, _ in choice)):
+            support, *spans = (span for _, span in choice)
+            yield _table(readings[0], support, dict(zip(list(options)[1:], spans, strict=True)))
+
+    def mild(self, reading: Reading) -> Table:
+        """The model where any guess at a range is safe."""
+        options, guessed = self.options([reading])
+        ranges = {name: _UNIT if name in guessed else spans[0] for name, spans in options.items()}
+        ranges = {name: re.sub(r"\(-[\w.]+, (?=[1-9i])", "(0, ", span) for name, span in ranges.items()}
+        return _table(reading, options["x"][0], {name: ranges[name] for name in list(options)[1:]})
+
+    def agrees(self, reading: Reading, table: Table) -> bool:
+        with suppress(Unreadable):
+            return self.bench.seems_true(bare_claim(reading, reading.lefts[0], table), table)
+        return False
+
+    def families(self, signature: frozenset[str]) -> list[Family]:
+        """The distributions with these parameters, the best attested first."""
+        alike = [r for r in self.readings if r.signature == signature]
+        candidates = sorted(filter(self.can_define, alike), key=lambda r: not _is_closed(r))[
+            :_MOST_CANDIDATES
+        ]
+        voters = [r for r in alike if r.role in _VOTING and (_is_closed(r) or r.role == "loglik")][
+            :_MOST_VOTERS
+        ]
+        ranked = []
+        for reading in candidates:
+            if not _is_closed(reading) and any(proper for (proper, *_), _ in ranked):
+                break
+            with suppress(Unreadable):
+                table = self.mild(reading)
+                members = [reading, *(r for r in voters if r is not reading and self.agrees(r, table))]
+                proper = self.bench.is_distribution(table) is Verdict.HOLDS
+                merit = (proper, len({r.role for r in members}), not reading.doubts, reading.role != "pdf")
+                ranked.append((merit, Family(reading, members)))
+        found: list[Family] = []
+        for _, family in sorted(ranked, key=lambda entry: entry[0], reverse=True):
+            if not any(family.definition in other.members for other in found):
+                found.append(family)
+        return found
+
+    def settle(self, family: Family, main: bool) -> bool:
+        """Choose ranges on which it is a distribution. A failure stands only on what the paper states."""
+        readings = [r for r in family.members if r.role in _DEFINING]
+        tables = list(islice(self.tables(readings), 12 if main else 4))
+        family.guessed = self.options(readings)[1]
+        with suppress(Unreadable):
+            for table in [*tables, self.mild(family.definition)] if family.guessed else tables:
+                if not self.bench.is_distribution(table).failed:
+                    family.table = table
+                    return True
+            if main and not family.guessed and not family.definition.doubts:
+                family.table = tables[0]
+        return bool(family.table)
+
+
+def find_families(definitions: Definitions, readings: Sequence[Reading], bench: Bench) -> list[Family]:
+    """The manuscript's own distribution, then the others that it defines. Empty if the first is not found."""
+    finder = _Finder(definitions, readings, bench)
+    counts = Counter(signature for signature, _ in {(r.signature, r.statement) for r in finder.readings})
+    defined = dict.fromkeys(r.signature for r in finder.readings[:400] if finder.can_define(r))
+    signatures = sorted(defined, key=lambda s: counts[s] + len(s) / 2, reverse=True)[:_MOST_FAMILIES]
+    found: list[Family] = []
+    for signature in signatures:
+        for family in finder.families(signature)[:3]:
+            rival = any(other.signature == signature for other in found)
+            if not (rival and len(family.members) < 2) and finder.settle(family, main=not found):
+                found.append(family)
+        if not found:
+            return []
+    for index, family in enumerate(found):
+        number = re.sub(r"\W", "_", family.definition.statement.number, flags=re.ASCII)
+        family.name = (
+            (f"eq_{number}" if number else f"other_{index}") if index else _name(definitions.manuscript)
+        )
+        family.name += f"_{index}" * (family.name in bench.models)
+        bench.models[family.name] = family.table
+    return found
+
+
+def acronyms(manuscript: Manuscript) -> list[str]:
+    """The short names that the text gives to distributions, the most used first."""
+    prose = manuscript.prose
+    near = (
+        f
+        for f in _ACRONYM.finditer(prose)
+        if re.search("distribution|model|family|law", prose[max(0, f.start() - 30) : f.end() + 20])
+    )
+    names = dict.fromkeys(
+        found[1] for found in islice(near, 50) if not re.fullmatch("(?i)[cp]df|mles?|[ab]ic", found[1])
+    )
+    return sorted(names, key=lambda name: -len(re.findall(rf"(?<![\w-]){name}(?![\w-])", manuscript.text)))
+
+
+def _name(manuscript: Manuscript) -> str:
+    name = next(iter(acronyms(manuscript)), "").lower().replace("-", "_")
+    return name if name and name not in catalogue().own else "proposed"
+
+
+def notation_of(family: Family, readings: Sequence[Reading]) -> Notation:
+    """The symbols that the manuscript uses for its own distribution."""
+    heads = [(r.head, r.role) for r in family.members if r.head]
+    letter = next(head.symbol.letter.upper() for head, role in heads if role in _DEFINING)
+    letter = letter if letter in "GH" else "F"
+    roles = {
+        letter: "cdf",
+        letter.lower(): "pdf",
+        f"{letter}bar": "sf",
+        "S": "sf",
+        "R": "sf",
+        "Q": "quantile",
+    }
+    tags = frozenset({"", *VARIATES, *(head.symbol.tag for head, role in heads if role in CURVES)})
+    parameters = tuple(family.table["parameters"])
+    for r in readings:
+        own = r.signature <= family.signature and r.statement.start >= family.start
+        if r.head and own and not r.head.power and r.head.symbol.tag in tags and not r.doubts:
+            roles.setdefault(r.head.symbol.stem, r.role)
+    roles = {
+        name: role
+        for name, role in roles.items()
+        if role in (*_VOTING, "likelihood", "mgf") and role != "moment"
+    }
+    listed = next((head.names[1:] for head, _ in heads if {*head.names[1:]} == {*parameters}), [])
+    return Notation(parameters, roles, tuple(listed), tags, "G" in family.signature)

@@ -1,0 +1,241 @@
+"""A statement as claims: each later member of a chain, against what its first member stands for."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from repro.drafting.atoms import Atom
+from repro.drafting.definitions import Definitions
+from repro.drafting.formulas import OBSERVATION
+from repro.drafting.manuscript import Unreadable
+from repro.drafting.meanings import Meanings, Notation, parsed
+from repro.drafting.quantities import CURVES, ROLES, Quantity, named, quantities
+from repro.drafting.statements import Member, Statement
+from repro.drafting.symbols import Head, lone_symbol, read_head
+from repro.language.law import QUANTITIES
+from repro.language.lets import Let, reachable
+from repro.language.tree import SAMPLE, ZERO, Call, Diff, Name, Neg, Node, Num, call, substitute, walk
+
+LOGLIK = Name("loglik")
+_NOT_SYMBOLS = frozenset({"inf", "pi", "loglik", "X", "LOWER", "UPPER", SAMPLE})
+_ROLE_OF_CALL = {"moment": "moment", "central_moment": "variance", "mgf": "mgf", "quantile": "quantile"}
+
+
+@dataclass(frozen=True)
+class Reading:
+    """`lefts` are the things that the left side may stand for, the likeliest first. `role` is that one's.
+
+    The variable of a curve is renamed x, and `variable` is its name in the manuscript.
+    """
+
+    statement: Statement
+    member: Member
+    lefts: tuple[Node, ...]
+    right: Node
+    lets: Mapping[str, Let]
+    role: str = ""
+    doubts: tuple[str, ...] = ()
+    head: Head | None = None
+    variable: str = "x"
+    sources: tuple[Statement, ...] = ()
+
+    def parts(self, tree: Node) -> list[Node]:
+        return [tree, *(let.body for let in reachable(tree, self.lets))]
+
+    def nodes(self, tree: Node) -> Iterator[Node]:
+        return (node for part in self.parts(tree) for node in walk(part))
+
+    def names(self, tree: Node) -> frozenset[str]:
+        """The parameters and variables that a side depends on."""
+        found: set[str] = set()
+        stack = [(tree, frozenset[str]())]
+        while stack:
+            node, bound = stack.pop()
+            let = self.lets.get(
+                node.id if isinstance(node, Name) else node.name if isinstance(node, Call) else ""
+            )
+            if let and bool(let.arguments) == isinstance(node, Call) and let.name not in bound:
+                stack.append((let.body, bound | {*let.arguments, let.name}))
+            elif isinstance(node, Name) and node.id not in bound:
+                found.add(node.id)
+            inner = bound if isinstance(node, Diff) else bound | {getattr(node, "var", "")}
+            stack += [(child, inner) for child in node.children()]
+        return frozenset(found) - _NOT_SYMBOLS
+
+    def uses(self, tree: Node, model: str | None = None) -> bool:
+        """Whether a side names a true value of the model, or of the baseline "G"."""
+        calls = (node for node in self.nodes(tree) if isinstance(node, Call) and node.name in QUANTITIES)
+        return any(node.model == model for node in calls) or (model is None and "loglik" in tree.free)
+
+    @property
+    def signature(self) -> frozenset[str]:
+        """The parameters of the distribution that the right side is about, and "G" if it has a baseline."""
+        own = self.names(self.lefts[0]) if not isinstance(self.lefts[0], Diff) else frozenset()
+        sampled = {"n"} if any(SAMPLE in part.free for part in self.parts(self.right)) else set()
+        return self.names(self.right) - own - sampled - {"x"} | (
+            {"G"} if self.uses(self.right, "G") else set()
+        )
+
+    def renamed(self, values: Mapping[str, Node]) -> Reading:
+        lets = {
+            name: replace(
+                let, body=substitute(let.body, {k: v for k, v in values.items() if k not in let.arguments})
+            )
+            for name, let in self.lets.items()
+        }
+        lefts = tuple(substitute(left, values) for left in self.lefts)
+        return replace(self, lefts=lefts, right=substitute(self.right, values), lets=lets)
+
+
+def meant(definitions: Definitions, statement: Statement, head: Head) -> list[Quantity]:
+    """What a left side stands for, by the nearest words that say: its sentence, the one before, the heading."""
+    manuscript, found = definitions.manuscript, []
+    symbol = head.symbol
+    if head.power == "-1" and symbol.stem in ("F", "G") and head.arguments:
+        return [Quantity("quantile", {"a": head.arguments[0]}, True)]
+    if head.power:
+        return [Quantity("variance", {}, True)] if (symbol.letter, head.power) == ("sigma", "2") else []
+    lead, wider = manuscript.lead(statement.start), manuscript.lead(statement.start, 1)
+    for words in (lead, f"{manuscript.topic(statement.start)} {wider}"):
+        options = quantities(symbol, head.arguments, words)
+        if any(named(option.role, words) for option in options):
+            return options if words is lead or not found or not found[0].sure else found
+        found = found or options
+    return found
+
+
+class _Reader:
+    def __init__(self, definitions: Definitions, notation: Notation, statement: Statement) -> None:
+        self.words, self.statement, self.notation = (
+            Meanings(definitions, notation, statement),
+            statement,
+            notation,
+        )
+        self.head = definitions.heads.get(statement)
+        self.lead = definitions.manuscript.lead(statement.start, 1)
+        self.found = meant(definitions, statement, self.head) if self.head else []
+        if self.head and self.head.symbol.name in notation.parameters and not self.head.arguments:
+            self.found = []
+        slots = (row for quantity in self.found[:1] for row in quantity.slots.values())
+        self.words.kept |= {symbol.name for row in slots if (symbol := lone_symbol(row))}
+        self.words.kept |= {name for name in (self.head.names if self.head else ()) if name}
+
+    def side(self, member: Member) -> tuple[Node, list[str]]:
+        self.words.doubts = []
+        return self.words.read(member.atoms), self.words.doubts
+
+    def left(self) -> tuple[list[Node], str, list[str], Sequence[Member]]:
+        """What the chain is about, its role, the doubts on that, and the members that remain."""
+        members, head = self.statement.members, self.head
+        if self.found:
+            lefts = [self.words.quantity(quantity) for quantity in self.found]
+            role = self.found[0].role
+            doubts = [f"its left side is taken for the {role}"] * (not self.found[0].sure)
+            return lefts, role, doubts, members[1:]
+        if head and (derivatives := self.derivatives(head)):
+            sure = len(derivatives) == 1 and head.symbol.letter == "U"
+            return (
+                derivatives,
+                "score",
+                ["its left side is taken for a derivative of the log-likelihood"] * (not sure),
+                members[1:],
+            )
+        if head and head.symbol.name in ("X", "x", "T", "t") and named("variate", self.lead):
+            level = next((name for name in "uU" if Atom(name) in _flat(members[-1].atoms)), "u")
+            return (
+                [call("quantile", Name(level))],
+                "variate",
+                ["it is taken for the quantile function"],
+                members[1:],
+            )
+        reason = Unreadable("its left side has no known meaning")
+        for index, member in enumerate(members[:-1]):
+            try:
+                tree, doubts = self.side(member)
+            except Unreadable as error:
+                reason = reason if index or head else error
+                continue
+            reading = Reading(self.statement, member, (tree,), tree, self.words.lets)
+            if reading.uses(tree) or not (index or head):
+                doubts += ["it is not plainly about the model"] * (not reading.uses(tree))
+                role = "score" if isinstance(tree, Diff) else "loglik" if tree is LOGLIK else ""
+                return (
+                    [tree],
+                    role or _ROLE_OF_CALL.get(getattr(tree, "name", ""), ""),
+                    doubts,
+                    members[index + 1 :],
+                )
+        raise reason
+
+    def derivatives(self, head: Head) -> list[Node]:
+        """U_a and I_{ab}. Authors differ on the sign of the second kind."""
+        names = [
+            symbol.name if (symbol := lone_symbol((atom,))) else ""
+            for atom in head.symbol.sub
+            if atom.text != ","
+        ]
+        if not names or len(names) > 2 or not {*names} <= {*self.notation.parameters} or head.power:
+            return []
+        if head.symbol.stem not in ("U", "I", "J", "L", "ell", "l", "V", "H", "S", "K"):
+            return []
+        first = Diff(LOGLIK, names[0])
+        return [Diff(first, names[1]), Neg(Diff(first, names[1]))] if names[1:] else [first]
+
+    def finished(self, reading: Reading) -> Reading:
+        """With x for the variable of a curve, and with a log-likelihood told from a likelihood by its form."""
+        if reading.role in ("loglik", "likelihood") and self.head and self.head.symbol.stem == "L":
+            product = any(
+                getattr(node, "op", "") == "*" and hasattr(node, "var") for node in walk(reading.right)
+            )
+            role = (
+                "loglik" if not product and getattr(reading.right, "op", "") in ("+", "-") else "likelihood"
+            )
+            reading = replace(reading, role=role, lefts=(parsed(ROLES[role][0]),))
+        if reading.role in (*CURVES, "order pdf", "order cdf") and self.head:
+            variable, names = self.head.names[0], reading.names(reading.right)
+            if variable and variable not in self.notation.parameters and not {variable, "x"} <= names:
+                aside = ["it is written for one observation"] * bool(OBSERVATION.fullmatch(variable))
+                reading = replace(reading.renamed({variable: Name("x")}), variable=variable)
+                reading = replace(reading, doubts=(*reading.doubts, *aside))
+        return reading
+
+    def readings(self) -> Iterator[tuple[Member, Reading | Unreadable]]:
+        statement, words = self.statement, self.words
+        try:
+            lefts, role, doubts, members = self.left()
+        except Unreadable as error:
+            yield statement.members[-1], error
+            return
+        doubts = [*doubts, *[statement.doubt] * bool(statement.doubt)]
+        for member in members:
+            try:
+                right, own = self.side(member)
+            except Unreadable as error:
+                if not (member is not members[-1] and read_head(member.atoms)):
+                    yield member, error
+                continue
+            reading = Reading(statement, member, tuple(lefts), right, dict(words.lets), role, (*doubts, *own))
+            reading = replace(reading, head=self.head, sources=tuple(words.sources))
+            if right is ZERO and len(statement.members) == 2 and not role:
+                scores = tuple(Diff(LOGLIK, name) for name in self.notation.parameters)
+                if scores and SAMPLE in lefts[0].free:
+                    doubt = "it is taken for a likelihood equation, which sets a derivative to zero"
+                    yield (
+                        member,
+                        replace(reading, lefts=scores, right=lefts[0], role="score", doubts=(doubt,)),
+                    )
+                    continue
+            if not (isinstance(right, Num) and (role == "score" or len(members) > 1)) and right not in lefts:
+                yield member, self.finished(reading)
+
+
+def _flat(row: Sequence[Atom]) -> list[Atom]:
+    return [inner for atom in row for inner in (atom, *(a for arg in atom.args for a in _flat(arg)))]
+
+
+def read_claims(
+    definitions: Definitions, notation: Notation, statement: Statement
+) -> list[tuple[Member, Reading | Unreadable]]:
+    """Each member of a chain that says something, with its reading or the reason that it has none."""
+    return list(_Reader(definitions, notation, statement).readings()) if statement.members else []

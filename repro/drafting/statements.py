@@ -1,0 +1,233 @@
+"""From rows and displays to statements: chains a = b = c, joined across line breaks, with their conditions."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+from repro.drafting.atoms import CLOSERS, GAP, OPENERS, ROW, SPACE, WORD, Atom, Atoms, atoms, levels, pieces
+from repro.drafting.atoms import spelling as spelled
+from repro.drafting.manuscript import Manuscript, Passage, Unreadable
+
+ORDERS = ("<", ">", "\\le", "\\ge", "\\in", "\\ne")
+FAULT = "\\fault"
+_LOOSE = ("\\approx", "\\simeq", "\\sim", "\\propto", "\\cong", "\\to", "\\rightarrow")
+_IMPLIES = ("\\Rightarrow", "\\implies", "\\iff", "\\Leftrightarrow", "\\Longrightarrow")
+_OPERATORS = ("=", "+", "-", "*", "/")
+_DISPLAY = "\\display"
+_BREAKS = (ROW, GAP, _DISPLAY)
+_CONNECTIVE = re.compile(r"(for|and|where|with|if|when|whenever|provided|or|so|otherwise|then|which|as)\b")
+_STRAY = re.compile(r"\s*(?:[*+]\s*[\\$(\[]|\\(?:times|cdot|frac|left|[bB]ig))")
+
+
+@dataclass(frozen=True)
+class Member:
+    """One side of an equals sign, with the number that is printed beside it or next below it."""
+
+    atoms: Atoms
+    number: str
+
+
+@dataclass(frozen=True, eq=False)
+class Statement:
+    """A chain of equal members, or mathematics that is no equation and has none.
+
+    `doubt` is about its extent. `cue` says that a "where" inside the display introduces it.
+    """
+
+    members: tuple[Member, ...]
+    conditions: tuple[Atoms, ...]
+    start: int
+    end: int
+    display: bool
+    number: str
+    doubt: str = ""
+    cue: bool = False
+
+
+@dataclass
+class _Clause:
+    atoms: list[Atom] = field(default_factory=list)
+    doubt: str = ""
+    cue: bool = False
+
+    def has(self, *marks: str) -> bool:
+        return _has(self.atoms, *marks)
+
+
+def _has(row: Sequence[Atom], *marks: str) -> bool:
+    return any(atom.text in marks for _, atom in levels(row))
+
+
+def _runs(manuscript: Manuscript) -> Iterator[list[tuple[str, Passage]]]:
+    """Passages with nothing between them but an operator that the OCR left outside, which each comes with."""
+    run: list[tuple[str, Passage]] = []
+    for passage in manuscript.passages:
+        last = run[-1][1] if run else passage
+        gap = manuscript.text[last.end : passage.start].strip() if last.group != passage.group else ""
+        if gap not in ("", ",", "=", "*", "+", "×"):
+            yield run
+            run, gap = [], ""
+        run.append((gap, passage))
+    if run:
+        yield run
+
+
+def _passage_atoms(body: str) -> Atoms:
+    try:
+        return _only_branch(atoms(body))
+    except Unreadable as error:
+        fault = Atom(FAULT, word=str(error))
+        if re.match(r"[\s&]*([-+*=]|\\times|\\cdot)", body):
+            return Atom("=" if body.lstrip("& \n").startswith("=") else "*"), fault
+        return fault, Atom("="), fault
+
+
+def _only_branch(row: Atoms) -> Atoms:
+    """A formula by cases, all but one of them 0 or 1, is that one case with its condition."""
+    for index, atom in enumerate(row):
+        if atom.text == "\\cases":
+            before = row[: index - 1] if row[index - 1 : index] == (Atom("\\{"),) else row[:index]
+            if (
+                before[-1:] == (Atom("("),)
+                and len(atom.args) == 2
+                and row[index + 1 : index + 2] == (Atom(")"),)
+            ):
+                return _only_branch((*before[:-1], replace(atom, text="\\binom"), *row[index + 2 :]))
+            branches = [b for b in atom.args if spelled(pieces(b, GAP, ",", ";", WORD)[0]) not in ("0", "1")]
+            if len(branches) == 1 and before[-1:] == (Atom("="),):
+                return (*before, *branches[0], Atom(","), *row[index + 1 :])
+    return row
+
+
+def _is_separator(row: Sequence[Atom], index: int) -> bool:
+    atom = row[index]
+    if atom.text == ".":
+        return not (index + 1 < len(row) and row[index + 1].text.isdigit())
+    return atom.text in (",", ";", *_IMPLIES) or bool(_CONNECTIVE.match(atom.word) and atom.text == WORD)
+
+
+def _segments(row: Sequence[Atom]) -> Iterator[tuple[set[str], list[Atom]]]:
+    """The stretches between breaks and punctuation, each with the marks that come before it."""
+    marks: set[str] = set()
+    segment: list[Atom] = []
+    depth = 0
+    for index, atom in enumerate(row):
+        if atom.text == _DISPLAY and row[index + 1 :] and row[index + 1].text not in _OPERATORS:
+            depth = 0
+        depth = max(0, depth + (atom.text in OPENERS) - (atom.text in CLOSERS))
+        if atom.text in _BREAKS or (depth == 0 and _is_separator(row, index)):
+            if segment:
+                yield marks, segment
+                marks, segment = set(), []
+            marks |= {"where"} if re.match("where|with", atom.word) else set()
+            marks.add("inside" if depth else atom.text if atom.text in _BREAKS else "stop")
+        elif segment or atom.text != SPACE:
+            segment.append(atom)
+    if segment:
+        yield marks, segment
+
+
+def _clauses(row: Sequence[Atom]) -> list[_Clause]:
+    clauses: list[_Clause] = []
+    for marks, segment in _segments(row):
+        while segment[-1].text == SPACE:
+            segment.pop()
+        if clauses and _continues(clauses[-1], marks, segment):
+            last = clauses[-1].atoms
+            repeated = last[-1].text == segment[0].text and last[-1].text in _OPERATORS
+            last += segment[repeated:]
+        else:
+            clauses.append(_Clause(segment, cue="where" in marks))
+    return [part for clause in clauses for part in _without_condition(clause)]
+
+
+def _continues(clause: _Clause, marks: set[str], segment: list[Atom]) -> bool:
+    """Whether the segment carries on the clause. Where that is unclear, the clause gets a doubt."""
+    first, sides = segment[0].text, pieces(segment, "=")
+    relates = _has(segment, *ORDERS) or (len(sides) > 1 and spelled(sides[-1]) != "0")
+    if "inside" in marks or first in ("=", "*", "/") or clause.atoms[-1].text in _OPERATORS:
+        return True
+    if first == "+" or (first == "-" and not relates and clause.has("=") and not marks <= {"stop", GAP}):
+        return True
+    if "stop" in marks or not clause.has("="):
+        return False
+    if first == "-" and not relates:
+        return True
+    bracketed_condition = first == "(" and _has(segment[1:-1], "=", *ORDERS)
+    if relates or bracketed_condition:
+        if first == "-" and not _has(segment, *ORDERS):
+            clause.doubt = "the next row may continue it"
+        return False
+    if ROW in marks and len(sides) == 1:
+        return True
+    clause.doubt = "what follows it may belong to it"
+    return False
+
+
+def _without_condition(clause: _Clause) -> list[_Clause]:
+    """Part "f = g x > 0" at the last space before the inequality, and open "(x > 0, a > 0)"."""
+    row = clause.atoms
+    if (
+        row[0].text == "("
+        and row[-1].text == ")"
+        and _has(row[1:-1], *ORDERS)
+        and len(list(levels(row))) == 2
+    ):
+        return [_Clause(list(part)) for part in pieces(row[1:-1], ",", ";") if part]
+    order = next((index for index, atom in levels(row) if atom.text in ORDERS), 0)
+    spaces = [index for index, atom in levels(row[: max(order - 1, 0)]) if atom.text == SPACE]
+    if spaces and _has(row[: spaces[-1]], "="):
+        return [replace(clause, atoms=row[: spaces[-1]]), _Clause(row[spaces[-1] + 1 :])]
+    return [clause]
+
+
+def _tight(row: Sequence[Atom]) -> Atoms:
+    return tuple(atom for atom in row if atom.text != SPACE)
+
+
+def _is_equation(clause: _Clause) -> bool:
+    """Not a condition such as r = 1, nor an approximation."""
+    sides = pieces(pieces(_tight(clause.atoms), *_LOOSE)[0], "=")
+    if len(sides) < 2 or _has(sides[0], *ORDERS):
+        return False
+    return not (all(len(side) == 1 for side in sides[:-1]) and re.fullmatch(r"-?[\d.]+", spelled(sides[-1])))
+
+
+def _statements(manuscript: Manuscript, run: list[tuple[str, Passage]]) -> Iterator[Statement]:
+    passages = [passage for _, passage in run]
+    row: list[Atom] = []
+    for index, (gap, passage) in enumerate(run):
+        mark = ROW if index and passage.group == passages[index - 1].group else _DISPLAY
+        row += [replace(a, passage=index) for a in (Atom(mark), *atoms(gap), *_passage_atoms(passage.body))]
+    clauses = _clauses(row)
+    if clauses and _STRAY.match(manuscript.text, passages[-1].end):
+        clauses[-1].doubt = "it seems to go on outside the mathematics"
+    starts = [index for index, clause in enumerate(clauses) if _is_equation(clause)]
+    if not starts:
+        conditions = tuple(_tight(clause.atoms) for clause in clauses)
+        display = any(passage.display for passage in passages)
+        number = next((passage.number for passage in passages if passage.number), "")
+        yield Statement((), conditions, passages[0].start, passages[-1].end, display, number)
+    for start, stop in zip(starts, [*starts[1:], len(clauses)], strict=False):
+        own = clauses[0 if start == starts[0] else start : stop]
+        first, last = own[0].atoms[0].passage, own[-1].atoms[-1].passage
+        sides = pieces(pieces(_tight(clauses[start].atoms), *_LOOSE)[0], "=")
+        numbers = (_number(passages[side[0].passage if side else first : last + 1]) for side in sides)
+        members = tuple(map(Member, sides, numbers))
+        conditions = tuple(_tight(clause.atoms) for clause in own if clause is not clauses[start])
+        span = passages[first : last + 1]
+        display, doubt = any(passage.display for passage in span), clauses[start].doubt
+        number = members[-1].number or _number(span)
+        yield Statement(
+            members, conditions, span[0].start, span[-1].end, display, number, doubt, clauses[start].cue
+        )
+
+
+def _number(passages: Sequence[Passage]) -> str:
+    return next((passage.number for passage in passages if passage.number), "")
+
+
+def read_statements(manuscript: Manuscript) -> list[Statement]:
+    return [statement for run in _runs(manuscript) for statement in _statements(manuscript, run)]
