@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -21,11 +22,11 @@ from repro.language.law import QUANTITIES
 from repro.language.lets import inlined, reachable
 from repro.language.parser import Formula, FormulaError
 from repro.language.printer import text
-from repro.language.tree import ONE, ZERO, Bin, Call, Diff, Limit, Name, Neg, Node, Relation
+from repro.language.tree import ONE, ZERO, Bin, Call, Diff, Limit, Name, Neg, Node, Relation, Sum, rewrite
 from repro.paper.claims import Setting
 
 _BUDGET = 8e5
-_EDIT_COST = 450  # of expanding and compiling one candidate
+_NODE_COST = 7  # of expanding and compiling a candidate, by the node; thrice that in sums
 _MOST_VERIFIED = 4
 _LARGEST_FACTOR = 20  # in nodes; a larger one is another formula, not a slip
 _FRESH = 1_000_003  # added to the seed
@@ -62,13 +63,26 @@ def _is_infinity(node: Node) -> bool:
     return node in (Name("inf"), Neg(Name("inf")))
 
 
+def _throughout(tree: Node, spot: edits.Spot, new: Node) -> Node:
+    """A slip in a subexpression is often copied with it."""
+    mended = spot.parent.with_children(
+        *(new if child is spot.node else child for child in spot.parent.children())
+    )
+    return rewrite(tree, lambda node: mended if node is spot.parent else node)
+
+
 class _Search:
     def __init__(self, relation: Relation, trial: Trial, setting: Setting, known: Sequence[Outcome]) -> None:
         self.relation, self.trial, self.setting, self.known = relation, trial, setting, known
         self.expander = Expander(setting.scope)
         failures = sorted((o for o in known if o.kind.failed), key=lambda o: o.work + 300 * oddness(o))
         self.screen = [failures[0], *(o for o in known if o is not failures[0])][:3]
-        self.machine = machine(_BUDGET + 2 * self.screen[0].work)
+        # A formula that has no value at all is seldom one slip from the truth.
+        budget = _BUDGET if self.screen[0].kind is Kind.DIFFER else _BUDGET / 3
+        self.machine = machine(budget + 2 * self.screen[0].work)
+        self.edit_cost = 100 + _NODE_COST * min(setting.core.right.count, 150) * (
+            3 if Sum in setting.core.right.kinds else 1
+        )
         self.seen: set[Node] = {relation}
         self.verified = 0
 
@@ -86,13 +100,19 @@ class _Search:
             for form in forms:
                 assert isinstance(form, Relation)
                 spots = list(self.spots(form))
+                places = Counter((spot.parent, spot.node) for spot in spots)
                 for kind, edit in kinds:
                     for spot in spots:
                         for new, message in edit(spot):
-                            candidate = spot.rebuild(new)
-                            assert isinstance(candidate, Relation)
-                            if 2 * candidate.count >= form.count:
-                                yield kind, message, candidate
+                            changed = [(message, spot.rebuild(new))]
+                            if places[spot.parent, spot.node] > 1:
+                                changed.insert(
+                                    0, (f"{message[:-1]}, each time.", _throughout(form, spot, new))
+                                )
+                            for words, candidate in changed:
+                                assert isinstance(candidate, Relation)
+                                if 2 * candidate.count >= form.count:
+                                    yield kind, words, candidate
 
     def spots(self, relation: Relation) -> Iterator[edits.Spot]:
         left, right = relation.left, relation.right
@@ -123,7 +143,7 @@ class _Search:
         if candidate in self.seen:
             return False
         self.seen.add(candidate)
-        self.machine.work += _EDIT_COST
+        self.machine.work += self.edit_cost
         try:
             core = self.expander(Formula("", candidate))
         except FormulaError:

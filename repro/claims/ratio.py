@@ -57,11 +57,15 @@ def _atoms(trees: Sequence[Node], outcomes: Sequence[Outcome], expander: Expande
             if all(
                 not isinstance(value, NoValue) and sign(value) and abs(size(value)) < 1e4 for value in values
             ):
-                atoms[atom] = [size(value) for value in values]
-    sides = [[size(outcome.left) for outcome in outcomes], [size(outcome.right) for outcome in outcomes]]
-    # A factor made of a whole side would only say that the left side equals itself.
-    whole = {atom for atom, sizes in atoms.items() for side in sides if np.ptp(np.subtract(sizes, side)) < _TOLERANCE}
-    return {atom: sizes for atom, sizes in atoms.items() if atom not in whole or atom.count <= 3}
+                sizes = [size(value) for value in values]
+                if core.count <= 3 or not _is_a_side(sizes, outcomes):
+                    atoms[atom] = sizes
+    return atoms
+
+
+def _is_a_side(sizes: Sequence[float], outcomes: Sequence[Outcome]) -> bool:
+    """A factor made of the whole left side would only say that it equals itself."""
+    return bool(np.ptp([size(o.left) - own for o, own in zip(outcomes, sizes, strict=True)]) < _TOLERANCE)
 
 
 def _factor(atom: Node, exponent: float) -> tuple[Node, int]:

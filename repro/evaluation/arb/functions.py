@@ -226,5 +226,6 @@ FUNCTIONS: dict[str, Function] = {
     "besselk": _special(lambda v, z: arb(z).bessel_k(v), lambda _, z: z <= 0, 0),
     "hyp1f1": _special(lambda a, b, z: arb(z).hypgeom_1f1(a, b), lambda _, b, __: _pole(b), 0, 1),
     "hyp2f1": _special(hyp2f1, lambda a, b, c, z: _pole(c) or z > 1 or (z == 1 and c <= a + b), 0, 1, 2),
+    "nonzero": Function(lambda z: NAN if z == 0 else fmpq(1), 0.3, lambda z: z == 0, keeps_exact=True),
     "within": Function(within, 1, keeps_exact=True),
 }

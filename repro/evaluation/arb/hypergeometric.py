@@ -5,18 +5,20 @@ The ratio settles convergence exactly, and Arb sums the series with a rigorous b
 
 from __future__ import annotations
 
+from collections import defaultdict
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import lru_cache
 
-from flint import arb, ctx, fmpq
+from flint import acb, arb, ctx, fmpq
 
 from repro.evaluation.arb.functions import hyp2f1
 from repro.evaluation.arb.machine import Machine
 from repro.evaluation.arb.numbers import NAN, Env, Value, accuracy, decimal, sign, size, whole
 from repro.evaluation.outcomes import Diverges, Imprecise, Undefined
-from repro.language.algebra import add, factors, mul, power, product, sub
+from repro.language.algebra import add, div, factors, mul, neg, power, product, sub, terms
 from repro.language.calculus import derivative
-from repro.language.tree import ONE, Bin, Call, Name, Neg, Node, Num, call, num, substitute
+from repro.language.tree import INF, ONE, ZERO, Bin, Call, Name, Neg, Node, Num, Sum, call, num, substitute
 
 _MOST_PARAMETERS = 24
 
@@ -37,7 +39,8 @@ class Ratio:
     def linear(self, tree: Node, slope: Node, times: int) -> None:
         """A factor tree^times of the ratio."""
         self.z.append((power(slope, num(abs(times))), 1 if times > 0 else -1))
-        (self.above if times > 0 else self.below).extend([Bin("/", tree, slope)] * abs(times))
+        entry = neg(tree) if _integer(slope) == -1 else div(tree, slope)
+        (self.above if times > 0 else self.below).extend([entry] * abs(times))
 
     def gamma(self, arg: Node, times: int) -> bool:
         if self.var not in arg.free:
@@ -59,7 +62,7 @@ class Ratio:
             case Bin("*" | "/") | Neg() if len(parts := factors(factor)) > 1:
                 return all(self.take(part, times * exponent) for part, exponent in parts)
             case Bin("^", base, exponent) if self.var not in base.free and (step := self.slope(exponent)):
-                self.z.append((Bin("^", base, mul(step, num(times))), 1))
+                self.z.append((power(base, mul(step, num(times))), 1))
                 return True
             case Bin("^", base, exponent) if (count := _integer(exponent)) is not None:
                 return self.take(base, times * count)
@@ -99,15 +102,60 @@ def _ratio(term: Node, var: str) -> tuple[Node, list[Node], list[Node]] | None:
     return product(ratio.z), ratio.above, ratio.below
 
 
+def _is_geometric(factor: Node, var: str) -> bool:
+    return isinstance(factor, Bin) and factor.op == "^" and var not in factor.left.free
+
+
 @lru_cache(maxsize=2048)
 def stepping(term: Node, var: str) -> tuple[Node, Node, Node] | None:
     """The factors of a term that are cheaper to step than to compute, their ratio, and the other factors."""
     parts = factors(term)
-    stepped = [part for part in parts if isinstance(part[0], Call) and _ratio(part[0], var)]
+    costly = [part for part in parts if isinstance(part[0], Call) or _is_geometric(part[0], var)]
+    stepped = [part for part in costly if _ratio(part[0], var)]
     if not any(var in factor.free for factor, _ in stepped) or not (ratio := _ratio(product(stepped), var)):
         return None
     step = product([(ratio[0], 1), *((tree, 1) for tree in ratio[1]), *((tree, -1) for tree in ratio[2])])
     return product(stepped), step, product(part for part in parts if part not in stepped)
+
+
+def _vanishes(tree: Node) -> bool:
+    """Whether a sum of names and numbers cancels."""
+    weights: dict[Node, Fraction] = defaultdict(Fraction)
+    stack = [(tree, 1)]
+    while stack:
+        node, sign = stack.pop()
+        if (parts := terms(node)) != [(node, 1)]:
+            stack += [(part, sign * inner) for part, inner in parts]
+        else:
+            atom, weight = (ONE, node.value) if isinstance(node, Num) else (node, Fraction(1))
+            weights[atom] += sign * weight
+    return not any(weights.values())
+
+
+def _first_term(node: Sum) -> Node:
+    """The term at index 0, without the factors that are plainly 1 there."""
+
+    def is_one(factor: Node) -> bool:
+        match factor:
+            case Bin("^", _, index) | Call("binomial", (_, index)):
+                return _vanishes(index)
+        return False
+
+    parts = factors(substitute(node.body, {node.var: ZERO}))
+    return product(part for part in parts if not is_one(part[0]))
+
+
+def elementary(node: Sum, whole_index: Node | None) -> Node | None:
+    """An exponential series, or a binomial sum up to an index that is known to be whole, in closed form."""
+    ratio = _ratio(node.body, node.var) if node.lo is ZERO else None
+    if ratio is None or len(ratio[2]) != 1 or not _vanishes(sub(ratio[2][0], add(Name(node.var), ONE))):
+        return None
+    (z, above, _), lead = ratio, _first_term(node)
+    if node.hi is INF and not above:
+        return mul(lead, call("exp", z))
+    if node.hi is whole_index and len(above) == 1 and _vanishes(sub(above[0], sub(Name(node.var), node.hi))):
+        return mul(lead, Bin("^", sub(ONE, z), node.hi))
+    return None
 
 
 def _may_hit_zero(parameter: Value) -> bool:
@@ -116,29 +164,66 @@ def _may_hit_zero(parameter: Value) -> bool:
     return parameter.contains_integer() and not parameter > 0
 
 
-def closed_sum(machine: Machine, term: Node, var: str, start: int, env: Env) -> Value | None:
-    """The sum from `start` to infinity, or None where it must be taken term by term."""
-    if (ratio := _ratio(term, var)) is None:
+@lru_cache(maxsize=2048)
+def _pieces(term: Node, var: str) -> list[Node]:
+    """The term as a sum of a few that have such a ratio, with one bracket multiplied out if need be."""
+    if _ratio(term, var):
+        return [term]
+    parts = factors(term)
+    others = [part for part in parts if not _ratio(part[0], var)]
+    if len(others) != 1 or others[0][1] < 0 or not 1 < len(summands := terms(others[0][0])) <= 4:
+        return []
+    parts.remove(others[0])
+    pieces = [product([*parts, (summand if sign > 0 else Neg(summand), 1)]) for summand, sign in summands]
+    return pieces if all(_ratio(piece, var) for piece in pieces) else []
+
+
+def closed_sum(
+    machine: Machine, term: Node, var: str, first: int, last: int | None, env: Env
+) -> Value | None:
+    """The sum from `first` to `last`, or to infinity. None where it must be taken term by term."""
+    pieces, start = _pieces(term, var), {**env, var: fmpq(first)}
+    if not pieces:
         return None
-    first = {**env, var: fmpq(start)}
+    count = None if last is None else last - first + 1
 
     def compute() -> Value:
-        z, lead = machine.value(ratio[0], first), machine.value(term, first)
-        above, below = ([machine.value(tree, first) for tree in trees] for trees in ratio[1:])
-        if not sign(lead) or not sign(z) or any(map(_may_hit_zero, above + below)):
-            raise Undefined  # it ends, starts late or meets a pole
-        above.append(fmpq(1))
-        for parameter in below.copy():
-            if parameter in above:
-                above.remove(parameter)
-                below.remove(parameter)
-        return lead * _pfq(machine, above, below, z)
+        return sum(_piece_sum(machine, piece, var, count, start) for piece in pieces)
 
     try:
         value = machine.accurately(compute, machine.goal + 4, most=1024)
     except (Undefined, Imprecise):
         return None
+    except Diverges:
+        if len(pieces) > 1:  # their divergences may cancel
+            return None
+        raise
     return value if accuracy(value) >= machine.goal else None
+
+
+def _piece_sum(machine: Machine, term: Node, var: str, count: int | None, start: Env) -> Value:
+    ratio = _ratio(term, var)
+    assert ratio
+    lead, z, *parameters = (machine.value(t, start) for t in (term, ratio[0], *ratio[1], *ratio[2]))
+    above, below = parameters[: len(ratio[1])], parameters[len(ratio[1]) :]
+    if count is not None:
+        if 1 - count not in above:
+            raise Undefined  # the terms go on beyond the last
+        above.remove(1 - count)
+    if not sign(lead) or not sign(z) or any(map(_may_hit_zero, above + below)):
+        raise Undefined  # it ends early, starts late or meets a pole
+    above.append(fmpq(1))
+    for parameter in below.copy():
+        if parameter in above:
+            above.remove(parameter)
+            below.remove(parameter)
+    if count is None:
+        return lead * _pfq(machine, above, below, z)
+    machine.charge(20 + count * (1 + len(parameters)) / 4)
+    total = acb.hypgeom(acb(z), [1 - count, *above], below, n=count).real
+    if not total.is_finite():
+        raise Imprecise
+    return lead * total
 
 
 def _pfq(machine: Machine, above: list[Value], below: list[Value], z: Value) -> Value:

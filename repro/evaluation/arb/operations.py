@@ -16,8 +16,9 @@ from repro.evaluation.arb.integrals import integral
 from repro.evaluation.arb.machine import Function, Machine, Operation
 from repro.evaluation.arb.numbers import NAN, Env, Value, decimal, fraction, is_infinite, size, whole
 from repro.evaluation.arb.roots import mode, quantile
+from repro.evaluation.arb.separation import separated
 from repro.evaluation.arb.series import Series
-from repro.evaluation.arb.terms import Term, separated
+from repro.evaluation.arb.terms import Term
 from repro.evaluation.outcomes import Diverges, Imprecise, Undecided, Undefined
 from repro.language import limits
 from repro.language.tree import (
@@ -42,6 +43,7 @@ from repro.language.tree import (
 )
 
 _MOST_EXACT_BITS = 3_000
+_SHORT = 10  # so few terms are quicker added than handed to Arb
 
 
 def bounds(machine: Machine, node: Ranged, env: Env) -> tuple[int | None, int | None]:
@@ -83,19 +85,33 @@ def summed(machine: Machine, node: Sum, env: Env) -> Value:
     if last is not None and last < first:
         return fmpq(0)
     outside, inner = separated(node)
-    if outside is not ONE:
+    if inner is not node:
         try:
             factor = Term(machine, outside, None, env)(None)
-            return factor if factor == 0 else factor * machine.value(inner, env)
-        except (Undefined, Diverges):
+            if factor == 0:
+                return factor
+            return (
+                _added(machine, inner, first, last, env)
+                if outside is ONE
+                else factor * machine.value(inner, env)
+            )
+        except Undefined:
             pass  # taking factors apart can leave the real line, or meet an inner sum that is never reached
-    else:
-        node = inner
+        except Diverges:
+            if Sum not in outside.kinds and Integral not in outside.kinds:
+                raise
+    return _added(machine, node, first, last, env)
+
+
+def _added(machine: Machine, node: Sum, first: int, last: int | None, env: Env) -> Value:
     term = Term(machine, node.body, node.var, env)
-    if last is not None:
-        return _fold(operator.add, (term(fmpq(index)) for index in range(first, last + 1)))
-    closed = closed_sum(machine, node.body, node.var, first, env) if term.plain else None
-    return Series(machine, term, first).sum() if closed is None else closed
+    if term.plain and (last is None or last - first >= _SHORT):
+        closed = closed_sum(machine, node.body, node.var, first, last, env)
+        if closed is not None:
+            return closed
+    if last is None:
+        return Series(machine, term, first).sum()
+    return _fold(operator.add, (term(fmpq(index)) for index in range(first, last + 1)))
 
 
 def multiplied(machine: Machine, node: Product, env: Env) -> Value:

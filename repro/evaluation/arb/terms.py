@@ -1,4 +1,4 @@
-"""The term of a sum, taken apart so that no loop repeats what it does not change."""
+"""The term of a sum, as a function of its index."""
 
 from __future__ import annotations
 
@@ -12,11 +12,11 @@ from repro.evaluation.arb.machine import Function, Machine
 from repro.evaluation.arb.numbers import Env, Value, is_infinite, sign, size
 from repro.evaluation.arb.program import is_plain
 from repro.evaluation.outcomes import Imprecise, Undefined
-from repro.language.algebra import factors, product, terms, total
+from repro.language.algebra import factors, product
 from repro.language.tree import (
     ONE,
     SAMPLE,
-    Bin,
+    Binder,
     Call,
     Derivative,
     Integral,
@@ -24,58 +24,23 @@ from repro.language.tree import (
     Mode,
     Node,
     Quantile,
-    Sum,
-    call,
     walk,
 )
 
-Factors = list[tuple[Node, int]]
-
-
-def _split(factor: Node, var: str) -> list[Node]:
-    """b^(j + k) as b^j b^k, and exp(j + k) likewise, where that frees a part from `var`."""
-    match factor:
-        case Bin("^", base, exponent) if var not in base.free:
-            parts = _apart(exponent, var)
-            return [Bin("^", base, part) for part in parts]
-        case Call("exp", (arg,)):
-            inner = factors(arg)
-            moving = [index for index, (part, _) in enumerate(inner) if var in part.free]
-            if len(moving) == 1 and inner[moving[0]][1] > 0:
-                part = inner.pop(moving[0])[0]
-                return [call("exp", product([*inner, (piece, 1)])) for piece in _apart(part, var)]
-    return [factor]
-
-
-def _apart(tree: Node, var: str) -> list[Node]:
-    parts = terms(tree)
-    moving, still = ([part for part in parts if (var in part[0].free) == wanted] for wanted in (True, False))
-    return [total(moving), total(still)] if moving and any(part.free for part, _ in still) else [tree]
-
 
 @lru_cache(maxsize=4096)
-def separated(node: Sum) -> tuple[Node, Sum]:
-    """The sum as a factor that its index does not change, times a sum of the rest. Inner sums go first."""
-    parts: Factors = []
-    for factor, exponent in factors(node.body):
-        if isinstance(factor, Sum) and exponent > 0 and node.var in factor.free:
-            outside, inner = separated(factor)
-            parts += [*factors(outside), (inner, 1)]
-        else:
-            parts.append((factor, exponent))
-    parts = [(piece, exponent) for factor, exponent in parts for piece in _split(factor, node.var)]
-    moving, still = (
-        [part for part in parts if (node.var in part[0].free) == wanted] for wanted in (True, False)
-    )
-    return product(still), Sum(product(moving), node.var, node.lo, node.hi)
+def _by_weight(body: Node, var: str | None) -> tuple[Node, Node, bool]:
+    """A quantile or a moment that the index does not change is as good as a constant."""
 
+    def is_light(tree: Node) -> bool:
+        if is_plain(tree) or (var and var not in tree.free):
+            return True
+        return not isinstance(tree, Binder) and all(map(is_light, tree.children()))
 
-@lru_cache(maxsize=4096)
-def _by_weight(body: Node) -> tuple[Node, Node, bool]:
-    if is_plain(body):
+    if is_light(body):
         return body, ONE, True
     light, heavy = (
-        [part for part in factors(body) if is_plain(part[0]) == wanted] for wanted in (True, False)
+        [part for part in factors(body) if is_light(part[0]) == wanted] for wanted in (True, False)
     )
     may_end = any(isinstance(n, Call) and n.name in ("binomial", "rgamma") for n in walk(product(light)))
     return product(light), product(heavy), may_end
@@ -93,7 +58,7 @@ class Term:
     """
 
     def __init__(self, machine: Machine, body: Node, var: str | None, env: Env) -> None:
-        light, heavy, self.may_end = _by_weight(body)
+        light, heavy, self.may_end = _by_weight(body, var)
         self.machine, self.body, self.env, self.var = machine, body, env, var
         self.plain = heavy is ONE
         self.reaches_far = not body.kinds & {Integral, Quantile, Mode, Limit, Derivative}
