@@ -17,7 +17,13 @@ from repro.files import decode, read_bytes
 MAX_DATA_BYTES = 20_000_000
 MAX_CELLS = 2_000_000
 _MAX_UNZIPPED_BYTES = 100_000_000
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
+_MOST_WRAPPED = 20  # the lines that one quoted cell may span
+#: Invisible marks go, and full-width characters become their ASCII twins.
+_PLAIN = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a")) | {c + 0xFEE0: c for c in range(0x21, 0x7F)}
+#: What Markdown and LaTeX put around a table: fences, rules, the environment and the ends of rows.
+_MARKUP = re.compile(
+    r"^\s*```\w*\s*$|^\s*\\(?:begin|end)\{.*|\\(?:hline|toprule|midrule|bottomrule|centering)\b|\\\\(?=\s|$|\\)"
+)
 
 
 @dataclass(frozen=True)
@@ -51,12 +57,22 @@ def read_grid(path: Path, sheet: str | None, decimal: str | None) -> Grid:
 def text_grid(text: str, decimal: str | None, place: Place) -> Grid:
     if "\0" in text:
         raise place.error("this is not a text file: save the data as CSV or xlsx")
-    texts = text.translate(_INVISIBLE).split("\n")
+    texts = _unwrapped([_MARKUP.sub("", line) for line in text.translate(_PLAIN).split("\n")])
     if declared := re.fullmatch(r'"?sep=(.)"?', texts[0].strip(" ")):
         texts[0] = ""
     separator = declared[1] if declared else _separator(texts, decimal)
     lines = (Line(at, _cut(line, separator, at, place), line) for at, line in enumerate(texts, 1))
     return Grid(tuple(line for line in lines if any(line.cells)), separator)
+
+
+def _unwrapped(texts: list[str]) -> list[str]:
+    """A quoted cell that runs over several lines is brought onto the first. The others keep their numbers."""
+    for at, line in enumerate(texts):
+        if line.count('"') % 2 and re.search(r'(?:^|[,;\t]) *"(?:[^"]|"")*$', line):
+            ahead = range(at + 1, min(at + _MOST_WRAPPED, len(texts)))
+            if last := next((other for other in ahead if texts[other].count('"') % 2), None):
+                texts[at : last + 1] = [" ".join(texts[at : last + 1]), *[""] * (last - at)]
+    return texts
 
 
 def _separator(texts: list[str], decimal: str | None) -> str:
@@ -71,7 +87,8 @@ def _separator(texts: list[str], decimal: str | None) -> str:
 
 
 def _cut(line: str, separator: str, at: int, place: Place) -> tuple[str, ...]:
-    line = line.removesuffix("\\\\") if separator == "&" else line
+    if line.strip() == '""':
+        return ("NA",)  # how pandas writes a missing value in a file of one column
     if separator == " ":
         line = line.replace("\t", " ").strip()
     if '"' not in line:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from repro.errors import InputError, Place, suggestion
 from repro.paper.cells import Grid, Line
@@ -16,7 +16,13 @@ _FAILED |= dict.fromkeys(("0", "0.0", "0,0", "0.00", "0,00", "false", "no"), Fal
 _FIGURE = re.compile(r"[-+]?[.,]?\d[\d.,' ]*(?:(?:[eE]|[×x*] ?10\^)[-+]?\d+)?[+*]?")
 _BOTCHED = re.compile(
     r"[-+<>.,\d\sOoIl]*\d[-+.,\d\sOoIl]*\S?|[-+.]?\d[\d.,]* ?\w+|(?i:#?n/?a|nan|null|inf)|[-?.=].?"
+    r"|#[A-Z/0]+[!?]"
 )
+#: A value with a word or a sign before it, unlike a title such as "Table 2".
+_QUALIFIED = re.compile(r"(?i:about|approx\.?|ca?\.|circa|over|under|[~≈≥≤$€£]) ?-?[.\d][\d.,]*")
+_RUN = r"(?:[-−]?\.?\d[\d.]*[+*]?[,;\s]+){2}[-−]?\.?\d"
+_LEAD_IN = re.compile(rf"(?:(?!{_RUN}).)*?(?::|=|<-)\s*(?=(?:c?[([{{])?{_RUN})")
+_TOTALS = ("total", "totals", "grand total", "sum", "mean", "average")
 _THOUSANDS = r"[-+]?[1-9]\d{{0,2}}(?:{mark}\d{{3}})+"
 _CHOOSE = 'say which with decimal = "," or decimal = "."'
 
@@ -41,8 +47,9 @@ class Reader:
     notes: list[str] = field(default_factory=list)
 
     def read(self, grid: Grid) -> tuple[Observation, ...]:
-        above, body = self._split(grid)
+        above, body = self._split(self._without_lead_in(grid))
         names = above[-1].cells if above else ()
+        self._refuse_lost_values(grid, above, body)
         if self._has_decimal_commas(grid, names, body):
             body = [Line(line.number, (",".join(line.cells),)) for line in body]
             grid = Grid(grid.lines, "")
@@ -55,12 +62,37 @@ class Reader:
             found = self._columns(names if is_header or self._names_all(names) else (), body, grid.separator)
         for line in above[: -1 if is_header else None]:
             self.notes.append(f"Line {line.number} is read as a title: '{' '.join(line.cells)[:80]}'.")
+        if is_header and width == 1 and re.search(r"\d", names[0]):
+            self.notes.append(f"Line {above[-1].number} is read as the header: '{names[0][:80]}'.")
         if len(found) > MAX_VALUES:
             raise self.place.error(f"{len(found):,} values are past the limit of {MAX_VALUES:,}")
         return found
 
     def _error(self, line: int, cause: str) -> InputError:
         return self.place.at(f"line {line}").error(cause)
+
+    def _without_lead_in(self, grid: Grid) -> Grid:
+        """Drop the words before a pasted list, as in "The data are: 1, 2, 3" or "x <- c(1, 2, 3)"."""
+        for at, line in enumerate(grid.lines[:50]):
+            if (lead := _LEAD_IN.match(line.text[:400])) and not line.text.startswith("#"):
+                self.notes.append(f"On line {line.number}, '{lead[0].strip()[:80]}' is read as a title.")
+                rest = line.text[lead.end() :]
+                cells = tuple(filter(None, map(str.strip, rest.split(grid.separator))))
+                lines = (*grid.lines[:at], Line(line.number, cells, rest), *grid.lines[at + 1 :])
+                return replace(grid, lines=lines)
+            if _has_values(line, grid.lines[-1]):
+                break
+        return grid
+
+    def _refuse_lost_values(self, grid: Grid, above: Sequence[Line], body: Sequence[Line]) -> None:
+        """A first value that passes for a header, an empty cell, or a total that passes for a value."""
+        if len(above) > 1 and not re.search(r"\d", " ".join(above[-2].cells)):
+            text = " ".join(above[-1].cells)[:200]
+            if _QUALIFIED.fullmatch(text) and not self._names_all(above[-1].cells):
+                raise self._error(above[-1].number, f"'{text}' is not a number")
+        for line in body[-6:]:
+            if label := next((cell for cell in line.cells if _key(cell).rstrip(":") in _TOTALS), None):
+                raise self._error(line.number, f"the row '{label}' is no observation; remove it")
 
     def _names_all(self, cells: Sequence[str]) -> bool:
         wanted = {_key(name) for name in (self.column, self.event) if isinstance(name, str)}
@@ -242,6 +274,8 @@ def _has_values(line: Line, last: Line) -> bool:
     if len(figures) == len(words) or (len(cells) == 1 and _BOTCHED.fullmatch(plain(cells[0][:200]))):
         return True
     if len(figures) > 1 and 2 * len(figures) >= len(words) and any("." in word for word in figures):
+        return True
+    if any(all(map(_is_figure, words[at : at + 4])) for at in range(min(len(words) - 3, 100))):
         return True
     alike = sum(_is_figure(a) == _is_figure(b) for a, b in zip(line.cells, last.cells, strict=False))
     mistyped = all(_is_figure(cell) or _BOTCHED.fullmatch(cell[:200]) for cell in cells)
