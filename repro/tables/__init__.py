@@ -2,16 +2,8 @@
 
 from __future__ import annotations
 
-from repro.checks import Check, Verdict
-from repro.paper.load import Paper
 from repro.tables.listings import check_data
+from repro.tables.simulation import check_simulation
+from repro.tables.table import check_table
 
 __all__ = ["check_data", "check_simulation", "check_table"]
-
-
-def check_table(paper: Paper, table_id: str, seed: int = 0) -> list[Check]:
-    return [Check(f"{table_id}/best", Verdict.INCONCLUSIVE, "Tables are not checked yet.")]
-
-
-def check_simulation(paper: Paper, simulation_id: str, seed: int = 0) -> list[Check]:
-    return [Check(f"{simulation_id}/all", Verdict.INCONCLUSIVE, "Simulations are not checked yet.")]

@@ -116,6 +116,11 @@ class Objective:
         return at
 
 
+def sum_of_squares(height: float, method: Method, n: int) -> float:
+    """The sum of squares, as it is defined, at this height of the scaled objective."""
+    return -height / 6 if method == "ls" else -height * (n + 2)
+
+
 def _misses(log_cdf: Array) -> Array:
     n = log_cdf.shape[1]
     return np.exp(log_cdf) - np.arange(1, n + 1) / (n + 1)

@@ -1,0 +1,91 @@
+"""What floating point found, held to Arb and to the definition of a distribution."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from functools import lru_cache
+
+import numpy as np
+from flint import arb
+
+from repro.evaluation.arb import evaluate
+from repro.evaluation.numpy import Array
+from repro.evaluation.numpy.law import LogLaw
+from repro.evaluation.outcomes import NoValue, Undecided
+from repro.language.algebra import stable
+from repro.language.tree import Binder, Node, call
+from repro.tables.objective import Objective
+
+_MOST_TERMS, _MOST_INTEGRALS = 200, 4
+_DIGITS = 15
+
+
+def is_confirmed(objective: Objective, theta: Array) -> bool | None:
+    """Whether high precision gives the same terms as floating point does; None if it cannot tell.
+
+    Of a long sample, or where each term is an integral, terms are taken evenly from end to end.
+    """
+    law = objective.law
+    for which, x, _ in objective.parts:
+        kinds = getattr(law.law, which).kinds
+        most = _MOST_INTEGRALS if any(issubclass(kind, Binder) for kind in kinds) else _MOST_TERMS
+        chosen = np.unique(np.linspace(0, x.shape[1] - 1, most).astype(int))
+        for at, rough in zip(x[0, chosen], law.log(which, theta[None], x)[0, chosen], strict=True):
+            if which != "pdf" and (abs(rough) < 1e-12 or rough == -np.inf):
+                continue  # the value is 0 or 1, and may lie beyond an end of the support, where no formula holds
+            try:
+                exact = _exact_log(law, which, theta, at)
+            except Undecided:
+                return None
+            except NoValue:
+                return False
+            if not exact.rad() < 1e-8:
+                return None
+            if not abs(float(exact) - rough) < 1e-6 * (1 + abs(rough)):
+                return False
+    return True
+
+
+def _exact_log(law: LogLaw, which: str, theta: Array, x: float) -> arb:
+    values = dict(zip((*law.names, "x"), map(Fraction, (*theta.tolist(), x)), strict=True))
+    return evaluate(_logarithm(getattr(law.law, which)), values, _DIGITS, 2e5)
+
+
+@lru_cache(maxsize=64)
+def _logarithm(tree: Node) -> Node:
+    return call("log", stable(tree))
+
+
+def impossible_value(objective: Objective, theta: Array) -> float | None:
+    """An observation that has no positive density at `theta`, or next to none, if that can be confirmed."""
+    law = objective.law
+    lo, hi = (float(np.ravel(end)[0]) for end in law.ends(theta[None]))
+    for which, x, _ in objective.parts:
+        logs = law.log(which, theta[None], x)[0]
+        for value, log in list(zip(x[0][~(logs > -np.inf)].tolist(), logs[~(logs > -np.inf)], strict=True))[
+            :3
+        ]:
+            try:
+                if not lo <= value <= hi or _exact_log(law, which, theta, value) < -1e100:
+                    return value
+            except Undecided:
+                if log == -np.inf:  # an overflow that is past even Arb's exponents
+                    return value
+            except NoValue:
+                return value
+    return None
+
+
+def is_proper(law: LogLaw, theta: Array, x: Array) -> bool:
+    """False where the model has negative mass or more than all of it, which would inflate a likelihood."""
+    lo, hi = (float(np.ravel(end)[0]) for end in law.ends(theta[None]))
+    if law.law.given == "pdf":
+        grid = np.unique(x)[None]
+        mass = np.exp(law.log("cdf", theta[None], grid)) + np.exp(law.log("sf", theta[None], grid))
+        return not np.median(mass) > 1.01
+    steps = np.geomspace(1e-4, 1, 12)
+    below = lo + (x[0] - lo) * steps if np.isfinite(lo) else x[0] - np.ptp(x) * 4 * steps
+    above = hi - (hi - x[-1]) * steps if np.isfinite(hi) else x[-1] + np.ptp(x) * 4 * steps
+    grid = np.unique([*below, *np.linspace(x[0], x[-1], 40), *above])[None]
+    cdf, sf = (np.exp(law.log(which, theta[None], grid)[0]) for which in ("cdf", "sf"))
+    return not ((cdf > 1 + 1e-4).any() or (sf > 1 + 1e-4).any() or (np.diff(cdf) < -1e-4).any())

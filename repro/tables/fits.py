@@ -1,0 +1,60 @@
+"""A paper's models fitted to its data, each helped by the printed estimates and by its sub-models."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from repro.evaluation.numpy import Array, evaluate
+from repro.evaluation.outcomes import NoValue
+from repro.paper.load import Paper
+from repro.paper.models import Model
+from repro.paper.tables import Method
+from repro.tables.fit import Fit, fit
+from repro.tables.sample import Sample
+
+_REMEMBERED: dict[Any, Fit | str] = {}
+_MOST_REMEMBERED = 200
+
+
+def best_fit(paper: Paper, data: str, sample: Sample, model: Model, method: Method, seed: int) -> Fit | str:
+    """The fit, or the reason why there is none. It is the same whichever table asks."""
+    starts = list(_starts(paper, data, sample, model, method, seed))
+    key = (model.law, *model.parameters.items(), sample, method, seed, np.array(starts).tobytes())
+    if key not in _REMEMBERED:
+        if len(_REMEMBERED) >= _MOST_REMEMBERED:
+            _REMEMBERED.clear()
+        try:
+            _REMEMBERED[key] = fit(model, sample, method, seed, starts)
+        except (NoValue, np.linalg.LinAlgError) as error:
+            _REMEMBERED[key] = str(error)
+    return _REMEMBERED[key]
+
+
+def _starts(
+    paper: Paper, data: str, sample: Sample, model: Model, method: Method, seed: int
+) -> Iterator[Array]:
+    rows = [row for table in paper.tables if table.data == data for row in table.rows]
+    for row in rows:
+        if row.model and row.model.law == model.law and row.estimates:
+            yield np.array(
+                [row.estimates[name].value if name in row.estimates else 0.0 for name in model.parameters]
+            )
+    for inner in {
+        row.model.name: row.model for row in rows if row.model and is_within(row.model, model)
+    }.values():
+        if isinstance(found := best_fit(paper, data, sample, inner, method, seed), Fit):
+            values = _with_fixed(inner, found.estimates)
+            yield np.array([values[name] for name in model.parameters])
+
+
+def is_within(inner: Model, outer: Model) -> bool:
+    """Whether `inner` is `outer` with parameters fixed."""
+    same = inner.definition.tree is outer.definition.tree and inner.baseline == outer.baseline
+    return same and inner.parameters.keys() < outer.parameters.keys() <= {*inner.parameters, *inner.fixed}
+
+
+def _with_fixed(model: Model, values: Mapping[str, float]) -> dict[str, float]:
+    return {**values, **{name: float(evaluate(tree, values)) for name, tree in model.fixed.items()}}

@@ -1,0 +1,122 @@
+"""Level 2: the likelihood and the distances, from the data at the printed estimates within their rounding."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from repro.checks import Check, Diagnosis, Verdict
+from repro.evaluation.outcomes import Undecided
+from repro.paper.tables import LIKELIHOODS
+from repro.tables.confirm import impossible_value, is_confirmed
+from repro.tables.criteria import NAMES
+from repro.tables.distances import DEFINITIONS, MISTAKES
+from repro.tables.fit import Fit
+from repro.tables.objective import Objective
+from repro.tables.readings import Reading, figure
+from repro.tables.rounding import around
+from repro.tables.study import DATA_SLACK, FIT_SLACK, Case, explained
+
+Target = tuple[float, float] | None
+
+
+def loglik_at_estimates(case: Case, factor: float, target: Target) -> Reading:
+    """`factor` times the log-likelihood. Where no estimates are printed, any within 0.01 of the best will do."""
+    reading = case.box.reading(case.box.loglik, "loglik", target)
+    if not case.is_printed:
+        reading = replace(reading, lo=reading.lo - FIT_SLACK)
+    return replace(reading.times(factor), slack=DATA_SLACK)
+
+
+def distance_at_estimates(case: Case, form: str, target: Target) -> Reading:
+    return replace(case.box.reading(case.box.distances, form, target), slack=DATA_SLACK)
+
+
+def likelihood(case: Case, key: str) -> Check:
+    printed, factor = case.row.cells[key], LIKELIHOODS[key]
+    first, _, loglik = case.printed_loglik()[0]
+    if first != key and (case.study.obstacle or case.row.model is None):
+        return case.judge(
+            key, 1, printed, [loglik.times(factor)], f"the printed {NAMES[first].removeprefix('the ')}"
+        )
+    reading = loglik_at_estimates(case, factor, around(printed, DATA_SLACK, factor))
+    if not math.isfinite(reading.lo):
+        if (value := impossible_value(case.box.likelihood, case.box.centre)) is None:
+            raise Undecided(f"the likelihood could not be computed at {case.source}")
+        message = f"At {case.source} the value {value:g} has no positive density, so {NAMES[key]} is not {printed.text}."
+        return case.check(key, 2, Verdict.WRONG, message, printed=printed.decimal)
+    check = vetted(case, case.judge(key, 2, printed, [reading], f"the data at {case.source}"), "loglik")
+    if not check.verdict.failed:
+        return check
+    return replace(
+        explained(check, *_likelihood_diagnoses(case, key, reading)), certified=_is_proved(case, key)
+    )
+
+
+def _is_proved(case: Case, key: str) -> bool:
+    return False
+
+
+def _likelihood_diagnoses(case: Case, key: str, reading: Reading) -> Iterator[Diagnosis]:
+    printed, factor, fit = case.row.cells[key], LIKELIHOODS[key], case.outcome
+    forms = {1: "ℓ", -1: "−ℓ", -2: "−2ℓ", 2: "2ℓ"}
+    for other, name in forms.items():
+        if reading.times(other / factor).admits(printed):
+            yield Diagnosis("convention", f"The printed number is {name}, not {forms[factor]}.")
+            return
+    if not isinstance(fit, Fit) or case.row.method != "mle" or fit.unbounded:
+        return
+    best = Reading(fit.height, fit.height - FIT_SLACK, fit.height, DATA_SLACK).times(factor)
+    if best.admits(printed):
+        yield Diagnosis(
+            "best-fit", "It is the value at the best fit, which the printed estimates do not give."
+        )
+    elif min(end / factor for end in printed.ends) > fit.height + FIT_SLACK:
+        text = f"No estimates were found that reach it: the best fit gives {figure(best.value, printed)}."
+        yield Diagnosis("unreachable", text)
+
+
+def distance(case: Case, key: str) -> Check:
+    printed, is_complete = case.row.cells[key], case.box.sample.complete
+    if not is_complete and key != "ks":
+        raise Undecided(f"for censored data {NAMES[key]} has no agreed definition")
+    target = around(printed, DATA_SLACK)
+    readings = (
+        replace(distance_at_estimates(case, form, target), definition=definition)
+        for form, definition in DEFINITIONS[key].items()
+    )
+    check = case.judge(key, 2, printed, readings, f"the data at {case.source}")
+    if not check.verdict.failed:
+        return check
+    if not is_complete:
+        ours = figure(float(check.computed or "nan"), printed)
+        raise Undecided(
+            f"for censored data KS has no agreed definition; from the Kaplan-Meier estimate it is {ours}"
+        )
+    mistakes = {
+        text: case.box.reading(case.box.distances, form) for form, text in MISTAKES.get(key, {}).items()
+    }
+    nearest = min(mistakes, key=lambda text: mistakes[text].gap(printed), default=None)
+    if nearest and mistakes[nearest].gap(printed) < DATA_SLACK / 2:
+        check = explained(check, Diagnosis("convention", f"It agrees with {nearest}."))
+    return vetted(case, check, "cdf")
+
+
+def vetted(case: Case, check: Check, basis: str) -> Check:
+    """A failure stands if high precision confirms what it rests on: the "loglik" or the "cdf"."""
+    box = case.box
+    if case.estimates:
+        check = replace(check, point={name: cell.decimal for name, cell in case.estimates.items()})
+    if not check.verdict.failed:
+        return check
+    if not case.is_printed and (basis != "loglik" or case.fit.unbounded or case.row.method != "mle"):
+        raise Undecided(f"no estimates are printed, and at the refitted ones it is {check.computed}")
+    x = np.unique(box.sample.x)[None]
+    terms = box.likelihood if basis == "loglik" else Objective(box.law, [("cdf", x, np.ones(x.shape[1]))])
+    sound = np.flatnonzero(np.isfinite(box.values(box.loglik, "loglik")))
+    if not is_confirmed(terms, box.cloud[sound[0] if len(sound) else 0]):
+        raise Undecided(f"floating point gives {check.computed}, which high precision could not confirm")
+    return check

@@ -1,0 +1,96 @@
+"""The search for a likelihood's maxima: wide on a thinned sample, then exact on the whole."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from repro.evaluation.numpy import Array
+from repro.evaluation.numpy.law import LogLaw
+from repro.paper.tables import Method
+from repro.tables.climb import Runs, explore, polish
+from repro.tables.objective import Objective, blocks
+from repro.tables.sample import Sample
+from repro.tables.space import Space
+from repro.tables.starts import around, scattered
+
+SETTLED = 1e-4  # a run that promises less than this has reached a maximum
+_SPIKE = np.log(3.0)
+
+
+@dataclass(frozen=True)
+class Maxima:
+    """Where the runs ended, highest first. `spike` is the value at which a run's density blows up, or nan."""
+
+    runs: Runs
+    spike: Array
+
+
+def search(
+    law: LogLaw, space: Space, sample: Sample, method: Method, hints: Array, rng: np.random.Generator
+) -> Maxima:
+    """`hints` are further starts, in the coordinates of `space`."""
+    k = len(space.names)
+    rough = Objective.on(law, sample.thinned(64 if method == "mle" else sample.n), method)
+    surface, whole = rough.surface(space), Objective.on(law, sample, method).surface(space)
+    count = min(4 + 3 * k * k, 80)
+    starts = np.vstack([scattered(Objective.on(law, sample.thinned(12)), space, sample, count, rng), hints])
+    runs = explore(surface, starts, 20 + 12 * k, 1e-3)
+    if k > 2 or space.dependent:
+        leaders = _distinct(runs[np.isnan(spikes(law, space, sample, runs))], 2)
+        runs += explore(surface, around(leaders.z, np.median(starts, axis=0)), 20 + 12 * k, 1e-3)
+    wild = ~np.isnan(spikes(law, space, sample, runs))
+    runs = _distinct(runs[~wild], 2 * k - 1) + _distinct(runs[wild], 2)
+    if sample.n > 1000 and method == "mle":
+        runs = polish(Objective.on(law, sample.thinned(500)).surface(space), runs, 60, 1e-4)
+        runs = _distinct(runs, len(runs))
+    if len(hints):
+        runs += _distinct(explore(whole, hints, 8, 1e-3), 3)
+    runs = _sorted(polish(whole, runs, 40, 1e-9))
+    slow = np.flatnonzero((runs.promise > 1e-7) & np.isnan(spikes(law, space, sample, runs)))[:3]
+    if len(slow := slow[runs.height[slow] > runs.height[:1] - 10]):
+        runs[slow] = polish(whole, runs[slow], 250, 1e-8)
+    runs = _sorted(runs)
+    return Maxima(runs, spikes(law, space, sample, runs) if method == "mle" else np.full(len(runs), np.nan))
+
+
+def _sorted(runs: Runs) -> Runs:
+    order = np.argsort(-runs.height, kind="stable")
+    return runs[order[runs.height[order] > -np.inf]]
+
+
+def _distinct(runs: Runs, most: int) -> Runs:
+    """The highest runs, leaving out those that seem to have ended where a higher one did."""
+    runs = _sorted(runs)
+    kept: list[int] = []
+    for at in range(len(runs)):
+        apart = np.abs(runs.z[kept] - runs.z[at]).max(axis=1)
+        if not ((apart < 0.3) | (runs.height[kept] - runs.height[at] < 3e-3)).any():
+            kept.append(at)
+        if len(kept) == most:
+            break
+    return runs[np.array(kept, int)]
+
+
+def spikes(law: LogLaw, space: Space, sample: Sample, runs: Runs) -> Array:
+    """For each run that is still rising, the observation that its density is collapsing onto, or nan."""
+    found = np.full(len(runs), np.nan)
+    rising = np.flatnonzero((runs.promise > SETTLED) & (runs.height > -np.inf))
+    for block in blocks(len(rising), sample.n):
+        found[rising[block]] = collapse(law, space.theta(runs.z[rising[block]]), sample)
+    return found
+
+
+def collapse(law: LogLaw, theta: Array, sample: Sample) -> Array:
+    """For each row of `theta`, the observation at which the density has a spike, or nan.
+
+    A likelihood can only be unbounded if the density at an observation is. The sign of that is a density
+    which, kept up as far as the nearest other observation, would enclose several times the whole mass.
+    """
+    x = sample.parts[0][1]
+    lo, hi = (float(np.ravel(end)[0]) for end in law.ends(theta))
+    gaps = np.diff(x, prepend=-np.inf if law.law.lo.free else lo, append=np.inf if law.law.hi.free else hi)
+    room = np.log(np.minimum(np.minimum(gaps[:-1], gaps[1:]), np.abs(x).max() + 1))
+    mass = np.nan_to_num(law.log("pdf", theta, x[None]) + room, nan=-np.inf)
+    return np.where(mass.max(axis=1) > _SPIKE, x[mass.argmax(axis=1)], np.nan)

@@ -1,0 +1,191 @@
+"""A table with all that its checks share: the sample, and for each row its rounding box and its refit."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+from repro.checks import Check, Diagnosis, Verdict
+from repro.evaluation.outcomes import Undecided
+from repro.paper.load import Paper
+from repro.paper.printed import Printed
+from repro.paper.tables import LIKELIHOODS, Row, Table, outside_support
+from repro.tables.criteria import name_of
+from repro.tables.fit import Fit
+from repro.tables.fits import best_fit
+from repro.tables.readings import Reading, decimal, figure, finite
+from repro.tables.rounding import RoundingBox
+from repro.tables.sample import Sample
+
+DATA_SLACK = 0.001  # by how much a statistic that is recomputed from data may miss
+FIT_SLACK = 0.01  # by how much estimates may fall short of the best log-likelihood
+
+
+class Study:
+    """`sizes` holds each number that the paper may have taken for n, with what it is if not the plain one."""
+
+    def __init__(self, paper: Paper, table: Table, seed: int) -> None:
+        self.paper, self.table, self.seed = paper, table, seed
+        self.data = data = None if table.data is None else paper.data[table.data]
+        self.sample = Sample.from_data(data) if data and data.observations else None
+        self.obstacle = ""
+        if data is None:
+            self.obstacle = "the table names no data"
+        elif data.missing or self.sample is None:
+            self.obstacle = (
+                f"the data are {'incomplete' if self.sample else 'missing'}: {data.missing.rstrip('.')}"
+            )
+        self.n = table.n if data is None else data.n if self.obstacle else len(data.observations)
+        self.sizes = {self.n: ""} if self.n else {}
+        if data and data.n:
+            self.sizes.setdefault(data.n, "the stated size")
+        self.cases = {row.label: Case(self, row) for row in table.rows}
+
+
+class Case:
+    """One row of a study. A property that needs what is not to be had raises `Undecided` with the reason."""
+
+    def __init__(self, study: Study, row: Row) -> None:
+        self.study, self.row = study, row
+        self.id = f"{study.table.id}/{row.label}"
+
+    @cached_property
+    def twins(self) -> list[tuple[Table, Row]]:
+        """The rows of other tables that report the same fit."""
+        own = self.study.table
+        others = [t for t in self.study.paper.tables if t.id != own.id and own.data and t.data == own.data]
+        found = []
+        for table in others:
+            same = [row for row in table.rows if _is_same_fit(row, self.row)]
+            is_alone = len(same) == sum(_is_same_fit(row, self.row) for row in own.rows) == 1
+            found += [(table, row) for row in same if row.label == self.row.label or (is_alone and row.model)]
+        return found
+
+    @cached_property
+    def estimates(self) -> Mapping[str, Printed]:
+        """The row's own estimates, or else those that another table prints for the same fit."""
+        return self.row.estimates or next((row.estimates for _, row in self.twins if row.estimates), {})
+
+    @property
+    def is_printed(self) -> bool:
+        """Whether the paper says at which parameters the row stands."""
+        return bool(self.estimates) or self.row.k == 0
+
+    @property
+    def source(self) -> str:
+        if not self.is_printed:
+            return "the refitted estimates"
+        lender = next((table for table, row in self.twins if row.estimates and not self.row.estimates), None)
+        return f"the estimates printed in {title(lender)}" if lender else "the printed estimates"
+
+    @cached_property
+    def outcome(self) -> Fit | str:
+        """The refit to whatever values there are, or the reason why there is none."""
+        study, model = self.study, self.row.model
+        if study.data is None or study.sample is None:
+            return study.obstacle
+        if model is None:
+            return "the row names no model"
+        if seen := outside_support(study.data, model):
+            place = study.data.locate(seen)
+            return (
+                f"the value {seen.value} ({place}) is outside the support {model.support.text} of the model"
+            )
+        return best_fit(study.paper, study.data.name, study.sample, model, self.row.method, study.seed)
+
+    @property
+    def fit(self) -> Fit:
+        if self.study.obstacle:
+            raise Undecided(self.study.obstacle)
+        if isinstance(self.outcome, str):
+            raise Undecided(self.outcome)
+        return self.outcome
+
+    @cached_property
+    def box(self) -> RoundingBox:
+        """The rounding box of the printed estimates; where none are printed, the refit alone."""
+        study, model = self.study, self.row.model
+        if study.obstacle or study.sample is None or model is None:
+            raise Undecided(study.obstacle or "the row names no model")
+        if study.data and outside_support(study.data, model):
+            raise Undecided(str(self.outcome))
+        if self.is_printed:
+            return self.box_on(study.sample)
+        if not self.fit.regular:
+            raise Undecided(f"no estimates are printed, and {self.fit.remark}")
+        exact = {name: Reading(value, value, value) for name, value in self.fit.estimates.items()}
+        return RoundingBox(model, exact, study.sample, self.row.method)
+
+    def box_on(self, sample: Sample) -> RoundingBox:
+        assert self.row.model
+        readings = {name: Reading.of(cell) for name, cell in self.estimates.items()}
+        best = self.outcome.theta if sample is self.study.sample and isinstance(self.outcome, Fit) else None
+        return RoundingBox(self.row.model, readings, sample, self.row.method, best)
+
+    def printed_loglik(self, borrow: bool = False) -> list[tuple[str, Printed, Reading]]:
+        """Each printed form of the log-likelihood: its key, its cell and the log-likelihood that it gives."""
+        rows = [self.row, *(row for _, row in self.twins if borrow)]
+        cells = [(key, cell) for row in rows for key, cell in row.cells.items() if key in LIKELIHOODS]
+        return [(key, cell, Reading.of(cell).times(1 / LIKELIHOODS[key])) for key, cell in cells]
+
+    def check(self, cell: str, level: int, verdict: Verdict, message: str, **fields: Any) -> Check:
+        evidence = {"level": level, "row": self.row.label, "cell": cell, **fields.pop("evidence", {})}
+        evidence |= {"ocr": self.row.ocr} if self.row.ocr else {}
+        return Check(f"{self.id}/{cell}", verdict, message, evidence=evidence, **fields)
+
+    def judge(
+        self, cell: str, level: int, printed: Printed, readings: Iterable[Reading], source: str
+    ) -> Check:
+        """The cell holds if any of the readings admits it. The first is the one that a failure is told by."""
+        tried = []
+        for reading in readings:
+            tried.append(reading)
+            if reading.admits(printed):
+                break
+        holds = tried[-1].admits(printed)
+        reading = tried[-1 if holds else 0]
+        gap = reading.gap(printed)
+        if gap != gap:
+            raise Undecided(f"{name_of(cell)} has no value at {source}")
+        name, ours = name_of(cell), figure(reading.value, printed)
+        message = f"From {source}, {name} is {ours}"
+        ends = [figure(end, printed) for end in (reading.lo, reading.hi)]
+        if reading.hi - reading.lo > 5 * (printed.ends[1] - printed.ends[0]) and ends[0] != ends[1]:
+            message += f" ({ends[0]} to {ends[1]} within rounding)"
+        message += f", which agrees with the printed {printed.text}" if holds else f", not {printed.text}"
+        message += f" but for a gap of {gap:.2g}" if holds and gap > 1e-9 * abs(printed.value) else ""
+        is_told = holds and reading.definition and (len(tried) > 1 or cell in ("caic", "ks_p"))
+        message += f", taken as {reading.definition}" if is_told else ""
+        evidence = {
+            "range": [finite(reading.lo), finite(reading.hi)],
+            "gap": finite(gap),
+            "slack": reading.slack,
+        }
+        check = self.check(
+            cell,
+            level,
+            Verdict.HOLDS if holds else Verdict.WRONG,
+            f"{message}.",
+            printed=printed.decimal,
+            computed=decimal(reading.value),
+            evidence=evidence | ({"definition": reading.definition} if reading.definition else {}),
+        )
+        note = Diagnosis("convention", f"{name[0].upper()}{name[1:]} is here {reading.definition}.")
+        return explained(check, note) if is_told and cell != "ks_p" else check
+
+
+def explained(check: Check, *diagnoses: Diagnosis) -> Check:
+    return replace(check, diagnoses=tuple(dict.fromkeys((*check.diagnoses, *diagnoses))))
+
+
+def title(table: Table) -> str:
+    return table.where or table.id
+
+
+def _is_same_fit(row: Row, other: Row) -> bool:
+    laws = [each.model and each.model.law for each in (row, other)]
+    shared = row.estimates.keys() & other.estimates.keys()
+    agree = all(Reading.of(row.estimates[name]).admits(other.estimates[name]) for name in shared)
+    return laws[0] == laws[1] and (row.k, row.method) == (other.k, other.method) and agree
