@@ -86,7 +86,11 @@ _LAYOUTS = (
     "equation",
     "eqnarray",
 )
-_BARE_WORD = re.compile(r"(?<![\\a-zA-Z])(exp|log|ln|Var|var|[Mm]edian|[Mm]ean|[Mm]ode)(?![a-z])")
+_BARE_WORD = re.compile(
+    r"\\(?:text[a-z]*|[mh]box|math[a-z]{2}|operatorname)\s*\{[^{}]*\}"
+    r"|(?<![\\a-zA-Z])(exp|log|ln|Var|var|Pr|CV|[Mm]edian|[Mm]ean|[Mm]ode)(?![a-z])"
+)
+_HYPERGEOMETRIC = re.compile(r"(?:\{\s*\}|\\[,;! ])?_\{?([12])\}?\s*(?:F|\\math..\{F\})_(?:1|\{1\})")
 
 
 @dataclass(frozen=True)
@@ -250,7 +254,11 @@ def atoms(latex: str) -> Atoms:
             break
     if depth:
         raise Unreadable("its braces do not balance" if depth <= MAX_NESTING else "it is nested too deeply")
-    latex = _BARE_WORD.sub(r"\\operatorname{\1}", latex).replace("...", "\\dots ").replace(":=", "=")
+    latex = _BARE_WORD.sub(lambda found: f"\\operatorname{{{found[1]}}}" if found[1] else found[0], latex)
+    latex = _HYPERGEOMETRIC.sub(
+        lambda found: f"\\mathrm{{{'Kummer' if found[1] == '1' else 'Gauss'}}}", latex
+    )
+    latex = latex.replace("...", "\\dots ").replace(":=", "=").replace("\\Pr", "P")
     try:
         walker = latexwalker.LatexWalker(latex, latex_context=LatexContextDb(), tolerant_parsing=False)
         row = _row(_items(walker.get_latex_nodes()[0]))

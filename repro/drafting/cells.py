@@ -11,6 +11,7 @@ from pylatexenc.latex2text import LatexNodes2Text
 from repro.language.spelling import GREEK
 
 _LONGEST = 600
+_CYRILLIC = "асерхуАСЕР"  # which OCR tools put for the Latin letters that they look like
 _LAYOUT = re.compile(
     r"\\multi(?:column|row)\s*\{[^{}]*\}\s*(?:\*|\{(?:[^{}]|\{[^{}]*\})*\})"
     r"|\\(?:thanks|footnote|label|cite[pt]?|cellcolor|tnote)\s*\{[^{}]*\}"
@@ -36,7 +37,9 @@ def plain(source: str) -> str:
     if re.search(r"[\\{$~]", text):
         with suppress(Exception):  # pylatexenc fails in many ways on macros that lack their arguments
             text = _converter().latex_to_text(re.sub(r"(?<!\\)([%&])", r"\\\1", text))
-    text = text.replace("</sup>", "").translate(str.maketrans("−–—∗⋆", "---**", "\u0302"))
+    text = text.replace("</sup>", "").translate(
+        str.maketrans("−–—∗⋆" + _CYRILLIC, "---**" + "acepxyACEP", "\u0302")
+    )
     return " ".join(_POWER_OF_TEN.sub(lambda found: f"e{found[1] or found[2]}", text).split())
 
 

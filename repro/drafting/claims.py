@@ -1,10 +1,10 @@
-"""Which readings become claims. A sure one does, true or false. A doubtful one does only if it proves true."""
+"""Which readings become claims. A sure one does, true or false. A doubtful one must prove true."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from repro.drafting.atoms import Atom
 from repro.drafting.conditions import Conditions, read_conditions
@@ -13,14 +13,14 @@ from repro.drafting.manuscript import Unreadable
 from repro.drafting.meanings import parsed
 from repro.drafting.models import Family
 from repro.drafting.quantities import CURVES
-from repro.drafting.readings import Reading
+from repro.drafting.readings import SIGN_DOUBT, Reading
 from repro.drafting.trials import Bench, Table
 from repro.drafting.writing import bare_claim, ends_of, interval
 from repro.language.printer import text
 from repro.language.tree import Call, Diff, Integral, Name, Node, Sum
 
 _OTHER_LAW = re.compile(
-    r"conditional|truncat|biased|weighted|record|residual|stress|posterior|prior\b|joint|bivariate|marginal"
+    r"(?<!un)conditional|truncat|biased|weighted|record|residual|stress|posterior|prior\b|joint|bivariate|marginal"
     r"|order statistic|transform|equilibrium|incomplete|inverse moment|negative moment|factorial|l-moment"
     r"|censor|regression|baseline|parent|asymptot|approximat|limiting|reparamet|discrete|mixing|constant"
 )
@@ -53,6 +53,7 @@ class Claims:
     def __init__(self, definitions: Definitions, families: Sequence[Family], bench: Bench) -> None:
         self.definitions, self.families, self.bench = definitions, families, bench
         self.manuscript = definitions.manuscript
+        self.signs: dict[str, int] = {}  # for entries such as I_{ab}: which left side proved true, by letter
 
     def owner(self, reading: Reading) -> tuple[Family, list[str]]:
         """The distribution that a reading is about, and the doubts on that."""
@@ -113,7 +114,7 @@ class Claims:
         absent = {*family.table["parameters"]} - reading.names(reading.right)
         explicit = not reading.uses(reading.right) and not isinstance(reading.lefts[0], Diff)
         listed = {*head.names} if head else set()
-        if explicit and absent - fixed - listed and reading.role != "score":
+        if explicit and absent - fixed - listed and reading.role not in ("score", "mle"):
             yield f"it lacks {', '.join(sorted(absent - fixed))}, and may be about a special case"
         if fixed - absent or (_SPECIAL_CASE.search(lead) and not fixed):
             yield "it may be about a special case"
@@ -148,6 +149,15 @@ class Claims:
         ):
             yield "it may be about another distribution"
 
+    def by_precedent(self, reading: Reading) -> Reading | None:
+        """An entry of the information matrix, with the sign that its neighbours have proved."""
+        if SIGN_DOUBT not in reading.doubts or not reading.head or len(reading.lefts) < 2:
+            return None
+        if (index := self.signs.get(reading.head.symbol.stem)) is None:
+            return None
+        doubts = tuple(doubt for doubt in reading.doubts if doubt != SIGN_DOUBT)
+        return replace(reading, lefts=(reading.lefts[index],), doubts=doubts)
+
     def decide(self, reading: Reading) -> Outcome:
         family, doubts = self.owner(reading)
         conditions, model = self.conditions(reading), family.table
@@ -163,6 +173,8 @@ class Claims:
                 reasons = [*guesses, *doubts]
                 alone = len(reading.lefts) == 1 and not reasons
                 if alone or self.bench.holds(claim, model):
+                    if SIGN_DOUBT in reading.doubts and reading.head and len(reading.lefts) > 1:
+                        self.signs[reading.head.symbol.stem] = reading.lefts.index(left)
                     return Outcome({"model": family.name, **claim})
             except Unreadable as error:
                 reasons = [str(error)]
@@ -191,7 +203,9 @@ class Claims:
             elif name in rates:
                 ranges[name] = "(-1/50, 0)" if _has_series(reading) else ranges[name]
                 doubts += [f"the range of {name} is not stated"] * _has_series(reading)
-            elif name not in ranges:
+            elif name in ranges:
+                doubts += [f"{name} is on its right side only"] * (name not in reading.names(left))
+            else:
                 counted = name in conditions.whole or name in "ijklmnrs"
                 ranges[name] = "1..3" if counted else interval(*ends) if any(ends) else "(0, 1)"
                 doubts.append(f"the symbol {name} has no known meaning")
@@ -202,6 +216,10 @@ class Claims:
                 ranges[name] = text(conditions.fixed[name])
             elif span := _narrowed(parameters[name], *ends):
                 ranges[name] = span
+        doubts += ["x is on its right side only"] * ("x" in names - reading.names(left))
+        doubts += [
+            f"the conditions on {n} were not understood" for n in parameters if _is_empty(ranges.get(n, ""))
+        ]
         ranges |= _tied(conditions, parameters, ranges, rates)
         if "x" in names and any(ends := conditions.ends(reading.variable, parameters)) and "support" in model:
             doubts += ["it is stated for part of the support"] * bool(_narrowed(model["support"], *ends))
@@ -242,6 +260,11 @@ def _narrowed(span: str, lo: Node | None, hi: Node | None) -> str:
         for end, was in zip((lo, hi), old, strict=True)
     ]
     return "" if f"({new[0]}, {new[1]})" == span else f"({new[0]}, {new[1]})"
+
+
+def _is_empty(span: str) -> bool:
+    found = re.fullmatch(r"\((-?[\d.]+), (-?[\d.]+)\)", span)
+    return found is not None and float(found[1]) >= float(found[2])
 
 
 def _tied(

@@ -14,7 +14,7 @@ from repro.drafting.symbols import Head, Symbol, is_letter, lone_symbol, read_he
 
 _WHERE = re.compile(r"\b(where|with|in which|here)\b")
 _LET = re.compile(
-    r"\b(where|let|letting|set|setting|put|putting|write|writing|define|defining|denote|substitut\w+)\b"
+    r"\bwhere\b[^$]*$|\b(with|let|letting|set|setting|put|putting|writing|defin(e|ing)|substitut\w+)( us)?:?$"
 )
 _CUE_REACH = 45
 _MOST_FOLLOWERS = 12
@@ -74,7 +74,9 @@ class Definitions:
 
     def is_aside(self, statement: Statement) -> bool:
         """Whether the text brings it in to explain a symbol, and not as a result."""
-        if statement.cue or _LET.search(self.manuscript.lead(statement.start)[-_CUE_REACH:].split(",")[-1]):
+        if statement.cue or _LET.search(
+            self.manuscript.just_before(statement.start)[-_CUE_REACH:].split(",")[-1]
+        ):
             return True
         earlier = [s for s in self.before(statement) if s.members]
         between = self.manuscript.prose[earlier[-1].end : statement.start] if earlier else ""

@@ -25,6 +25,9 @@ _INTRODUCTION = """\
 # Each STUB is something that was not read with confidence. To have it checked, finish it, remove its
 # comment marks, and delete its line under [unchecked].
 """
+_IMPROPER = (
+    "Note:     as read, the model is not a distribution. Mend it first: other failures may follow from it."
+)
 _MODEL_STUB = """\
 # STUB: the defining cdf, survival function or density was not found.
 # [models.proposed]
@@ -154,7 +157,8 @@ def summary(
     if families:
         statement, table = families[0].definition.statement, families[0].table
         place = _where(manuscript, statement.number, statement.start).lower()
-        model = f"{families[0].name}({', '.join(table['parameters'])}), from the {families[0].definition.role} of {place}"
+        model = f"{families[0].name}({', '.join(table['parameters'])})"
+        model += f", from the {families[0].definition.role} of {place}"
     read = [listing for listing in listings if not listing.reason]
     rows = [remark for fit in fits for _, remark in fit.rows]
     left = len(listings) - len(read), sum(bool(fit.reason) for fit in fits) + sum(map(bool, rows))
@@ -164,6 +168,8 @@ def summary(
         f"Formulas: {claims + defining} of {claims + defining + stubs} converted"
         f" ({_count(claims, 'claim')}, {_count(defining, 'definition')}), {_count(stubs, 'stub')}",
         f"Data:     {_count(len(read), 'listing')}{sizes}, {_count(left[0], 'stub')}",
-        f"Tables:   {_count(sum(not fit.reason for fit in fits), 'table')} with {_count(len(rows), 'row')}, {_count(left[1], 'stub')}",
+        f"Tables:   {_count(sum(not fit.reason for fit in fits), 'table')}"
+        f" with {_count(len(rows), 'row')}, {_count(left[1], 'stub')}",
+        *[_IMPROPER] * any(not family.proper for family in families[:1]),
         *(f"Note:     {remark}" for remark in manuscript.remarks[:10]),
     ]

@@ -64,6 +64,7 @@ def read_formulas(manuscript: Manuscript, bench: Bench) -> Formulas:
     families = find_families(definitions, plain, bench)
     informed = _readings(definitions, notation_of(families[0], plain)) if families else blind
     claims, entries = Claims(definitions, families, bench), []
+    decided: list[tuple[Entry, Reading]] = []
     used = {source for family in families for source in family.definition.sources}
     for statement, found in informed.items():
         if statement.display and not statement.members and statement.number:
@@ -88,11 +89,16 @@ def read_formulas(manuscript: Manuscript, bench: Bench) -> Formulas:
             elif _is_worth_it(reading, entry.last, {*families[0].table["parameters"]}):
                 outcome = _decided(claims, reading)
                 entry.role, entry.claim, entry.reason = reading.role, outcome.claim, outcome.reason
-                used.update(() if outcome.reason else reading.sources)
+                decided.append((entry, reading))
             else:
                 continue
             if statement.display or not entry.reason or (entry.role and not definitions.is_aside(statement)):
                 entries.append(entry)
+    for entry, reading in decided:
+        if entry.reason and (settled := claims.by_precedent(reading)):
+            outcome = _decided(claims, settled)
+            entry.claim, entry.reason = outcome.claim, outcome.reason
+        used.update(() if entry.reason else reading.sources)
     lets = [
         e.statement for e in entries if e.reason and e.statement in used and definitions.is_aside(e.statement)
     ]

@@ -5,14 +5,14 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from repro.drafting.grids import Record, read_records
 from repro.drafting.listings import Listing
 from repro.drafting.manuscript import Grid, Manuscript, Unreadable
 from repro.drafting.models import acronyms
-from repro.drafting.rivals import candidates, reproduces
+from repro.drafting.rivals import candidates, printed_logliks, reproduces
 from repro.drafting.trials import Bench, Table
 from repro.errors import InputError, Place
 from repro.paper.data import read_data
@@ -28,7 +28,7 @@ _MOST_TABLES = 30
 
 @dataclass
 class Fit:
-    """Each row comes with a remark on what it lacks, if anything. With a `reason` the table is only a stub."""
+    """Each row comes with a remark on what it lacks. With a `reason` the table is only a stub."""
 
     start: int
     end: int
@@ -74,6 +74,15 @@ def _joined(fits: list[Fit]) -> list[Fit]:
         else:
             joined.append(fit)
     return joined
+
+
+def _counted(record: Record) -> int | None:
+    """The number of parameters that a row's AIC implies. A table may list one that it holds fixed."""
+    logliks = printed_logliks(replace(record, estimates={}))
+    if "aic" not in record.cells or len(logliks) != 2:
+        return None
+    count = abs(logliks[0][0] - logliks[1][0])
+    return round(count) if abs(count - round(count)) < 0.02 else None
 
 
 class _Assembler:
@@ -156,7 +165,7 @@ class _Assembler:
         printed = ", ".join(f"{key} = {value}" for key, value in record.estimates.items())
         remark = f"{remark or 'the data of this table are not known'}, so only its arithmetic is checked"
         remark += f" (estimates: {printed})" * bool(printed)
-        if not count or len(cells) < 2 or any(value in ("0", "1") for value in record.estimates.values()):
+        if not count or len(cells) < 2 or _counted(record) not in (None, count):
             return {
                 "label": record.label,
                 **record.cells,

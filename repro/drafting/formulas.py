@@ -52,6 +52,10 @@ class Vocabulary:
         """The symbol applied to these arguments, or None if it is no function."""
         return None
 
+    def density(self, symbol: Symbol, variable: Atoms) -> Node | None:
+        """The f(x) of dF(x), if the symbol is a known cdf."""
+        return None
+
     def free(self, tree: Node) -> frozenset[str]:
         return tree.free
 
@@ -284,6 +288,7 @@ class _Parser:
         indices, first = self.indices(below)
         last = self.words.read(above) if above else INFINITY if Atom("\\ge") in below else None
         factors: list[Node] = []
+        outside: list[Node] = []
 
         def body() -> Node:
             factors.extend(self.nested(lambda: self.factors(lambda: self.starts_over(indices))))
@@ -298,13 +303,16 @@ class _Parser:
             and self.words.free(factors[-1]).isdisjoint([*seen, *indices])
         ):
             self.doubt("it is unclear how far the product reaches")
+            while len(factors) > 1 and self.words.free(factors[-1]).isdisjoint([*seen, *indices]):
+                outside.insert(0, factors.pop())
+            term = _product(factors)
         if len(seen) == 1 and free.isdisjoint(indices) and first in (ONE, None) and last in (Name("n"), None):
-            return OverSample(term, seen[0], "+" if operator == "\\sum" else "*")
+            return _product([OverSample(term, seen[0], "+" if operator == "\\sum" else "*"), *outside])
         if first is None or last is None:
             raise Unreadable("a sum or a product lacks its limits")
         for index in reversed(indices):
             term = (Sum if operator == "\\sum" else Product)(term, index, first, last)
-        return term
+        return _product([term, *outside])
 
     def indices(self, below: Atoms) -> tuple[list[str], Node | None]:
         if not below:
@@ -335,12 +343,24 @@ class _Parser:
         if waiting or not below or not above:
             raise Unreadable("an integral lacks its limits or its differential")
         symbol, power, end = read_symbol(rest, index + 1)
-        if power or (symbol.letter.isupper() and rest[end : end + 1] == (Atom("("),)):
+        density = None
+        if symbol.letter.isupper() and rest[end : end + 1] == (Atom("("),):
+            inside, end = bracketed(rest, end)
+            over = pieces(inside, ",", ";")[0]
+            if not (plain := lone_symbol(over)) or not (density := self.words.density(symbol, over)):
+                raise Unreadable("an integral is not over a plain variable")
+            symbol = plain
+        if power:
             raise Unreadable("an integral is not over a plain variable")
         self.at += end
         variable = self.words.variable(symbol)
         body = self.words.within([variable], lambda: self.words.read(rest[:index]) if index else num(1))
-        return Integral(body, variable, self.words.read(below), self.words.read(above))
+        return Integral(
+            Bin("*", body, density) if density else body,
+            variable,
+            self.words.read(below),
+            self.words.read(above),
+        )
 
 
 def _negated(tree: Node) -> Node:

@@ -101,7 +101,12 @@ def _add(record: Record, row: Sequence[str], kinds: Sequence[str], above: dict[i
     """`above` holds the parameters that each column gave last, for standard errors in a row of their own."""
     name = ""
     for index, (cell, kind) in enumerate(zip(row, kinds, strict=False)):
-        if not kind or _BLANK.fullmatch(cell):
+        if _BLANK.fullmatch(cell):
+            continue
+        if not kind:
+            record.damaged |= bool(re.match(NUMBER, cell)) and any(
+                k[:1] == "=" for k in kinds[index - 1 : index + 2]
+            )
             continue
         if kind == "parameter" and re.fullmatch(_NAME, cell):
             name = name_of(cell)

@@ -1,4 +1,4 @@
-"""The structure of a LaTeX manuscript: headings, tables, and mathematics with the numbers that LaTeX gives it."""
+"""The structure of a LaTeX manuscript: headings, tables, and mathematics with its equation numbers."""
 
 from __future__ import annotations
 

@@ -18,7 +18,10 @@ _MARK = re.compile(r"\$?\^\{?\\?([+*]|ast)\}?")
 _RUN = re.compile(
     rf"(?<![\w.-])(?:{_VALUE.pattern}(?:\s*+[,;]\s*+|\s++)){{{_FEWEST - 1},}}+(?:{_VALUE.pattern}(?![\w-]))?"
 )
-_THINGS = "observations|patients|devices|components|items|values|measurements|units|specimens|subjects|failures|times"
+_THINGS = (
+    "observations|patients|devices|components|items|values|measurements|units|specimens|subjects"
+    "|failures|times"
+)
 _SIZE = re.compile(rf"\bn ?= ?(\d+)\b|\bsize (\d+)\b|(?<![\w.(-])(\d+)\$? (?:[a-z-]+ ){{0,3}}(?:{_THINGS})\b")
 _ABOUT_DATA = re.compile(r"data|observ|times|sample|values|measure|record|strength")
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 _SENTENCE_END = re.compile(r"(?<!\bal)(?<!\bEq)(?<!\.[a-z])[.!?](?=[}$*]*\s+[A-Z\\*])")
+_FRESH_START = re.compile(r"\s{0,400}(?:\\(?:begin|end|noindent)\b|(?!Where|And\b)[A-Z][a-z]|\d\. )")
 _LONGEST_SENTENCE = 500
 
 
@@ -81,7 +82,8 @@ class Manuscript:
     @cached_property
     def _sentences(self) -> list[int]:
         ends = (found.end() for found in _SENTENCE_END.finditer(self.prose))
-        return sorted({0, len(self.text), *ends, *(heading.start for heading in self.headings)})
+        fresh = (p.end for p in self.passages if p.display and _FRESH_START.match(self.prose, p.end))
+        return sorted({0, len(self.text), *ends, *fresh, *(heading.start for heading in self.headings)})
 
     def where(self, offset: int) -> str:
         """Such as "line 12", or "line 3 of model.tex"."""
@@ -104,6 +106,16 @@ class Manuscript:
         """The words that lead up to an offset, in lower case."""
         start = max(self.sentence(offset, earlier)[0], offset - 10 * _LONGEST_SENTENCE)
         return " ".join(self.prose[start:offset].split()).lower()[-_LONGEST_SENTENCE * (1 + earlier) :]
+
+    def just_before(self, offset: int) -> str:
+        """The part of the lead that comes after the last display."""
+        index = bisect_right(self._display_ends, offset)
+        start = max(self._display_ends[index - 1] if index else 0, self.sentence(offset)[0])
+        return " ".join(self.prose[max(start, offset - _LONGEST_SENTENCE) : offset].split()).lower()
+
+    @cached_property
+    def _display_ends(self) -> list[int]:
+        return sorted(passage.end for passage in self.passages if passage.display)
 
     def section(self, offset: int) -> int:
         """Where the section or subsection around an offset starts."""

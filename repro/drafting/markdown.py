@@ -70,6 +70,9 @@ def _grids(text: str) -> list[Grid]:
     for grid in sorted(grids, key=lambda grid: grid.start):
         above = list(_CAPTION.finditer(text, max(previous, grid.start - _CAPTION_REACH), grid.start))[-1:]
         below = _CAPTION.search(text, grid.end, grid.end + 200)
+        line_end = text.find("\n", below.end()) if below else -1
+        if any(other.start > grid.start and not text[line_end : other.start].strip() for other in grids[:50]):
+            below = None
         caption = (
             above[0] if above else below if below and not text[grid.end : below.start()].strip() else None
         )

@@ -24,6 +24,7 @@ _BASELINE = {"G": "cdf", "g": "pdf", "Gbar": "sf"}
 _TAKEN = frozenset({*FUNCTIONS, "E", "pdf", "cdf", "sf", "mgf", "inf", "mode"})
 _MOST_LETS = 40
 RANDOM = Name("X")
+HATS = "it has estimates in place of parameters"
 parsed = cache(parse)
 
 
@@ -50,7 +51,7 @@ def filled(formula: str, values: Mapping[str, Node]) -> Node:
 
 
 class Meanings(Vocabulary):
-    """`kept` names stand for themselves. `lets` collects the definitions that were needed, and `sources` their places."""
+    """`kept` names stand for themselves. `lets` collects the definitions used, `sources` their places."""
 
     def __init__(self, definitions: Definitions, notation: Notation, statement: Statement) -> None:
         super().__init__()
@@ -79,13 +80,15 @@ class Meanings(Vocabulary):
     def value(self, symbol: Symbol) -> Node:
         name = symbol.name
         if symbol.accent == "hat" and (plain := Symbol(symbol.letter, sub=symbol.sub).name) in self.kept:
-            self.doubts.append("it has estimates in place of parameters")
+            self.doubts.append(HATS)
             return Name(plain)
-        if name in self.kept or name == "X" or OBSERVATION.fullmatch(name) and symbol.tag not in "pqu":
+        if name in self.kept or name == "X":
             return Name(name)
         if name in ("xbar", "tbar", "Xbar"):
             return parsed("sum(y, y in sample)/n")
         defined = self.definitions.find(symbol, False, self._open[-1])
+        if OBSERVATION.fullmatch(name) and symbol.tag not in "pqu" and not (defined and defined.local):
+            return Name(name)
         role = self.notation.roles.get(self.notation.name(symbol), "")
         if role and "a" not in parsed(ROLES[role][0]).free and not (defined and self._overrides(defined)):
             return parsed(ROLES[role][0])
@@ -102,7 +105,11 @@ class Meanings(Vocabulary):
         """Whether a "where" gives the symbol a meaning other than its usual one."""
         words = self.definitions.manuscript.lead(defined.statement.end + 80)
         found = quantities(defined.head.symbol, defined.head.arguments, "")
-        return defined.local and not any(re.search(ROLES[q.role][1], words[-120:]) for q in found)
+        return (
+            defined.local
+            and self.definitions.is_aside(defined.statement)
+            and not any(re.search(ROLES[q.role][1], words[-120:]) for q in found)
+        )
 
     def function(self, symbol: Symbol, arguments: list[Atoms], inverse: bool = False) -> Node | None:
         if symbol.name in self.kept and len(arguments) == 1:
@@ -155,7 +162,7 @@ class Meanings(Vocabulary):
         names = [
             symbol.name if (symbol := lone_symbol(row)) and not symbol.sub else "" for row in arguments[1:]
         ]
-        if all(names) and (len(names) == 1 or {*names} >= {*self.notation.parameters}):
+        if all(names) and (len(names) <= 1 or {*names} >= {*self.notation.parameters}):
             return tree
         if len(names) != len(listed) or not isinstance(tree, Call):
             raise Unreadable("a function has arguments that are not the model's parameters")
@@ -213,14 +220,14 @@ class Meanings(Vocabulary):
     def _known_special(
         self, symbol: Symbol, arguments: list[Atoms], defined: Definition | None
     ) -> Node | None:
-        """The standard function of that letter, unless the manuscript defines the letter as something else."""
+        """The standard function of that letter, unless the manuscript defines the letter otherwise."""
         name = f"{symbol.stem}_s" if symbol.sub else symbol.stem
         if defined and len(defined.head.arguments) == len(arguments):
             text = spelling(defined.statement.members[1].atoms)
             if name.lower() == "gamma" and len(arguments) == 2 and re.match(r"int_", text):
                 tail = "gamma_upper" if "infty" in text[:24] else "gamma_lower"
                 return call(tail, *map(self.read, arguments))
-            if name not in ("Gamma", "B", "Phi", "psi", "Psi", "W", "W_s", "hyp1f1", "hyp2f1"):
+            if name not in ("Gamma", "B", "Phi", "psi", "Psi", "W", "W_s", "Kummer", "Gauss"):
                 return None
             if name in ("B", "psi", "Psi", "W") and not re.search("Gamma|int", text):
                 return None
@@ -279,6 +286,10 @@ class Meanings(Vocabulary):
             return self.within(own, lambda: self.read(statement.members[-1].atoms))
         finally:
             self._open.pop()
+
+    def density(self, symbol: Symbol, variable: Atoms) -> Node | None:
+        is_cdf = self.notation.roles.get(self.notation.name(symbol)) == "cdf"
+        return call("pdf", self.read(variable)) if is_cdf else None
 
     def differentiated(self, row: Atoms) -> Node:
         """The log-likelihood goes by many names under a derivative, and its arguments say nothing."""

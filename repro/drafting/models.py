@@ -40,6 +40,7 @@ class Family:
 
     definition: Reading
     members: list[Reading]
+    proper: bool
     table: Table = field(default_factory=dict)
     name: str = ""
     guessed: list[str] = field(default_factory=list)
@@ -69,6 +70,10 @@ def _is_closed(reading: Reading) -> bool:
     return not any({Sum, Integral} & part.kinds for part in reading.parts(reading.right))
 
 
+def _has_series(reading: Reading) -> bool:
+    return any(Sum in part.kinds for part in reading.parts(reading.right))
+
+
 def _parameters(reading: Reading) -> list[str]:
     listed = reading.head.names if reading.head else []
     return sorted(
@@ -96,6 +101,8 @@ class _Finder:
 
     def can_define(self, reading: Reading) -> bool:
         if reading.role not in _DEFINING or len(reading.signature) > _MOST_PARAMETERS:
+            return False
+        if any(re.search(r"_\D", name) for name in reading.signature) or reading.signature == {"G"}:
             return False
         varies = "x" in reading.names(reading.right) and reading.names(reading.lefts[0]) == {"x"}
         return varies and reading.variable not in stated(self.definitions, [reading]).whole
@@ -132,7 +139,7 @@ class _Finder:
             return self.bench.seems_true(bare_claim(reading, reading.lefts[0], table), table)
         return False
 
-    def families(self, signature: frozenset[str]) -> list[Family]:
+    def families(self, signature: frozenset[str], main: bool) -> list[Family]:
         """The distributions with these parameters, the best attested first."""
         alike = [r for r in self.readings if r.signature == signature]
         candidates = sorted(filter(self.can_define, alike), key=lambda r: not _is_closed(r))[
@@ -143,14 +150,14 @@ class _Finder:
         ]
         ranked = []
         for reading in candidates:
-            if not _is_closed(reading) and any(proper for (proper, *_), _ in ranked):
+            if _has_series(reading) and (ranked or not main):
                 break
             with suppress(Unreadable):
                 table = self.mild(reading)
                 members = [reading, *(r for r in voters if r is not reading and self.agrees(r, table))]
                 proper = self.bench.is_distribution(table) is Verdict.HOLDS
                 merit = (proper, len({r.role for r in members}), not reading.doubts, reading.role != "pdf")
-                ranked.append((merit, Family(reading, members)))
+                ranked.append((merit, Family(reading, members, proper)))
         found: list[Family] = []
         for _, family in sorted(ranked, key=lambda entry: entry[0], reverse=True):
             if not any(family.definition in other.members for other in found):
@@ -180,7 +187,7 @@ def find_families(definitions: Definitions, readings: Sequence[Reading], bench: 
     signatures = sorted(defined, key=lambda s: counts[s] + len(s) / 2, reverse=True)[:_MOST_FAMILIES]
     found: list[Family] = []
     for signature in signatures:
-        for family in finder.families(signature)[:3]:
+        for family in finder.families(signature, main=not found)[:3]:
             rival = any(other.signature == signature for other in found)
             if not (rival and len(family.members) < 2) and finder.settle(family, main=not found):
                 found.append(family)
@@ -232,7 +239,13 @@ def notation_of(family: Family, readings: Sequence[Reading]) -> Notation:
     parameters = tuple(family.table["parameters"])
     for r in readings:
         own = r.signature <= family.signature and r.statement.start >= family.start
-        if r.head and own and not r.head.power and r.head.symbol.tag in tags and not r.doubts:
+        if (
+            r.head
+            and own
+            and not r.head.power
+            and r.head.symbol.tag in tags
+            and (not r.doubts or "lik" in r.role)
+        ):
             roles.setdefault(r.head.symbol.stem, r.role)
     roles = {
         name: role

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from repro.drafting.atoms import Atom
+from repro.drafting.atoms import Atom, spelling
 from repro.drafting.definitions import Definitions
 from repro.drafting.formulas import OBSERVATION
 from repro.drafting.manuscript import Unreadable
-from repro.drafting.meanings import Meanings, Notation, parsed
+from repro.drafting.meanings import HATS, Meanings, Notation, parsed
 from repro.drafting.quantities import CURVES, ROLES, Quantity, named, quantities
 from repro.drafting.statements import Member, Statement
 from repro.drafting.symbols import Head, lone_symbol, read_head
@@ -18,6 +19,10 @@ from repro.language.lets import Let, reachable
 from repro.language.tree import SAMPLE, ZERO, Call, Diff, Name, Neg, Node, Num, call, substitute, walk
 
 LOGLIK = Name("loglik")
+SIGN_DOUBT = "its left side is taken for a derivative of the log-likelihood, of either sign"
+_LOG_LIKELIHOOD = re.compile(r"log[(\[]?(L|l|ell)(_\{n\})?(\([^()]*\))?[)\]]?")
+_MLE = re.compile(r"likelihood|\bml")
+_OTHER_METHOD = re.compile(r"moment|squares|bayes|percentile|spacing|known|fixed|censor|initial")
 _NOT_SYMBOLS = frozenset({"inf", "pi", "loglik", "X", "LOWER", "UPPER", SAMPLE})
 _ROLE_OF_CALL = {"moment": "moment", "central_moment": "variance", "mgf": "mgf", "quantile": "quantile"}
 
@@ -89,18 +94,20 @@ class Reading:
 
 
 def meant(definitions: Definitions, statement: Statement, head: Head) -> list[Quantity]:
-    """What a left side stands for, by the nearest words that say: its sentence, the one before, the heading."""
+    """What a left side stands for, by the nearest words: its sentence, the one before, the heading."""
     manuscript, found = definitions.manuscript, []
     symbol = head.symbol
     if head.power == "-1" and symbol.stem in ("F", "G") and head.arguments:
         return [Quantity("quantile", {"a": head.arguments[0]}, True)]
     if head.power:
         return [Quantity("variance", {}, True)] if (symbol.letter, head.power) == ("sigma", "2") else []
-    lead, wider = manuscript.lead(statement.start), manuscript.lead(statement.start, 1)
-    for words in (lead, f"{manuscript.topic(statement.start)} {wider}"):
+    start = statement.start
+    wider = f"{manuscript.topic(start)} {manuscript.lead(start, 1)}"
+    for words in (manuscript.just_before(start), manuscript.lead(start), wider):
         options = quantities(symbol, head.arguments, words)
         if any(named(option.role, words) for option in options):
-            return options if words is lead or not found or not found[0].sure else found
+            usual = bool(found) and found[0].sure and found[0].role in CURVES and options[0].role in CURVES
+            return found if words is wider and usual else options
         found = found or options
     return found
 
@@ -133,12 +140,26 @@ class _Reader:
             role = self.found[0].role
             doubts = [f"its left side is taken for the {role}"] * (not self.found[0].sure)
             return lefts, role, doubts, members[1:]
+        if _LOG_LIKELIHOOD.fullmatch(spelling(members[0].atoms)):
+            return [LOGLIK], "loglik", [], members[1:]
+        if head and head.symbol.accent == "hat" and not head.power and not head.arguments:
+            name = replace(
+                head.symbol, accent="", sub=() if len(head.symbol.tag) > 1 else head.symbol.sub
+            ).name
+            if name in self.notation.parameters:
+                sure = _MLE.search(self.lead) and not _OTHER_METHOD.search(self.lead)
+                return (
+                    [Name(name)],
+                    "mle",
+                    ["it is taken for the maximum likelihood estimate"] * (not sure),
+                    members[1:],
+                )
         if head and (derivatives := self.derivatives(head)):
             sure = len(derivatives) == 1 and head.symbol.letter == "U"
             return (
                 derivatives,
                 "score",
-                ["its left side is taken for a derivative of the log-likelihood"] * (not sure),
+                [SIGN_DOUBT] * (not sure),
                 members[1:],
             )
         if head and head.symbol.name in ("X", "x", "T", "t") and named("variate", self.lead):
@@ -183,7 +204,7 @@ class _Reader:
         return [Diff(first, names[1]), Neg(Diff(first, names[1]))] if names[1:] else [first]
 
     def finished(self, reading: Reading) -> Reading:
-        """With x for the variable of a curve, and with a log-likelihood told from a likelihood by its form."""
+        """With x for the variable of a curve, and a log-likelihood told from a likelihood by its form."""
         if reading.role in ("loglik", "likelihood") and self.head and self.head.symbol.stem == "L":
             product = any(
                 getattr(node, "op", "") == "*" and hasattr(node, "var") for node in walk(reading.right)
@@ -192,6 +213,8 @@ class _Reader:
                 "loglik" if not product and getattr(reading.right, "op", "") in ("+", "-") else "likelihood"
             )
             reading = replace(reading, role=role, lefts=(parsed(ROLES[role][0]),))
+        if reading.role in ("mle", "score"):
+            reading = replace(reading, doubts=tuple(doubt for doubt in reading.doubts if doubt != HATS))
         if reading.role in (*CURVES, "order pdf", "order cdf") and self.head:
             variable, names = self.head.names[0], reading.names(reading.right)
             if variable and variable not in self.notation.parameters and not {variable, "x"} <= names:
@@ -226,7 +249,10 @@ class _Reader:
                         replace(reading, lefts=scores, right=lefts[0], role="score", doubts=(doubt,)),
                     )
                     continue
-            if not (isinstance(right, Num) and (role == "score" or len(members) > 1)) and right not in lefts:
+            if (
+                not (isinstance(right, Num) and (role in ("score", "mle") or len(members) > 1))
+                and right not in lefts
+            ):
                 yield member, self.finished(reading)
 
 

@@ -1,4 +1,4 @@
-"""Special functions by their usual letters. A letter with other uses counts only if the text names the function."""
+"""Special functions by their usual letters. One with other uses counts only if the text names it."""
 
 from __future__ import annotations
 
@@ -31,8 +31,8 @@ _SPECIAL = {
     ("E_s", 1): ("expint(s, a)", "exponential integral"),
     ("K_s", 1): ("besselk(s, a)", "modified bessel"),
     ("I_s", 1): ("besseli(s, a)", "modified bessel"),
-    ("hyp1f1", 3): ("hyp1f1(a, b, c)", ""),
-    ("hyp2f1", 4): ("hyp2f1(a, b, c, d)", ""),
+    ("Kummer", 3): ("hyp1f1(a, b, c)", ""),
+    ("Gauss", 4): ("hyp2f1(a, b, c, d)", ""),
 }
 #: Conventions differ on these: which tail, which order of arguments, which branch, regularised or not.
 _UNSETTLED = {

@@ -1,4 +1,4 @@
-"""From rows and displays to statements: chains a = b = c, joined across line breaks, with their conditions."""
+"""From displays to statements: chains a = b = c, joined across line breaks, with their conditions."""
 
 from __future__ import annotations
 

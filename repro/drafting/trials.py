@@ -23,7 +23,7 @@ from repro.paper.schema import reading
 Table = dict[str, Any]
 _PLACE = Place("draft")
 _SEED = 0
-# In the judge's units of work, about a microsecond each. Work is counted so that a draft is the same everywhere.
+# In the judge's units of work, about a microsecond each. Counting work makes a draft repeatable.
 _GLANCE, _SURVEY, _IN_ALL = 1e5, 2e6, 6e7
 
 
@@ -80,13 +80,13 @@ class Bench:
 
     def survey(self, claim: Table, model: Table) -> Survey:
         if (key := repr((claim, model))) not in self._surveys:
-            trial = Trial(probe_claim, self.statement(claim, model).settings, _SEED)
+            trial = Trial(probe_claim, self.statement(claim, model).settings, _SEED, "at" in claim)
             survey = self._surveys[key] = Survey(trial, _SURVEY, stop_at_failure=True)
             self.work += survey.run().work if self.work < _IN_ALL else 0
         return self._surveys[key]
 
     def holds(self, claim: Table, model: Table) -> bool:
-        if not self.seems_true(claim, model):
+        if "at" not in claim and not self.seems_true(claim, model):
             return False
         survey = self.survey(claim, model)
         return bool(survey.outcomes) and conclude(survey).verdict is Verdict.HOLDS
@@ -94,7 +94,7 @@ class Bench:
     def has_value(self, side: str, claim: Table, model: Table) -> bool:
         """Whether a side has a value wherever the claim would be tried."""
         survey = self.survey({**claim, "printed": f"{side} = {side}"}, model)
-        return not any(outcome.kind.failed for outcome in survey.outcomes)
+        return bool(survey.outcomes) and not any(outcome.kind.failed for outcome in survey.outcomes)
 
 
 def _refusal(error: InputError) -> Unreadable:

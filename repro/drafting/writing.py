@@ -69,7 +69,8 @@ def bare_claim(reading: Reading, left: Node, model: Table) -> Table:
     reading = reading.renamed(ends)
     left = reading.lefts[index]
     lets = [line for line in let_lines(reading, left, reading.right) if line not in model["let"]]
-    return {"for": ranges, "let": lets, "printed": f"{text(left)} = {text(reading.right)}"}
+    at = {"at": "mle"} if reading.role == "mle" else {}
+    return {**at, "for": ranges, "let": lets, "printed": f"{text(left)} = {text(reading.right)}"}
 
 
 def ends_of(span: str) -> tuple[str, str]:
