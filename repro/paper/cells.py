@@ -37,10 +37,12 @@ class Line:
 
 @dataclass(frozen=True)
 class Grid:
-    """`separator` is empty for a spreadsheet."""
+    """`separator` is empty for a spreadsheet. `hollow` numbers the lines that are one quoted empty cell."""
 
     lines: tuple[Line, ...]
     separator: str
+    hollow: tuple[int, ...] = ()
+    notes: tuple[str, ...] = ()
 
 
 def read_grid(path: Path, sheet: str | None, decimal: str | None) -> Grid:
@@ -62,7 +64,8 @@ def text_grid(text: str, decimal: str | None, place: Place) -> Grid:
         texts[0] = ""
     separator = declared[1] if declared else _separator(texts, decimal)
     lines = (Line(at, _cut(line, separator, at, place), line) for at, line in enumerate(texts, 1))
-    return Grid(tuple(line for line in lines if any(line.cells)), separator)
+    hollow = tuple(at for at, line in enumerate(texts, 1) if line.strip() == '""')
+    return Grid(tuple(line for line in lines if any(line.cells)), separator, hollow)
 
 
 def _unwrapped(texts: list[str]) -> list[str]:
@@ -87,8 +90,6 @@ def _separator(texts: list[str], decimal: str | None) -> str:
 
 
 def _cut(line: str, separator: str, at: int, place: Place) -> tuple[str, ...]:
-    if line.strip() == '""':
-        return ("NA",)  # how pandas writes a missing value in a file of one column
     if separator == " ":
         line = line.replace("\t", " ").strip()
     if '"' not in line:
@@ -117,8 +118,13 @@ def _workbook(content: bytes, sheet: str | None, place: Place) -> Grid:
     except Exception as error:  # a damaged workbook raises whatever its XML and zip readers do
         raise place.error(f"cannot be read as an xlsx workbook: {error}") from None
     filled = [name for name, rows in typed.items() if any(map(any, rows))]
+    notes = []
     if sheet is None and len(filled) > 1:
-        raise place.error(f"the workbook has the sheets {', '.join(filled)}: choose one with sheet = ...")
+        numeric = [name for name in filled if _has_figures(saved[name] + typed[name])]
+        if len(numeric) != 1:
+            raise place.error(f"the workbook has the sheets {', '.join(filled)}: choose one with sheet = ...")
+        sheet = numeric[0]
+        notes.append(f"The sheet '{sheet}' is read, as the only one with numbers.")
     name = next((n for n in filled if sheet is None or n.casefold() == sheet.casefold()), None)
     if name is None:
         raise place.error(f"no sheet '{sheet}' has data{suggestion(sheet, filled)}" if sheet else "no values")
@@ -126,7 +132,11 @@ def _workbook(content: bytes, sheet: str | None, place: Place) -> Grid:
     for at, (results, formulas) in enumerate(zip(saved[name], typed[name], strict=True), 1):
         if any(cells := _trimmed([a or b for a, b in zip(results, formulas, strict=True)])):
             lines.append(Line(at, cells))
-    return Grid(tuple(lines), "")
+    return Grid(tuple(lines), "", notes=tuple(notes))
+
+
+def _has_figures(rows: list[list[str]]) -> bool:
+    return any(re.fullmatch(r"=.*|[-−+\d.,eE\s]*\d[+*]?", cell[:200]) for row in rows for cell in row)
 
 
 def _sheets(content: bytes, results: bool) -> dict[str, list[list[str]]]:
@@ -147,4 +157,4 @@ def _sheets(content: bytes, results: bool) -> dict[str, list[list[str]]]:
 
 
 def _text(cell: Any) -> str:
-    return "" if cell is None else f"{cell:.15g}" if isinstance(cell, float) else str(cell)
+    return "" if cell is None else f"{cell:.15g}" if isinstance(cell, float) else str(cell).translate(_PLAIN)

@@ -47,6 +47,7 @@ class Reader:
     notes: list[str] = field(default_factory=list)
 
     def read(self, grid: Grid) -> tuple[Observation, ...]:
+        self.notes += grid.notes
         above, body = self._split(self._without_lead_in(grid))
         names = above[-1].cells if above else ()
         self._refuse_lost_values(grid, above, body)
@@ -90,6 +91,9 @@ class Reader:
             text = " ".join(above[-1].cells)[:200]
             if _QUALIFIED.fullmatch(text) and not self._names_all(above[-1].cells):
                 raise self._error(above[-1].number, f"'{text}' is not a number")
+        for at in grid.hollow:
+            if (above or body)[-1 if above else 0].number < at < body[-1].number:
+                raise self._error(at, "the value is missing")
         for line in body[-6:]:
             if label := next((cell for cell in line.cells if _key(cell).rstrip(":") in _TOTALS), None):
                 raise self._error(line.number, f"the row '{label}' is no observation; remove it")

@@ -13,7 +13,7 @@ from repro.paper.data import Count
 from repro.paper.models import Library, Model
 from repro.paper.printed import Printed, by_parameter
 from repro.paper.schema import Section, Text, validate
-from repro.paper.tables import Method, check_labels, every_parameter, free_parameters, named
+from repro.paper.tables import Method, check_labels, every_parameter, fixed_end, free_parameters, named
 
 MEASURES = ("mean", "bias", "mse", "rmse", "variance", "sd")
 MAX_SAMPLE = 10_000
@@ -91,6 +91,13 @@ def _read_setting(raw: Any, whole: SimulationSection, model: Model, place: Place
             getattr(section, measure), free_parameters(model), place.at(measure)
         ).items()
     }
+    if not cells:
+        raise place.error(f"there is nothing to check: give one of {', '.join(MEASURES)}")
+    for name, cell in true.items():
+        span = model.parameters[name]
+        lo, hi = fixed_end(span.lo), fixed_end(span.hi)
+        if (lo is not None and cell.value < lo) or (hi is not None and cell.value > hi):
+            raise place.at("true").error(f"{name} = {cell.text} is outside its range {span.text}")
     parts = [f"{name}={cell.decimal}" for name, cell in true.items()] if section.true else []
     label = section.label or ",".join([*parts, f"n={section.n}", *filter(None, [section.method])])
     return Setting(label, true, section.n, section.method or whole.method, cells)

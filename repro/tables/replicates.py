@@ -15,14 +15,17 @@ from repro.tables.fit import runs_off
 from repro.tables.objective import Objective, log_law, space_of
 from repro.tables.search import SETTLED
 
+_FAR = 100.0  # times the true value
+
 
 @dataclass(frozen=True)
 class Replicates:
-    """A row for each sample."""
+    """A row for each sample. `infinite` has a column for each parameter: whether it runs to infinity."""
 
     theta: Array
     boundary: Array
     converged: Array
+    infinite: Array
 
 
 @np.errstate(all="ignore")
@@ -49,4 +52,6 @@ def fit_replicates(model: Model, x: Array, theta: Array, method: Method = "mle")
     surface = Objective.on_replicates(log_law(model), x, method).surface(space)
     start = np.repeat(space.z(np.asarray(theta, float)[None], 1e-2), len(x), axis=0)
     runs = polish(surface, explore(surface, start, 40, 1e-5, merge=False), 60, 1e-7)
-    return Replicates(space.theta(runs.z), runs_off(runs).any(axis=1), runs.promise <= SETTLED)
+    found, off = space.theta(runs.z), runs_off(runs)
+    infinite = off & (np.abs(found) > _FAR * np.maximum(np.abs(theta), 1))
+    return Replicates(found, off.any(axis=1), runs.promise <= SETTLED, infinite)

@@ -20,8 +20,8 @@ from repro.language.tree import walk
 from repro.paper.load import Paper
 from repro.paper.printed import Printed
 from repro.paper.simulations import Setting, Simulation
-from repro.tables.simulation_arithmetic import contradictions
-from repro.tables.simulation_study import BIASES, Measured, Study, run
+from repro.tables.simulation_arithmetic import NAMES, contradictions
+from repro.tables.simulation_study import BIASES, USUAL_BIAS, Measured, Study, run
 
 _FALSE_ALARMS = 1e-4  # the chance that noise alone puts any cell of a table out of reach
 _USUAL_REPLICATES = 1000  # assumed, to say whether a row agrees, where the paper states no count
@@ -37,14 +37,18 @@ class _Cell:
     printed: Printed
     ours: Measured
     reach: tuple[float, float]
+    infinite: float
 
     @property
     def agrees(self) -> bool:
-        return self.printed.ends[0] <= self.reach[1] and self.reach[0] <= self.printed.ends[1]
+        lo, hi = self.printed.ends
+        return not self.infinite and lo <= self.reach[1] and self.reach[0] <= hi
 
     def __str__(self) -> str:
         ours = f"{self.ours.value:.4g} ± {self.ours.error:.2g}"
-        return f"the {self.measure} of {self.name} is {ours}, against the printed {self.printed.text}"
+        if self.infinite:
+            ours = f"infinite (so are {100 * self.infinite:.2g}% of its estimates)"
+        return f"the {NAMES[self.measure]} of {self.name} is {ours}, against the printed {self.printed.text}"
 
 
 @np.errstate(all="ignore")
@@ -58,7 +62,7 @@ def check_simulation(paper: Paper, simulation_id: str, seed: int = 0) -> list[Ch
 
 class _Judge:
     def __init__(self, table: Simulation, seed: int) -> None:
-        self.table, self.seed, self.bias = table, seed, next(iter(BIASES))
+        self.table, self.seed, self.bias = table, seed, USUAL_BIAS
         cells = sum(len(row.cells) for row in table.rows)
         self.z = NormalDist().inv_cdf(1 - _FALSE_ALARMS / (2 * max(cells, 10)))
         self.affordable = int(_WORK / sum(map(self._work, table.rows)))
@@ -83,7 +87,7 @@ class _Judge:
         for (measure, name), printed in study.setting.cells.items():
             ours = study.measure(measure, name, bias)
             lo, hi = ours.reach(self.table.replicates or _USUAL_REPLICATES, self.z)
-            yield _Cell(measure, name, printed, ours, (lo, hi))
+            yield _Cell(measure, name, printed, ours, (lo, hi), study.infinite[name])
 
     def choose_bias(self, studies: Sequence[Study]) -> None:
         """One meaning of "bias" serves the whole table: the first that leaves fewest cells unexplained."""
@@ -108,6 +112,7 @@ class _Judge:
             evidence = self._evidence(study, cells, clashes)
             diagnoses = list(_diagnoses(study, cells, verdict))
         printed, computed = (shown.printed.decimal, f"{shown.ours.value:.6g}") if shown else (None, None)
+        computed = None if shown and shown.infinite else computed
         if clashes:
             verdict, message = Verdict.WRONG, f"The row contradicts itself: {'; '.join(clashes.values())}."
             printed, computed = row.cells[next(iter(clashes))].decimal, None
@@ -124,25 +129,28 @@ class _Judge:
             study, cells = again, list(self.cells(again, self.bias))
         misses, doubts = [cell for cell in cells if not cell.agrees], self._doubts(study, cells)
         if not misses and all(study.is_steady(cell.name) for cell in cells):
-            meaning = f", reading the bias as {self.bias}" * (self.bias != next(iter(BIASES)))
+            meaning = f", reading the bias as {self.bias}" * (self.bias != USUAL_BIAS)
             message = f"The row agrees with {study.count} new replicates within Monte Carlo error{meaning}."
             return Verdict.HOLDS, message, study, cells
         if not doubts and self._depends_on_the_start(study):
             doubts = ["the fits depend on their starting values"]
         found = f"In {study.count} new replicates {'; '.join(map(str, misses or cells))}"
         if doubts:
-            return Verdict.INCONCLUSIVE, f"Not decided, as {', and '.join(doubts)}. {found}.", study, cells
+            return Verdict.INCONCLUSIVE, f"Not decided: {'; '.join(doubts)}. {found}.", study, cells
         message = f"{found}: beyond the Monte Carlo error of {self.table.replicates} replicates."
         return Verdict.WRONG, message, study, cells
 
     def _doubts(self, study: Study, cells: Sequence[_Cell]) -> list[str]:
         """Why an honest study might not have given what ours did."""
         names = [cell.name for cell in cells if not cell.agrees] or [cell.name for cell in cells]
-        wild = [name for name in dict.fromkeys(names) if not study.is_steady(name)]
+        wild = [
+            name for name in dict.fromkeys(names) if not study.is_steady(name) and not study.infinite[name]
+        ]
         irregular = study.on_boundary + study.unsettled
         doubts = {
             "the paper gives no number of replicates": self.table.replicates is None,
             f"{irregular:.0%} of the fits run to a boundary or do not settle": irregular > _MOST_IRREGULAR,
+            "some estimates run to infinity": irregular <= _MOST_IRREGULAR and any(study.infinite.values()),
             f"a few extreme estimates of {' and '.join(wild)} outweigh the rest": bool(wild),
             "the support moves with the parameters": bool(study.model.support.free),
         }
@@ -165,19 +173,29 @@ class _Judge:
                 "asymptotic_variance": _plain(variance),
                 "median_squared_error": _plain(np.median(study.errors(name) ** 2)),
                 "steady": study.is_steady(name),
+                "infinite": study.infinite[name],
+                **{measure: _summary(study, measure, name) for measure in ("bias", "mse")},
             }
             for name, variance in study.asymptotic_variances().items()
+            if name in study.setting.true
         }
         for cell in cells:
             found[cell.name][cell.measure] = {
-                "value": _plain(cell.ours.value),
-                "error": _plain(cell.ours.error),
+                **_summary(study, cell.measure, cell.name, self.bias),
                 "range": list(map(_plain, cell.reach)),
                 "agrees": cell.agrees and (cell.measure, cell.name) not in clashes,
             }
         shares = {"boundary": study.on_boundary, "unsettled": study.unsettled}
         method = {"method": study.setting.method, "bias": self.bias}
         return {"replicates": study.count, **method, **shares, "parameters": found}
+
+
+def _summary(study: Study, measure: str, name: str, bias: str = USUAL_BIAS) -> dict[str, float | None]:
+    """There is no value where some estimates are infinite: it would only tell where their search stopped."""
+    if study.infinite[name]:
+        return {"value": None, "error": None}
+    ours = study.measure(measure, name, bias)
+    return {"value": _plain(ours.value), "error": _plain(ours.error)}
 
 
 def _plain(value: float) -> float | None:
@@ -188,7 +206,9 @@ def _diagnoses(study: Study, cells: Sequence[_Cell], verdict: Verdict) -> Iterat
     misses = [cell for cell in cells if not cell.agrees]
     for cell in misses if verdict is Verdict.WRONG else ():
         if twin := next((other for other in _twins(study, cell)), None):
-            yield Diagnosis("label", f"The printed {cell.measure} of {cell.name} is what we find for {twin}.")
+            yield Diagnosis(
+                "label", f"The printed {NAMES[cell.measure]} of {cell.name} is what we find for {twin}."
+            )
     variances = study.asymptotic_variances()
     low = [
         f"{cell.printed.text} against {variances[cell.name]:.3g} for {cell.name}"
@@ -213,4 +233,4 @@ def _twins(study: Study, cell: _Cell) -> Iterator[str]:
     for measure, name in [(partner[cell.measure], cell.name), *others]:
         ours = study.measure(measure, name)
         if abs(cell.printed.value - ours.value) < min(6 * ours.error, 0.2 * abs(ours.value)):
-            yield f"the {measure} of {name}"
+            yield f"the {NAMES[measure]} of {name}"

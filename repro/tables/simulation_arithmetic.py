@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from repro.paper.simulations import Setting
 
 Ends = tuple[float, float]
+NAMES = {"mean": "mean", "bias": "bias", "mse": "MSE", "rmse": "RMSE", "variance": "variance", "sd": "SD"}
 _FEWEST_REPLICATES = 20  # a variance may have been divided by one less than the count
 
 
@@ -16,16 +17,14 @@ def contradictions(row: Setting, name: str, replicates: int | None) -> Iterator[
     Nothing is concluded from a bias, whose meaning varies from paper to paper.
     """
     cells = {measure: cell for (measure, other), cell in row.cells.items() if other == name}
-    for measure in cells.keys() & {"mse", "rmse", "variance", "sd"}:
-        if cells[measure].ends[1] < 0:
-            yield measure, f"the {measure} of {name} is negative"
+    for measure in ("mse", "rmse", "variance", "sd"):
+        if measure in cells and cells[measure].ends[1] < 0:
+            yield measure, f"the {NAMES[measure]} of {name} is negative"
     ends = {measure: cell.ends for measure, cell in cells.items() if not cell.bound}
     for root, square in (("rmse", "mse"), ("sd", "variance")):
         if root in ends and square in ends and _apart(_squared(ends[root]), ends[square]):
-            yield (
-                root,
-                f"the {root} {cells[root].text} of {name} is not the root of its {square} {cells[square].text}",
-            )
+            other = f"{NAMES[square]} {cells[square].text}"
+            yield root, f"the {NAMES[root]} {cells[root].text} of {name} is not the root of its {other}"
         elif root in ends:
             ends.setdefault(square, _squared(ends[root]))
     if "mse" not in ends:
@@ -39,11 +38,11 @@ def contradictions(row: Setting, name: str, replicates: int | None) -> Iterator[
     if "variance" in ends:
         least += ends["variance"][0] * (1 - 1 / (replicates or _FEWEST_REPLICATES))
         spread = "variance" if "variance" in cells else "sd"
-        parts.append(f"its {spread} {cells[spread].text}")
+        parts.append(f"its {NAMES[spread]} {cells[spread].text}")
     if 0 <= ends["mse"][1] < least * (1 - 1e-9):
         floor = least if square == "mse" else least**0.5
         cause = f"below the {floor:.4g} that follows from {' and '.join(parts)}"
-        yield square, f"the {square} {cells[square].text} of {name} is {cause}"
+        yield square, f"the {NAMES[square]} {cells[square].text} of {name} is {cause}"
 
 
 def _squared(ends: Ends) -> Ends:

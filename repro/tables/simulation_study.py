@@ -28,6 +28,7 @@ BIASES = {
     "the mean absolute relative error": lambda error, true: np.abs(error / true),
     "the mean error as a percentage": lambda error, true: 100 * error / true,
 }
+USUAL_BIAS = next(iter(BIASES))
 _MOST_KURTOSIS = 40.0  # past this a few replicates make up the mean square, and no error bar is reliable
 _SEARCHED = 8
 
@@ -73,13 +74,14 @@ class Study:
     estimates: Array
     on_boundary: float
     unsettled: float
+    infinite: dict[str, float]  # by parameter, the share of estimates that run to infinity
     samples: Array  # the first few, whose estimates come first
 
     def errors(self, name: str) -> Array:
         at = list(self.model.parameters).index(name)
         return self.estimates[:, at] - self.true[at]
 
-    def measure(self, measure: str, name: str, bias: str = next(iter(BIASES))) -> Measured:
+    def measure(self, measure: str, name: str, bias: str = USUAL_BIAS) -> Measured:
         error, true = self.errors(name), np.float64(self.setting.true[name].value)
         if measure in ("mean", "bias"):
             return Measured(error + true if measure == "mean" else BIASES[bias](error, true))
@@ -89,7 +91,7 @@ class Study:
     def is_steady(self, name: str) -> bool:
         """Whether the estimator's tails are light enough for its moments to have error bars."""
         squares = self.errors(name) ** 2
-        return bool(np.mean(squares**2) < _MOST_KURTOSIS * np.mean(squares) ** 2)
+        return not self.infinite[name] and bool(np.mean(squares**2) < _MOST_KURTOSIS * np.mean(squares) ** 2)
 
     def asymptotic_variances(self) -> dict[str, float]:
         """From Fisher's information; nan where that does not apply."""
@@ -120,4 +122,5 @@ def run(model: Model, setting: Setting, count: int, seed: int, attempt: int = 0)
     if 2 * kept.sum() < count:
         raise Undecided("most of the samples could not be fitted")
     shares = float(fits.boundary.mean()), float(np.mean(~(fits.converged & kept) & ~fits.boundary))
-    return Study(model, setting, true, count, fits.theta[kept], *shares, samples[kept][:_SEARCHED])
+    infinite = dict(zip(model.parameters, fits.infinite.mean(axis=0).tolist(), strict=True))
+    return Study(model, setting, true, count, fits.theta[kept], *shares, infinite, samples[kept][:_SEARCHED])

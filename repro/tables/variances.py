@@ -131,8 +131,8 @@ class Variances:
         if self._is_irregular:
             raise Undecided(self._is_irregular)
         message = (
-            f"At {case.source} the observed information is not positive definite and gives a negative variance, "
-            f"so {name_of(cell)} is not {printed.text}."
+            f"At {case.source} the observed information is not positive definite and gives a negative "
+            f"variance, so {name_of(cell)} is not {printed.text}."
         )
         return vetted(case, case.check(cell, 2, Verdict.WRONG, message, printed=printed.decimal), "loglik")
 

@@ -51,6 +51,7 @@ FORMS = {
     "cp1252": CLEAN.replace("time", "durée (µs)").encode("cp1252"),
     "shift-jis": CLEAN.replace("time", "時間").encode("shift-jis"),
     "title": "Table 1: Remission times, in months, of 5 patients\n\n\n" + CLEAN,
+    "title and a quoted empty row": f'Trial B\n""\n{CLEAN}""\n',
     "title and no header": "Table 3.1\n" + CLEAN[5:],
     "comments": "# from Lee (1992), p. 12\n# n = 5\n" + CLEAN,
     "empty rows": "\n,\n" + CLEAN.replace("\n", ",\n") + ",\n\n",
@@ -133,6 +134,14 @@ def test_a_workbook_of_several_sheets_needs_a_choice(read, tmp_path):
     assert read(content, sheet="Second").values == VALUES
 
 
+def test_a_sheet_of_words_is_passed_over_with_a_note(read, tmp_path):
+    data = read(workbook(tmp_path, about=[["Collected in 2019"]], times=[["０．０８"], *zip(VALUES[1:])]))
+    assert (data.values, data.notes) == (
+        VALUES,
+        ("The sheet 'times' is read, as the only one with numbers.",),
+    )
+
+
 def test_a_formula_with_no_saved_result_is_not_dropped(read, tmp_path):
     with pytest.raises(InputError, match="line 3: '=A2\\*2' is not a number"):
         read(workbook(tmp_path, one=[["time"], [1.5], ["=A2*2"], [4]]))
@@ -150,7 +159,7 @@ def test_a_formula_with_no_saved_result_is_not_dropped(read, tmp_path):
         ("time\nNA\n1.5\n2.5\n", "line 2: 'NA' is not a number"),
         ("time\n#DIV/0!\n1.5\n2.5\n", "line 2: '#DIV/0!' is not a number"),
         ("time\nabout 3\n1.5\n2.5\n", "line 2: 'about 3' is not a number"),
-        ('time\n""\n1.5\n2.5\n', "line 2: 'NA' is not a number"),
+        ('time\n""\n1.5\n2.5\n', "line 2: the value is missing"),
         ("The times are 12, 15, 22, 24,\n32, 33", "line 1: 'The' is not a number"),
         ("1.O5\n1.5\n2.5\n", "line 1: '1.O5' is not a number"),
         ("unit,time\nA,1.5\nB,2.5\nTotal,4\n", "line 4: the row 'Total' is no observation"),

@@ -1,0 +1,190 @@
+"""Simulation tables, against what is known exactly of the exponential rate's estimator, and against SciPy."""
+
+import json
+
+import numpy as np
+import pytest
+from scipy import optimize, stats
+
+from repro.errors import InputError
+from repro.paper.load import bundled, load
+from repro.tables import simulation
+from repro.tables.replicates import draw, fit_replicates
+from repro.tables.simulation import check_simulation
+from repro.tables.simulation_study import run
+
+RATE = 2.0
+
+
+def exact(n):
+    """n/sum(x) is inverse gamma."""
+    law = stats.invgamma(n, scale=n * RATE)
+    bias = law.mean() - RATE
+    mse = law.var() + bias**2
+    return {
+        "mean": law.mean(),
+        "bias": bias,
+        "variance": law.var(),
+        "sd": law.std(),
+        "mse": mse,
+        "rmse": mse**0.5,
+    }
+
+
+def row(n, **cells):
+    measures = "".join(f', {measure} = {{ rate = "{value:.4f}" }}' for measure, value in cells.items())
+    return f"{{ n = {n}{measures} }}"
+
+
+@pytest.fixture(autouse=True)
+def few_replicates(monkeypatch):
+    monkeypatch.setattr(simulation, "_MOST", 1000)
+
+
+@pytest.fixture
+def paper(tmp_path):
+    def build(*rows, head="replicates = 5000", model="exponential", true=f"rate = {RATE}", models=""):
+        (tmp_path / "paper.toml").write_text(
+            f'format = 1\n{models}\n[[simulations]]\nid = "s"\nmodel = "{model}"\ntrue = {{ {true} }}\n'
+            f"{head}\nrows = [{', '.join(rows)}]\n"
+        )
+        return load(tmp_path)
+
+    return build
+
+
+@pytest.fixture
+def weibull(paper):
+    cells = "{ n = 20, mse = { shape = 1 } }"
+    return paper(cells, model="weibull", true="shape = 1.5, scale = 3").simulations[0].model
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_exact_values_hold(paper, seed):
+    checks = check_simulation(paper(row(30, **exact(30)), row(80, **exact(80))), "s", seed)
+    assert [(check.id, check.verdict) for check in checks] == [("s/n=30", "holds"), ("s/n=80", "holds")]
+
+
+def test_a_slip_is_found_in_its_row_and_cell(paper):
+    slipped = row(80, bias=exact(80)["bias"], mse=3 * exact(80)["mse"])
+    good, bad = check_simulation(paper(row(30, **exact(30)), slipped), "s")
+    assert (good.verdict, bad.verdict) == ("holds", "wrong")
+    assert float(bad.computed) == pytest.approx(exact(80)["mse"], rel=0.1)
+    found = bad.evidence["parameters"]["rate"]
+    assert (found["bias"]["agrees"], found["mse"]["agrees"]) == (True, False)
+    assert found["asymptotic_variance"] == pytest.approx(RATE**2 / 80)
+
+
+def test_a_root_printed_as_a_square_is_diagnosed(paper):
+    (check,) = check_simulation(paper(row(80, mse=exact(80)["rmse"])), "s")
+    assert "what we find for the RMSE of rate" in check.diagnoses[0].message
+
+
+def test_a_study_of_few_replicates_may_miss_by_more(paper):
+    noisy = row(80, mse=1.8 * exact(80)["mse"])
+    assert check_simulation(paper(noisy, head="replicates = 50"), "s")[0].verdict == "holds"
+    assert check_simulation(paper(noisy), "s")[0].verdict == "wrong"
+
+
+def test_without_a_count_of_replicates_nothing_is_wrong(paper):
+    (check,) = check_simulation(paper(row(80, mse=exact(80)["mse"] / 10), head=""), "s")
+    assert check.verdict == "inconclusive"
+    assert "no number of replicates" in check.message
+    assert [diagnosis.kind for diagnosis in check.diagnoses] == ["asymptotic"]
+
+
+def test_the_bias_may_be_printed_with_the_other_sign(paper):
+    checks = check_simulation(paper(*(row(n, bias=-exact(n)["bias"]) for n in (20, 25))), "s")
+    assert all(check.verdict == "holds" and "true - estimate" in check.message for check in checks)
+
+
+@pytest.mark.parametrize(
+    ("cells", "cause"),
+    [
+        ({"mean": 2.5, "mse": 0.1}, "follows from its mean 2.5000"),
+        ({"variance": 0.3, "mse": 0.1}, "follows from its variance 0.3000"),
+        ({"mse": 0.16, "rmse": 0.3}, "is not the root of its MSE"),
+        ({"mse": -0.16}, "is negative"),
+    ],
+)
+def test_a_row_that_contradicts_itself_is_wrong_whatever_is_unsaid(paper, cells, cause):
+    (check,) = check_simulation(paper(row(30, **cells), head=""), "s")
+    assert check.verdict == "wrong"
+    assert cause in check.message
+
+
+def test_the_seed_decides_the_study(paper):
+    table = paper(row(30, mse=exact(30)["mse"]))
+    first, again, other = (check_simulation(table, "s", seed)[0] for seed in (1, 1, 2))
+    assert first == again
+    assert first.computed != other.computed
+
+
+def test_a_moving_support_is_not_faulted(paper):
+    models = '[models.m]\nsupport = "(0, top)"\nparameters = { top = "(0, inf)" }\ncdf = "(x/top)^2"'
+    (check,) = check_simulation(
+        paper("{ n = 20, mse = { top = 9.0 } }", model="m", true="top = 2", models=models), "s"
+    )
+    assert check.verdict == "inconclusive"
+
+
+@pytest.mark.parametrize(
+    ("cells", "true", "cause"),
+    [
+        ("{ n = 20 }", "rate = 2", "nothing to check"),
+        (row(20, mse=1), "rate = -2", "rate = -2 is outside its range"),
+        (row(20, mse=1), "rat = 2", "did you mean 'rate'"),
+        (row(1, mse=1), "rate = 2", "greater than or equal to 2"),
+    ],
+)
+def test_bad_input_is_named(paper, cells, true, cause):
+    with pytest.raises(InputError, match=f"simulation 's'.*{cause}"):
+        paper(cells, true=true)
+
+
+def test_samples_have_the_models_quantiles(weibull):
+    x = draw(weibull, np.array([0.4, 3.0]), 50, 20, np.random.default_rng(0))
+    levels = stats.logistic.cdf(np.sort(np.random.default_rng(0).logistic(size=(50, 20))))
+    assert x == pytest.approx(stats.weibull_min.ppf(levels, 0.4, scale=3), rel=1e-5)
+
+
+@pytest.mark.parametrize("method", ["mle", "ls", "wls"])
+def test_each_replicate_gets_the_fit_that_scipy_finds(weibull, method):
+    n, true = 20, np.array([1.5, 3.0])
+    x, j = draw(weibull, true, 4, n, np.random.default_rng(0)), np.arange(1, n + 1)
+    weights = (n + 1) ** 2 * (n + 2) / (j * (n - j + 1)) if method == "wls" else 1
+
+    def loss(theta, sample):
+        law = {"c": theta[0], "scale": theta[1]}
+        if method == "mle":
+            return -stats.weibull_min.logpdf(sample, **law).sum()
+        return np.sum(weights * (stats.weibull_min.cdf(sample, **law) - j / (n + 1)) ** 2)
+
+    fits = fit_replicates(weibull, x, true, method)
+    best = [optimize.minimize(loss, true, (sample,), "Nelder-Mead", tol=1e-7).x for sample in x]
+    assert fits.theta == pytest.approx(np.array(best), rel=1e-3)
+    assert fits.converged.all()
+    assert not fits.boundary.any()
+
+
+@pytest.mark.parametrize(
+    ("at", "variances"),
+    [(6, (0.787, 0.00342, 0.689)), (13, (131, 0.0291, 3.75)), (20, (0.00889, 0.0749, 0.103))],
+)
+def test_qlg_has_the_asymptotic_variances_that_were_computed_apart(at, variances):
+    table = load(bundled()["qlg"]).simulations[0]
+    study = run(table.model, table.rows[at], 10, 0)
+    assert tuple(study.asymptotic_variances().values()) == pytest.approx(variances, rel=0.005)
+
+
+def test_estimates_that_run_to_infinity_have_no_mean_square(tmp_path):
+    models = (bundled()["qlg"].read_text()).split("# 1. Introduction")[0]
+    (tmp_path / "paper.toml").write_text(
+        f'{models}[[simulations]]\nid = "s"\nmodel = "qlg"\nreplicates = 1000\n'
+        "rows = [{ true = { alpha = 1.5, theta = 0.75, p = 0.3 }, n = 35, mse = { alpha = 0.27 } }]"
+    )
+    (check,) = check_simulation(load(tmp_path), "s")
+    alpha = json.loads(json.dumps(check.evidence, allow_nan=False))["parameters"]["alpha"]
+    assert (check.verdict, check.computed, alpha["mse"]["value"]) == ("inconclusive", None, None)
+    assert 0 < alpha["infinite"] <= check.evidence["boundary"]
+    assert "run to a boundary" in check.message
