@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from decimal import Decimal
 from functools import cached_property
 
 import numpy as np
@@ -138,6 +139,8 @@ class Variances:
 
     def _diagnoses(self, cell: str, reading: Reading) -> Iterator[Diagnosis]:
         box, printed = self.case.box, self.cells[cell]
+        if len(Decimal(printed.decimal).as_tuple().digits) < 2:
+            return  # one digit agrees with something by chance
         root = np.sqrt(box.sample.n)
         others = {
             "that of one parameter alone, from the diagonal of the information": box.reading(

@@ -10,7 +10,7 @@ from functools import cache
 import pytest
 
 from repro.evaluation.arb import evaluate
-from repro.evaluation.outcomes import Diverges, NoValue, Undefined
+from repro.evaluation.outcomes import Diverges, Undefined
 from repro.language.expand import expand
 from repro.language.parser import read
 from repro.paper.load import bundled, load
@@ -50,7 +50,6 @@ SIDES = [
     ("qlg", "theorem-3.2", "t=0.2", "1.456643", "4.855477"),
     ("qlg", "residual-moment", "r=2 t=1", "4.942696", "25.068542"),
     ("qlg", "score-theta", "", "3.082838", "2.976328"),
-    ("qlg", "alpha-range", "alpha_stated=-0.5 x=0.1", "-0.895529", None),
     ("eleg", "eq-12", "x=1", "0.573039", "0.753408"),
     ("eleg", "eq-15/corrected", "r=1", "1.373259253635115759495898", "1.373259253635115759495898"),
     ("eleg", "eq-18", "", "-4.946040", "2.021658"),
@@ -125,14 +124,18 @@ def test_sides_agree(paper, claim, further):
 
 @pytest.mark.parametrize(("paper", "claim", "further", "why"), NO_VALUE)
 def test_the_printed_side_has_no_value(paper, claim, further, why):
-    with pytest.raises(NoValue) as caught:
+    with pytest.raises(why):
         value(settings(paper)[claim].core.children()[1], paper, further)
-    assert caught.type is why
 
 
 def test_the_printed_oge_gle_density_does_not_integrate_to_one():
     text = "integral(alpha*lambda*c*h(y)*H(y)^(c - 1)*exp(H(y)^c)*D5(y)*(1 - D5(y))^(alpha - 1), y = 0..inf)"
     assert_matches(expand(read(text), settings("oge-gle")["eq-6"].scope), "oge-gle", "", "1.40023")
+
+
+def test_the_qlg_density_is_negative_in_the_stated_range():
+    density = expand(read("pdf(0.1, alpha = alpha_stated)"), settings("qlg")["alpha-range"].scope)
+    assert_matches(density, "qlg", "alpha_stated=-0.5", "-0.895529")
 
 
 def test_the_hle_mode():
