@@ -38,10 +38,10 @@ class PaperFile(pytest.File):
             )
         except InputError as error:
             raise self.CollectError(printable(str(error))) from None
-        surprises = result.surprises
-        for key in [*(check.id for check in result), *(key for key in surprises if key not in result)]:
+        checks, surprises = {check.id: check for check in result}, result.surprises
+        for key in dict.fromkeys([*checks, *surprises]):
             item = CheckItem.from_parent(self, name=printable(key).replace("\n", " "))
-            item.judge(result[key] if key in result else None, result.errata.get(key), surprises.get(key, ""))
+            item.judge(checks.get(key), result.errata.get(key), surprises.get(key, ""))
             yield item
 
 

@@ -22,7 +22,7 @@ _NO_SAY = ("report", "drafting", "cli")  # parts that no result depends on
 
 @cache
 def code_version() -> str:
-    """A hash of the source that computes results, of the catalogue, and of the numerical libraries' versions."""
+    """A hash of the source that computes results, the catalogue, and the numerical libraries' versions."""
     package, digest = Path(__file__).parents[1], hashlib.blake2b(digest_size=10)
     for path in sorted(
         [*package.rglob("*.py"), *package.glob("paper/*.toml"), *package.parent.glob("reference/**/*.py")]

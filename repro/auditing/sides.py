@@ -31,7 +31,8 @@ Number = str | int | float | Fraction
 class Sides:
     """Each side is a decimal, or the reason it has no value.
 
-    `outcome` is agree, differ, diverges, undefined or undecided. `in_range` says whether the claim covers the point.
+    `outcome` is agree, differ, diverges, undefined or undecided.
+    `in_range` says whether the claim covers the point.
     """
 
     left: str

@@ -117,7 +117,8 @@ def compare(machine: Machine, relation: Relation, point: Point, digits: int = FU
 def _without_value(found: Outcome) -> Outcome:
     failures = [side for side in (found.right, found.left) if isinstance(side, NoValue)]
     failure = next((side for side in failures if isinstance(side, Undecided)), failures[0])
-    kind = {Diverges: Kind.DIVERGES, Undefined: Kind.UNDEFINED}.get(type(failure), Kind.UNDECIDED)
+    kinds = {Diverges: Kind.DIVERGES, Undefined: Kind.UNDEFINED, NoValue: Kind.UNDECIDED}
+    kind = next(kind for cause, kind in kinds.items() if isinstance(failure, cause))
     return replace(found, kind=kind, reason=str(failure))
 
 
@@ -169,6 +170,8 @@ class _Values:
 
     def ordered(self, order: int, digits: int) -> Outcome:
         true = {"=": order == 0, "<": order < 0, "<=": order <= 0, ">": order > 0, ">=": order >= 0}[self.op]
+        if true and order:  # a settled inequality stays so at any number of digits
+            digits = max(digits, int(self.machine.goal / BITS_PER_DIGIT))
         return replace(self.found, kind=Kind.AGREE if true else Kind.DIFFER, digits=digits)
 
     def scale(self) -> float:

@@ -1,4 +1,4 @@
-"""Search for the slip: a lost factor, or one small edit. A repair is offered only once it holds at fresh points."""
+"""Search for the slip: a lost factor, or one small edit. A repair must hold at fresh points."""
 
 from __future__ import annotations
 
@@ -17,6 +17,7 @@ from repro.claims.witness import oddness
 from repro.evaluation.arb import machine
 from repro.evaluation.arb.numbers import blur, is_infinite, sign, size
 from repro.evaluation.outcomes import NoValue
+from repro.language.algebra import factors
 from repro.language.expand import Expander
 from repro.language.law import QUANTITIES
 from repro.language.lets import inlined, reachable
@@ -42,12 +43,18 @@ def diagnose(relation: Relation, trial: Trial, finding: Finding) -> tuple[Diagno
     known = [o for o in [finding.shown, *finding.outcomes] if o.point.setting is setting and not o.point.end]
     known = sorted((o for o in known if o.kind is not Kind.UNDECIDED and not o.void), key=oddness)
     search = _Search(relation, trial, setting, known)
-    for kind, message, candidate in search.candidates():
-        if search.is_spent():
-            break
-        if search.is_plausible(candidate) and search.holds(candidate):
-            return (Diagnosis(kind, message, text(candidate)),)
-    return ()
+    factor = search.first_repair(search.factors())
+    if factor and not _cancels(factor[2], relation):
+        found: Candidate | None = factor
+    else:
+        found = search.first_repair(search.edited()) or factor
+    return (Diagnosis(found[0], found[1], text(found[2])),) if found else ()
+
+
+def _cancels(repair: Relation, printed: Relation) -> bool:
+    """Whether the lost factor undoes a printed one, in which case an edit says it better."""
+    parts = set(factors(repair.right))
+    return any((part, -exponent) in parts for part, exponent in factors(printed.right))
 
 
 def _is_true_value(node: Node) -> bool:
@@ -86,16 +93,20 @@ class _Search:
         self.seen: set[Node] = {relation}
         self.verified = 0
 
-    def is_spent(self) -> bool:
-        return self.machine.work > self.machine.limit or self.verified >= _MOST_VERIFIED
+    def first_repair(self, candidates: Iterator[Candidate]) -> Candidate | None:
+        for candidate in candidates:
+            if self.machine.work > self.machine.limit or self.verified >= _MOST_VERIFIED:
+                break
+            if self.is_plausible(candidate[2]) and self.holds(candidate[2]):
+                return candidate
+        return None
 
-    def candidates(self) -> Iterator[Candidate]:
+    def edited(self) -> Iterator[Candidate]:
         relation, lets = self.relation, self.setting.scope.lets
         model = self.setting.model
         shared = {let.name for let in reachable(model.definition.tree, lets)} if model else set()
         opened = inlined(relation, {name: let for name, let in lets.items() if name not in shared})
         forms = [relation] if opened.count > 400 else list(dict.fromkeys([relation, opened]))
-        yield from self.factors()
         for kinds in (edits.KINDS[:6], edits.KINDS[6:]):
             for form in forms:
                 assert isinstance(form, Relation)

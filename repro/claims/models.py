@@ -39,7 +39,8 @@ def check_model(name: str, variants: Sequence[Model], seed: int) -> Check:
     evidence = {"region": region(trial, finding)} if finding.verdict is Verdict.PARTIAL else {}
     message = sentence(finding, evidence.get("region", {}).get("text", ""))
     if finding.verdict is Verdict.HOLDS:
-        message = f"A distribution at {len(finding.of(Kind.AGREE))} points: the density is nowhere negative and has mass 1."
+        count = len(finding.of(Kind.AGREE))
+        message = f"A distribution at {count} points: the density is nowhere negative and has mass 1."
     return as_check(f"model/{name}", finding, message, evidence)
 
 

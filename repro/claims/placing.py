@@ -24,7 +24,7 @@ _LARGEST_BITS = 3_000
 
 @dataclass(frozen=True)
 class Spread:
-    """How far points go: from `near` to `far` from an end, `margin` of a finite range, tails down to `tail`."""
+    """Points lie `near` to `far` from an end, keep a `margin` of a finite range, and reach `tail`."""
 
     near: float
     far: float
@@ -32,7 +32,7 @@ class Spread:
     tail: float
 
     def level(self, share: float) -> float:
-        """The outermost twelfths go to the far tails, the next to the near tails, and the rest to the bulk."""
+        """The outermost twelfths go to the far tails, the next to the near tails, the rest to the bulk."""
         stratum = int(min(share, 1 - share) * 12)
         if stratum > 1 or self.tail > 0.01:
             return 0.1 + 0.8 * share if self.tail > 0.01 else 0.04 + 0.92 * (share - 1 / 6) * 1.5

@@ -37,11 +37,16 @@ _TOLERANCE = 1e-5  # of log2; `size` is good to about 1e-8
 
 
 def _atoms(trees: Sequence[Node], outcomes: Sequence[Outcome], expander: Expander) -> dict[Node, list[float]]:
-    """Simple formulas of the variables, and parts of the printed one, with log2 of their size at each point."""
+    """Simple formulas of the variables, and parts of the printed one, with log2 of their sizes."""
     names = [*outcomes[0].point.values, *(["n"] if expander.scope.has_sample else [])]
     candidates = [substitute(parse(shape), {"v": Name(name)}) for shape in _SHAPES for name in names]
+    ranges = outcomes[0].point.setting.ranges
+    counts = [name for name in ranges if ranges[name].kind == "integers"]
     parts = [
         node for tree in trees for node in walk(tree) if node.count <= 15 and node.free and node is not tree
+    ]
+    parts += [
+        Bin("^", Name(base), Name(count)) for count in counts[:2] for base in names if base not in counts
     ]
     candidates[4 * len(names) : 4 * len(names)] = sorted(parts, key=lambda node: node.count)
     atoms: dict[Node, list[float]] = {}
@@ -74,7 +79,7 @@ def _factor(atom: Node, exponent: float) -> tuple[Node, int]:
 
 
 def _combinations(vectors: np.ndarray, target: np.ndarray) -> Iterator[tuple[int, ...]]:
-    """Up to three rows that add up to the target, fewest first. Row 0 is zero. The search meets in the middle."""
+    """Up to three rows that add up to the target, fewest first, by meeting in the middle. Row 0 is zero."""
     weights = np.cos(np.arange(1, len(target) + 1))
     keys = vectors @ weights
     order = np.argsort(keys, kind="stable")

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from repro.claims.compare import SLOW, Kind, Outcome
+from repro.claims.compare import SLOW, Kind
 from repro.claims.describe import point_text
 from repro.claims.placing import rounded
 from repro.claims.points import Point
-from repro.claims.survey import Trial
+from repro.claims.survey import ENOUGH, Trial
 from repro.claims.verdict import Finding
 from repro.claims.witness import oddness
 from repro.language.printer import number_text
@@ -103,7 +103,8 @@ class _Search:
                 return found
             if brackets and not fallback[0]:
                 others = point_text({n: v for n, v in brackets[0].point.shown().items() if n != name})
-                limit = f"{name} {'below' if side > 0 else 'above'} about {number_text(rounded(brackets[0].simplest(), 3))}"
+                edge = number_text(rounded(brackets[0].simplest(), 3))
+                limit = f"{name} {'below' if side > 0 else 'above'} about {edge}"
                 fallback = f"holds for {limit}" + (f" when {others}" if others else ""), [name]
         return fallback
 
@@ -157,6 +158,8 @@ class _Search:
 
     def exact_rule(self, name: str, side: int, brackets: list[_Bracket]) -> tuple[str, list[str]] | None:
         """A boundary that passes through every bracket and parts all the points."""
+        if len(self.names) > 1 and (len(brackets) < 2 or len(self.outcomes) < ENOUGH):
+            return None  # too little to tell whether it moves with the other variables
         for text, rule, others in self.rules(name, brackets[0]):
             through = all(bracket.has(rule(bracket.point.values)) for bracket in brackets)
             parts = all(side * p.values[name] <= side * rule(p.values) for p in self.good)

@@ -15,7 +15,7 @@ from repro.evaluation.arb.numbers import is_infinite, size
 from repro.evaluation.outcomes import NoValue
 from repro.language.tree import SAMPLE, Integral, Relation
 
-_BUDGET = 20_000
+_BUDGET = 8_000
 
 
 def probe_claim(machine: Machine, point: Point, digits: int) -> Outcome:

@@ -16,7 +16,7 @@ _MOST_CONFIRMATIONS = 4
 
 @dataclass(frozen=True)
 class Finding:
-    """`shown` is the witness of a failure, else a typical point. `holds_at` is the other half of `partial`."""
+    """`shown` is the witness of a failure, else a typical point. A `partial` one also `holds_at` a point."""
 
     verdict: Verdict
     outcomes: list[Outcome]

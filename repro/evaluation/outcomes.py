@@ -13,6 +13,10 @@ class Diverges(NoValue):
     """A series or an integral in it has no finite value."""
 
 
+class SeemsToDiverge(Diverges):
+    """Judged from the terms that were added, where their form does not tell."""
+
+
 class Undecided(NoValue):
     """The numerics cannot tell. This is never held against the formula."""
 

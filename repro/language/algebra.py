@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from functools import reduce
 
-from repro.language.tree import ONE, ZERO, Bin, Call, Neg, Node, Num, call, rewrite
+from repro.language.functions import WITHIN
+from repro.language.tree import ONE, ZERO, Bin, Binder, Call, Integral, Name, Neg, Node, Num, call, rewrite
 
 _MOST_PARTS = 2_000  # a tree that shares its subtrees can have exponentially many
 
@@ -93,8 +94,30 @@ def product(parts: Iterable[tuple[Node, int]]) -> Node:
     return above if below is ONE else Bin("/", above, below)
 
 
+def inside_support(tree: Node, var: str, lo: Node, hi: Node) -> Node:
+    """The tree for `var` between `lo` and `hi`, where a model with that support needs no guard."""
+    done: dict[Node, Node] = {}
+
+    def visit(node: Node) -> Node:
+        if var not in node.free or (isinstance(node, Binder) and node.var in {var} | lo.free | hi.free):
+            return node
+        if node not in done:
+            guarded = isinstance(node, Call) and node.name == WITHIN and node.args[:3] == (Name(var), lo, hi)
+            children = node.children()
+            done[node] = visit(children[4]) if guarded else node.with_children(*map(visit, children))
+        return done[node]
+
+    return visit(tree)
+
+
 def _stable(node: Node) -> Node:
     match node:
+        case Integral(body, var, lo, hi, density) if var not in lo.free | hi.free:
+            parts = [part and inside_support(part, var, lo, hi) for part in (body, density)]
+            if parts != [body, density]:
+                return stable(Integral(parts[0] or body, var, lo, hi, parts[1]))
+        case Bin("^", Call("exp", (z,)), exponent):
+            return call("exp", mul(z, exponent))
         case Bin("-", left, Call("exp", (z,))) if left is ONE:
             return Neg(call("expm1", z))
         case Bin("-", Call("exp", (z,)), right) if right is ONE:
@@ -108,6 +131,22 @@ def _stable(node: Node) -> Node:
         case Call("log", (Bin("+" | "-" as op, left, z),)) if left is ONE:
             return call("log1p", z if op == "+" else neg(z))
     return node
+
+
+def shortfall(tree: Node) -> Node | None:
+    """1 - tree, if the form of a stable tree gives that with no cancellation."""
+    match tree:
+        case Bin("+" | "-" as op, left, z) if left is ONE:
+            return z if op == "-" else neg(z)
+        case Bin("+", z, right) if right is ONE:
+            return neg(z)
+        case Neg(Call("expm1", (z,))):
+            return call("exp", z)
+        case Call("Phi", (z,)):
+            return call("Phi", neg(z))
+        case Bin("^", base, _) if shortfall(base):
+            return Bin("-", ONE, tree)
+    return None
 
 
 def stable(tree: Node) -> Node:

@@ -37,7 +37,7 @@ class _Interning(type):
 
 
 class Node(metaclass=_Interning):
-    """`free` holds the names that a tree depends on, `kinds` the classes of its nodes, `count` their number."""
+    """`free` are the names that a tree depends on, `kinds` its nodes' classes, and `count` their number."""
 
     __match_args__: ClassVar[tuple[str, ...]]
     free: ClassVar[frozenset[str]]

@@ -65,7 +65,7 @@ def bundled() -> dict[str, Path]:
 
 
 def locate(name: str | os.PathLike[str]) -> list[Path]:
-    """The paper files that a name stands for: a file, a folder, a folder of such folders, or a bundled name."""
+    """The paper files behind a name: a file, a folder, a folder of such folders, or a bundled name."""
     path = Path(name)
     if os.path.isfile(path):
         return [path]

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from repro.errors import Place, suggestion
+from repro.language.algebra import inside_support
 from repro.language.expand import Scope, expand
 from repro.language.law import Law
 from repro.language.lets import Let, read_let, refuse_cycles
@@ -211,6 +212,7 @@ class Library:
             formula = expand(definition, replace(scope, variables=("x",)))
             if SAMPLE in formula.free:
                 raise definition.error("a model cannot depend on the sample")
+            formula = inside_support(formula, "x", support.lo, support.hi)
             law = Law.defined_by(given, formula, free, support.lo, support.hi)
         ranges = in_order(ranges, place.at("parameters"))
         model = Model(name, section.title, ranges, support, law, definition, lets, section.extends, fixed)

@@ -47,7 +47,7 @@ def levin(machine: Machine, terms: Sequence[arb], skip: int) -> arb:
 
 
 def sidi(machine: Machine, terms: Sequence[arb], skip: int, depth: int) -> arb:
-    """The d transform of Levin and Sidi, for terms that mix `depth` behaviours, as logarithms make them do."""
+    """The d transform of Levin and Sidi, for terms that mix `depth` behaviours, as logarithms do."""
     terms = [term.mid() for term in terms]
     sums = [arb(0), *accumulate(terms)]
     differences = [list(terms)]

@@ -12,6 +12,7 @@ from repro.evaluation.arb.numbers import NAN, Value, sign, size, whole
 _EXACT_BITS = 1_500  # the largest power, factorial or binomial that is kept exact
 _ORDER_BITS = 17  # special functions of a higher order than 2^17 can take Arb minutes
 _SPECIAL_PRECISION = 4_500
+_SMALL = arb(2) ** -10
 
 
 def divide(a: Value, b: Value) -> Value:
@@ -39,6 +40,13 @@ def power(base: Value, exponent: Value) -> Value:
         return arb(1) if n == 0 else arb(0, base.abs_upper() ** n) if n > 0 else NAN
     magnitude = abs(base) ** n
     return -magnitude if n % 2 and base < 0 else magnitude
+
+
+def one_minus_power(value: Value, gap: Value, exponent: Value) -> Value:
+    """1 - value, where value = (1 - gap)^exponent."""
+    if type(value) is arb and abs(gap) < _SMALL and value.is_finite() and not value.is_exact():
+        return -(arb(-gap).log1p() * exponent).expm1()
+    return 1 - value
 
 
 def gamma(z: Value) -> Value:
@@ -83,7 +91,7 @@ def within(x: Value, lo: Value, hi: Value, below: Value, inside: Value, above: V
         return above
     if type(x) is arb and not x.is_finite():
         return below if x == lo else above if x == hi else NAN
-    if (x == lo or x == hi) and below != above:  # a cdf or sf, which is continuous
+    if x in (lo, hi) and below != above:  # a cdf or sf, which is continuous
         return below if x == lo else above
     return inside
 

@@ -52,7 +52,11 @@ def _piece(g: Integrand) -> arb:
     machine = g.machine
     with machine.precision(ctx.prec, g.goal if g.plain else g.goal + 16):  # inner results need bits to spare
         if machine.second_method:
-            return gauss(g)
+            machine.second_method = False  # what is inside meets other nodes, and is costly enough as it is
+            try:
+                return gauss(g)
+            finally:
+                machine.second_method = True
         levels = 2 + math.ceil(math.log2(g.goal / 6))
         for own in (False, True) if g.table is not None else (True,):
             try:

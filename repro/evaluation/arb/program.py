@@ -12,11 +12,12 @@ from typing import Any
 
 from flint import arb, fmpq
 
-from repro.evaluation.arb.functions import FUNCTIONS
+from repro.evaluation.arb.functions import FUNCTIONS, one_minus_power
 from repro.evaluation.arb.numbers import INFINITY, Value, decimal, exact, is_infinite
 from repro.evaluation.outcomes import Imprecise, NoValue, Undefined
+from repro.language.algebra import shortfall
 from repro.language.functions import WITHIN
-from repro.language.tree import Bin, Binder, Call, Const, Name, Neg, Node, Num
+from repro.language.tree import ONE, Bin, Binder, Call, Const, Name, Neg, Node, Num
 
 Step = tuple[Callable[..., Value], Any, int, int]  # function, first operand(s), second operand, result
 _UNARY, _MANY = -1, -2
@@ -106,6 +107,10 @@ class Program:
         sizes = [self._bits[operand] for operand in operands]
         if isinstance(node, Neg):
             return self._emit(node, operator.neg, operands, 0.2, sizes[0])
+        match node:
+            case Bin("-", one, Bin("^", base, exponent)) if one is ONE and (gap := shortfall(base)):
+                operands = [operands[1], self._place(gap), self._place(exponent)]
+                return self._emit(node, one_minus_power, operands, 1.5, sizes[1] and sizes[1] + 1)
         if isinstance(node, Bin) and node.op != "^":
             function = _ARITHMETIC.get(node.op) or (
                 FUNCTIONS["/"].compute if all(sizes) else operator.truediv

@@ -1,4 +1,4 @@
-"""An infinite series, term by term: add until the tail is negligible, or accelerate once it is known to converge."""
+"""An infinite series: add terms until the tail is negligible, or accelerate once it is known to converge."""
 
 from __future__ import annotations
 
@@ -12,11 +12,12 @@ from repro.evaluation.arb.convergence import Trend, far_trend, observed_trend, v
 from repro.evaluation.arb.machine import Machine
 from repro.evaluation.arb.numbers import NAN, accuracy, blur, sign, size, widened
 from repro.evaluation.arb.terms import Term
-from repro.evaluation.outcomes import Diverges, Imprecise, NoValue, OverBudget, Undecided
+from repro.evaluation.outcomes import Imprecise, NoValue, OverBudget, SeemsToDiverge, Undecided, Undefined
 
 _MOST_TERMS = 200_000
 _MOST_ACCELERATED = 130
 _LEADING_ZEROS = 400
+_LATER, _GLANCE = 37, 10_000  # an index, and the work to spend on its term
 
 
 class Series:
@@ -36,6 +37,8 @@ class Series:
         machine = self.machine
         ends = not self.term.plain and self.term.may_end and vanishes(self.term.light)
         known = Trend.ENDS if ends else far_trend(self.term)
+        if self.term.has_series and not ends:
+            self.try_later_term()
         machine.estimated = True
         checkpoint, strikes, best = 16, 0, NAN
         most = max(_MOST_ACCELERATED, machine.goal if self.term.plain else 0)
@@ -50,7 +53,7 @@ class Series:
                 trend = known if known is not Trend.UNKNOWN else self.trend()
                 strikes = strikes + 1 if trend is Trend.DIVERGES else 0
                 if strikes >= 2 and count > (50 if machine.second_method else 32):
-                    raise Diverges("a series diverges: its terms do not die away")
+                    raise SeemsToDiverge("a series diverges: its terms do not die away")
                 if (
                     trend in (Trend.GEOMETRIC, Trend.POWER)
                     and count <= most
@@ -60,19 +63,21 @@ class Series:
                     best = found if accuracy(found) > accuracy(best) else best
                     if blur(best) < max(size(best), max(self.heights) - 16) - machine.goal < math.inf:
                         return best
-                if (
-                    checkpoint > most
-                    and self.remaining() > 20_000
-                    and (trend is Trend.POWER or count > 2_000)
-                ):
-                    if self.remaining() < math.inf or count > 20_000:
-                        break
+                slow = checkpoint > most and (trend is Trend.POWER or count > 2_000)
+                if slow and self.remaining() > 20_000 and (self.remaining() < math.inf or count > 20_000):
+                    break
         except OverBudget:
             if accuracy(best) < 24:
                 raise
         if accuracy(best) < 16:
             raise Undecided("a series converges too slowly to be summed")
         return best
+
+    def try_later_term(self) -> None:
+        """An inner series may diverge only from some index on, after early terms that are costly to sum."""
+        work = min(_GLANCE, (self.machine.limit - self.machine.work) / 5)
+        with suppress(Undecided, Undefined, SeemsToDiverge), self.machine.allowance(work):
+            self.term(fmpq(self.start + _LATER))
 
     def add_term(self) -> None:
         machine, index = self.machine, fmpq(self.start + len(self.terms))

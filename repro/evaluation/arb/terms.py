@@ -14,6 +14,7 @@ from repro.evaluation.arb.program import is_plain
 from repro.evaluation.outcomes import Imprecise, Undefined
 from repro.language.algebra import factors, product
 from repro.language.tree import (
+    INF,
     ONE,
     SAMPLE,
     Binder,
@@ -24,6 +25,7 @@ from repro.language.tree import (
     Mode,
     Node,
     Quantile,
+    Sum,
     walk,
 )
 
@@ -47,6 +49,11 @@ def _by_weight(body: Node, var: str | None) -> tuple[Node, Node, bool]:
 
 
 @lru_cache(maxsize=4096)
+def _has_series(tree: Node) -> bool:
+    return any(isinstance(node, Sum) and node.hi is INF for node in walk(tree))
+
+
+@lru_cache(maxsize=4096)
 def _constants(body: Node, names: frozenset[str]) -> list[Node]:
     return [node for node in walk(body) if node.free <= names and is_plain(node)]
 
@@ -61,14 +68,14 @@ class Term:
         light, heavy, self.may_end = _by_weight(body, var)
         self.machine, self.body, self.env, self.var = machine, body, env, var
         self.plain = heavy is ONE
+        self.has_series = _has_series(heavy)
         self.reaches_far = not body.kinds & {Integral, Quantile, Mode, Limit, Derivative}
         self.light = Function(machine, light, var, env)
         self.heavy = None if self.plain else Function(machine, heavy, var, env)
         parts = stepping(light, var) if var else None
         self.steps = [Function(machine, part, var, env) for part in parts] if parts else None
-        self.latest: dict[
-            int, tuple[Value, Value]
-        ] = {}  # by precision: an index and the stepped factors there
+        # By precision: an index, and the stepped factors there.
+        self.latest: dict[int, tuple[Value, Value]] = {}
 
     def __call__(self, index: Value) -> Value:
         value = self.light(index) if self.steps is None else self.stepped(index, *self.steps)
@@ -98,6 +105,6 @@ class Term:
             with suppress(Undefined, Imprecise):
                 value = self.machine.value(tree, self.env)
                 for distance in (value, abs(value) - 1):
-                    if not distance == 0 and not is_infinite(distance):
+                    if not (distance == 0 or is_infinite(distance)):
                         worst = max(worst, abs(size(distance)) if sign(distance) else 1e4)
         return min(worst, 1e4)
