@@ -59,13 +59,19 @@ def read_grid(path: Path, sheet: str | None, decimal: str | None) -> Grid:
 def text_grid(text: str, decimal: str | None, place: Place) -> Grid:
     if "\0" in text:
         raise place.error("this is not a text file: save the data as CSV or xlsx")
-    texts = _unwrapped([_MARKUP.sub("", line) for line in text.translate(_PLAIN).split("\n")])
+    texts = _unwrapped([_bare(line) for line in text.translate(_PLAIN).split("\n")])
     if declared := re.fullmatch(r'"?sep=(.)"?', texts[0].strip(" ")):
         texts[0] = ""
     separator = declared[1] if declared else _separator(texts, decimal)
     lines = (Line(at, _cut(line, separator, at, place), line) for at, line in enumerate(texts, 1))
     hollow = tuple(at for at, line in enumerate(texts, 1) if line.strip() == '""')
     return Grid(tuple(line for line in lines if any(line.cells)), separator, hollow)
+
+
+def _bare(line: str) -> str:
+    """The line without markup, and with a raised decimal point lowered."""
+    line = re.sub(r"\$([^$]{1,60})\$", r"\1", _MARKUP.sub("", line)).replace("、", ",")
+    return re.sub(r"(?<=\d)·(?=\d)(?!10[\^⁻⁺⁰¹²³⁴-⁹])", ".", line)
 
 
 def _unwrapped(texts: list[str]) -> list[str]:

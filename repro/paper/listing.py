@@ -132,7 +132,8 @@ class Reader:
         for at in range(width):
             cells = [line.cells[at] for line in body]
             counts = len(body) > 4 and cells == [str(row + 1) for row in range(len(body))]
-            if counts or all(cell.casefold() in _FAILED for cell in cells):
+            coded = len(body) > 3 and set(cells) == {"1", "2"}
+            if counts or coded or all(cell.casefold() in _FAILED for cell in cells):
                 kind = "row numbers" if counts else "censoring marks"
                 fix = "choose by position, as in column = 1 and event = 2"
                 raise self.place.error(f"there is no header, and column {at + 1} looks like {kind}; {fix}")
@@ -158,6 +159,10 @@ class Reader:
         places = {len(digits) for digits in re.findall(r"\.(\d+)", whole)}
         integers = re.findall(r"(?<![\d.])\d+(?![\d.])", whole)
         for at, text in texts:
+            if torn := re.search(r"(?:^|, *)(\d+(?:\. +| +\.)\d+)(?=,)", text):
+                raise self._error(
+                    at, f"'{torn[1]}' may be one number or two; remove the space, or add a comma"
+                )
             pair = re.search(r"(?<![\d.eE-])-?\d+,(\d+)(?!\d|\.\d)", text)
             if pair and (spaced or lone or (len(integers) == 2 and places == {len(pair[1])})):
                 raise self._error(at, f"'{pair[0]}' may be one number with a comma in it, or two; {_CHOOSE}")
@@ -243,6 +248,8 @@ class Reader:
 
     def _decimal_mark(self, cells: Sequence[tuple[int, str]], separator: str) -> str:
         commas = [(line, cell) for line, cell in cells if "," in cell]
+        if separator == ";" and not commas:
+            self._refuse_points_between_thousands(cells)
         if not commas or any(re.search(r",\d{3}[.,]", cell) for _, cell in commas):
             return "."
         thousands = _THOUSANDS.format(mark=",")
@@ -252,6 +259,14 @@ class Reader:
         if 2 * len(commas) < sum("." in cell and "," not in cell for _, cell in cells):
             raise self._error(commas[0][0], f"'{commas[0][1][:40]}' has a comma, among decimal points")
         return ","
+
+    def _refuse_points_between_thousands(self, cells: Sequence[tuple[int, str]]) -> None:
+        """Where semicolons part the cells, 950 beside 1.200 suggests twelve hundred."""
+        dotted = [(line, cell) for line, cell in cells if "." in cell]
+        grouped = all(re.fullmatch(_THOUSANDS.format(mark=r"\."), cell) for _, cell in dotted)
+        if dotted and grouped and any(re.fullmatch(r"\d{2,3}", cell) for _, cell in cells):
+            line, cell = dotted[0]
+            raise self._error(line, f"the point in '{cell}' may mark decimals or thousands; {_CHOOSE}")
 
 
 def _key(name: str) -> str:

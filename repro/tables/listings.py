@@ -20,7 +20,7 @@ _MOST_SUGGESTED = 3
 
 def check_data(paper: Paper, name: str, seed: int = 0) -> list[Check]:
     data = paper.data[name]
-    checks = [_size(data)] if data.n is not None or data.repairs or data.missing else []
+    checks = [_size(data)] if data.n is not None or data.repairs or data.missing or data.notes else []
     return checks + [_summary(data, key, printed) for key, printed in data.summary.items()]
 
 
@@ -39,7 +39,8 @@ def _size(data: Dataset) -> Check:
         return replace(check, message=f"Not decided: {data.missing.rstrip('.')}{have}.")
     repaired = f"; the tables are run on the repaired listing of {used}" if data.repairs else ""
     if stated is None:
-        return replace(check, message=f"The listing has {_values(listed)}, and no size is stated{repaired}.")
+        message = f"The listing has {_values(listed)}, and no size is stated{repaired}."
+        return replace(check, message=" ".join([message, *data.notes]))
     if listed == stated:
         message = f"The listing has {_values(listed)}, as stated{repaired}."
         return replace(check, verdict=Verdict.HOLDS, message=" ".join([message, *data.notes]))

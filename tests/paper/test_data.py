@@ -72,6 +72,8 @@ FORMS = {
     "braces": "{0.08, 2.09, 13.5, 1206.94, 7}",
     "exponents": "8e-2\n2.09\n1.35×10^1\n1.20694E+03\n7\n",
     "full-width": CLEAN.replace("0.08", "０．０８"),
+    "raised points": "0·08, 2·09, 1.35·10^1, 1206·94, 7",
+    "inline maths": "$0.08$ & $2.09$ & $13.5$ & $1206.94$ & $7$",
     "fenced": f"```csv\n{CLEAN}```\n",
     "markdown": "| time |\n|-----:|\n| 0.08 |\n| 2.09 |\n| 13.5 |\n| 1206.94 |\n| 7 |\n",
     "latex": "\\begin{tabular}{ccc}\n0.08 & 2.09 & 13.5 \\\\\n1206.94 & 7 \\\\ \\hline\n\\end{tabular}",
@@ -154,6 +156,9 @@ def test_a_formula_with_no_saved_result_is_not_dropped(read, tmp_path):
         ("17,88\n28,92\n33,00\n", "'17,88' may be one number"),
         ('time\n"1,200"\n"3,400"\n', "decimals or thousands"),
         ("1 200\n3 400\n950\n", "'1 200' may be one number or two"),
+        ("1.5, 2. 5, 3.5", "'2. 5' may be one number or two"),
+        ("id;time\nA;1.200\nB;950\n", "the point in '1.200' may mark decimals or thousands"),
+        ("1.5,1\n2.5,2\n3.5,1\n4.5,2\n", "looks like censoring marks"),
         ("1.5, , 2.5", "missing between two commas"),
         ("time\n1.5\nNA\n2.5\n", "line 3: 'NA' is not a number"),
         ("time\nNA\n1.5\n2.5\n", "line 2: 'NA' is not a number"),
@@ -182,6 +187,8 @@ def test_what_is_ambiguous_or_broken_is_refused_with_its_cause(read, content, ca
 
 def test_the_decimal_mark_can_be_stated(read):
     assert read("17,88\n28,92\n", decimal=",").values == (17.88, 28.92)
+    assert read("17,88, 28,92, 33", decimal=",").values == (17.88, 28.92, 33)
+    assert read("1.200; 950", decimal=",").values == (1200, 950)
     assert read("17,88\n28,92\n", decimal=".").values == (17, 88, 28, 92)
 
 

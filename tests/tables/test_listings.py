@@ -29,6 +29,12 @@ def test_with_no_stated_size_there_is_nothing_to_judge(checked):
     assert checked("") == {}
 
 
+def test_what_the_reader_passed_over_is_told_even_with_no_stated_size(checked):
+    check = checked('values = "time,status\\n1.5,1\\n2.5,0"\ncolumn = "time"', None)["n"]
+    assert check.verdict == "inconclusive"
+    assert "Columns that are not used: status." in check.message
+
+
 @pytest.mark.parametrize(
     ("values", "n", "clue"),
     [
