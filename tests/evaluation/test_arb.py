@@ -59,6 +59,8 @@ KNOWN = [
     ("limit((1 - exp(-a*y))/y, y = 0)", "a"),
     ("limit(gamma_upper(a, y)*exp(y)*y^(1 - a), y = inf)", "1"),
     ("diff(gamma_lower(a, 300), a)", "gamma(a)*digamma(a)"),
+    ("gamma_lower(2000.3, 410)", "integral(y^1999.3*exp(-y), y = 0..410)"),
+    ("hyp1f1(a, 300, -180)*beta(a, 300 - a)", "integral(exp(-180*y)*y^(a - 1)*(1 - y)^(299 - a), y = 0..1)"),
     ("1 - (1 - exp(-2000))^a", "a*exp(-2000)"),
 ]
 

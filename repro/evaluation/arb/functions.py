@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 
 from flint import acb, arb, ctx, fmpq, fmpz
 
-from repro.evaluation.arb.numbers import NAN, Value, sign, size, whole
+from repro.evaluation.arb.numbers import NAN, Value, key, sign, whole
 
 _EXACT_BITS = 1_500  # the largest power, factorial or binomial that is kept exact
-_ORDER_BITS = 17  # special functions of a higher order than 2^17 can take Arb minutes
+_MOST_ORDER = 2**17  # special functions of a higher order can take Arb minutes
 _SPECIAL_PRECISION = 4_500
 _SMALL = arb(2) ** -10
+_RECENT: dict[Hashable, Value] = {}
+_MOST_RECENT = 30_000
 
 
 def divide(a: Value, b: Value) -> Value:
@@ -106,6 +109,27 @@ def hyp2f1(a: Value, b: Value, c: Value, z: Value) -> arb:
     return arb(z).hypgeom_2f1(a, b, c, ab=ab, ac=ac, bc=bc, abc=abc)
 
 
+def hyp1f1(a: Value, b: Value, z: Value) -> arb:
+    """With 100 < |z| < b, Arb takes half a second to lose every digit; the plain series is quick there."""
+    if z < 0 < b - a and b > -z:
+        return arb(z).exp() * hyp1f1(b - a, b, -z)
+    if _SMALL < a < _MOST_ORDER and _SMALL < z < b < _MOST_ORDER:
+        p, q, log_z = float(a), float(b), math.log(float(z))
+        for n in (math.ceil(1.3**step) for step in range(8, 36)):
+            rise = math.lgamma(p + n) - math.lgamma(p) - math.lgamma(q + n) + math.lgamma(q)
+            if rise + n * log_z - math.lgamma(n + 1) < -0.7 * ctx.prec:
+                return acb.hypgeom(acb(z), [a], [b], n=n).real
+    return arb(z).hypgeom_1f1(a, b)
+
+
+def _gamma_lower(s: Value, z: Value) -> Value:
+    if not (s > 0 and z > 0):
+        return arb(z).gamma_lower(s)
+    if z < s:
+        return arb(z) ** s * arb(-z).exp() * hyp1f1(fmpq(1), s + 1, z) / s
+    return gamma(s) - arb(z).gamma_upper(s) if s > _SMALL else arb(z).gamma_lower(s)
+
+
 def _beta_inc(z: Value, a: Value, b: Value) -> Value:
     if z == 1 and b > 0:
         return gamma(a) * gamma(b) * rgamma(a + b)
@@ -140,9 +164,18 @@ class Function:
     orders: tuple[int, ...] = ()
 
     def __call__(self, *args: Value) -> Value:
-        if ctx.prec > _SPECIAL_PRECISION or any(size(args[index]) > _ORDER_BITS for index in self.orders):
-            return NAN
-        return self.compute(*args) if all(type(a) is fmpq or not a.is_nan() for a in args) else NAN
+        """Recent values are kept, as a double series asks for each incomplete gamma several times."""
+        label = (self.compute, ctx.prec, *map(key, args))
+        if (value := _RECENT.get(label)) is None:
+            if len(_RECENT) > _MOST_RECENT:
+                _RECENT.clear()
+            value = _RECENT[label] = self.compute(*args) if self.is_in_reach(args) else NAN
+        return value
+
+    def is_in_reach(self, args: tuple[Value, ...]) -> bool:
+        if ctx.prec > _SPECIAL_PRECISION or any(type(arg) is arb and arg.is_nan() for arg in args):
+            return False
+        return all(abs(args[index]) < _MOST_ORDER for index in self.orders)
 
 
 def _unary(
@@ -203,9 +236,7 @@ FUNCTIONS: dict[str, Function] = {
         lambda s, z: (z < 0 and (_fractional(s) or s <= 0)) or (z == 0 and s <= 0),
         0,
     ),
-    "gamma_lower": _special(
-        lambda s, z: arb(z).gamma_lower(s), lambda s, z: _pole(s) or (z < 0 and _fractional(s)), 0
-    ),
+    "gamma_lower": _special(_gamma_lower, lambda s, z: _pole(s) or (z < 0 and _fractional(s)), 0),
     "beta_inc": _special(
         _beta_inc,
         lambda z, a, b: (
@@ -232,7 +263,7 @@ FUNCTIONS: dict[str, Function] = {
     ),
     "besseli": _special(lambda v, z: arb(z).bessel_i(v), lambda v, z: z < 0 and _fractional(v), 0),
     "besselk": _special(lambda v, z: arb(z).bessel_k(v), lambda _, z: z <= 0, 0),
-    "hyp1f1": _special(lambda a, b, z: arb(z).hypgeom_1f1(a, b), lambda _, b, __: _pole(b), 0, 1),
+    "hyp1f1": _special(hyp1f1, lambda _, b, __: _pole(b), 0, 1),
     "hyp2f1": _special(hyp2f1, lambda a, b, c, z: _pole(c) or z > 1 or (z == 1 and c <= a + b), 0, 1, 2),
     "nonzero": Function(lambda z: NAN if z == 0 else fmpq(1), 0.3, lambda z: z == 0, keeps_exact=True),
     "within": Function(within, 1, keeps_exact=True),

@@ -12,7 +12,7 @@ from functools import lru_cache
 
 from flint import acb, arb, ctx, fmpq
 
-from repro.evaluation.arb.functions import hyp2f1
+from repro.evaluation.arb.functions import hyp1f1, hyp2f1
 from repro.evaluation.arb.machine import Machine
 from repro.evaluation.arb.numbers import NAN, Env, Value, accuracy, decimal, sign, size, whole
 from repro.evaluation.outcomes import Diverges, Imprecise, Undefined
@@ -246,7 +246,10 @@ def _pfq(machine: Machine, above: list[Value], below: list[Value], z: Value) -> 
     machine.charge(4 if not below else 30 + ctx.prec / 2)
     if not below:
         return arb(1 - z) ** -above[0] if above else arb(z).exp()
-    value = hyp2f1(*above, *below, z) if excess == 0 and known else arb(z).hypgeom(above, below)
+    if known and above:
+        value = hyp2f1(above[0], above[1], below[0], z) if excess == 0 else hyp1f1(above[0], below[0], z)
+    else:
+        value = arb(z).hypgeom(above, below)
     if value is NAN or not value.is_finite():
         raise Imprecise
     return value
