@@ -25,7 +25,7 @@ ACCENTS = ("\\bar", "\\hat", "\\tilde")
 FUNCTIONS = {
     name: name for name in ("exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh", "erf", "erfc")
 }
-FUNCTIONS |= {"ln": "log", "arctan": "atan", "arcsin": "asin", "arccos": "acos"}
+FUNCTIONS |= {"ln": "log", "Exp": "exp", "Log": "log", "arctan": "atan", "arcsin": "asin", "arccos": "acos"}
 
 
 def _macros(names: str) -> list[str]:
@@ -57,6 +57,10 @@ _SAME = {
     "\\{": _macros("lbrace"),
     "\\}": _macros("rbrace"),
     "\\ell": ["ℓ"],
+    "\\sum": ["∑"],
+    "\\prod": ["∏"],
+    "\\int": ["∫"],
+    "/": _macros("diagup slash"),
     "\\log": _macros("ln"),
     GAP: _macros("qquad forall hfill"),
     SPACE: ["~", "\\;", "\\:", "\\,", "\\\n", *_macros("enspace thinspace")],
@@ -75,20 +79,12 @@ _TEXTS = _macros("text textrm textit textbf textnormal mbox hbox intertext short
 _INVISIBLE = _macros("label phantom hphantom vphantom vspace color")
 _ARITY = {"\\frac": 2, "\\binom": 2, "^": 1, "_": 1, "\\sqrt": 1} | dict.fromkeys(ACCENTS, 1)
 _INFIX = {"\\over": "\\frac", "\\choose": "\\binom"}
-_LAYOUTS = (
-    "split",
-    "aligned",
-    "gathered",
-    "multlined",
-    "alignedat",
-    "array",
-    "align",
-    "equation",
-    "eqnarray",
-)
+_LAYOUTS = re.compile("split|align(ed)?(at)?|gather(ed)?|multlined?|array|equation|eqnarray|matrix")
+_FENCE = re.compile(r"\\(left|right)(?![a-zA-Z])\s*(\||\\vert\b|\\mid\b|\.)?")
 _BARE_WORD = re.compile(
     r"\\(?:text[a-z]*|[mh]box|math[a-z]{2}|operatorname)\s*\{[^{}]*\}"
-    r"|(?<![\\a-zA-Z])(exp|log|ln|Var|var|Pr|CV|[Mm]edian|[Mm]ean|[Mm]ode)(?![a-z])"
+    r"|\\(?:begin|end)\{\w+|\\[a-zA-Z]+"
+    r"|(exp|log|ln|(?<![a-zA-Z])(?:Var|var|VaR|Pr|CV|[Mm]edian|[Mm]ean|[Mm]ode|MRL|Exp)(?![a-z]))"
 )
 _HYPERGEOMETRIC = re.compile(r"(?:\{\s*\}|\\[,;! ])?_\{?([12])\}?\s*(?:F|\\math..\{F\})_(?:1|\{1\})")
 
@@ -123,6 +119,10 @@ def levels(row: Sequence[Atom]) -> Iterator[tuple[int, Atom]]:
         if depth <= 0:
             yield index, atom
         depth = max(depth, 0) + (atom.text in OPENERS)
+
+
+def flattened(row: Sequence[Atom]) -> list[Atom]:
+    return [inner for atom in row for inner in (atom, *(a for arg in atom.args for a in flattened(arg)))]
 
 
 def pieces(row: Sequence[Atom], *marks: str) -> list[Atoms]:
@@ -178,6 +178,11 @@ def _next(items: deque[Any]) -> Atoms:
     if item == "\\sqrt" and items and items[0] == "[" and "]" in items:
         degree = deque([items.popleft() for _ in range(items.index("]") + 1)][1:-1])
         return (Atom(item, (_argument(items), _row(degree))),)
+    if item in ("\\underset", "\\overset", "\\stackrel"):
+        attached, base = _argument(items), _argument(items)
+        if spelling(base) == "=":
+            return base if spelling(attached).lower() in ("def", "delta", "triangle") else (Atom("\\sim"),)
+        return (*base, Atom("_" if item == "\\underset" else "^", (attached,)))
     if item in _ARITY:
         return (Atom(item, tuple(_argument(items) for _ in range(_ARITY[item]))),)
     if item in (*_FONTS, *_WRAPPERS, *_TEXTS, *_INVISIBLE, "\\hspace"):
@@ -224,8 +229,11 @@ def _word(word: str) -> Atom:
 
 def _environment(name: str, items: deque[Any]) -> Atoms:
     if name in ("array", "alignedat") and items:
+        if items[0] == "[" and "]" in items:
+            while items.popleft() != "]":
+                pass
         items.popleft()
-    if name in ("cases", "dcases", "array"):
+    if name in ("cases", "dcases", "array", "matrix"):
         items = deque(GAP if item == "&" else item for item in items)
     content = _row(items)
     rows = [row for row in pieces(content, ROW) if row]
@@ -233,9 +241,21 @@ def _environment(name: str, items: deque[Any]) -> Atoms:
         return (Atom("\\cases", tuple(rows)),)
     if name == "pmatrix" and len(rows) == 2:
         return (Atom("\\binom", tuple(rows)),)
-    if name == "array" and len(rows) > 1 and not any(atom.text == "=" for atom in rows[0]):
+    if name in ("array", "matrix") and len(rows) > 1 and not any(atom.text == "=" for atom in rows[0]):
         return (Atom("\\cases", tuple(rows)),)
-    return content if name in _LAYOUTS else (Atom("\\matrix"),)
+    return content if _LAYOUTS.fullmatch(name) else (Atom("\\matrix"),)
+
+
+def _lone_bars(latex: str) -> str:
+    r"""A bar that is paired with an empty delimiter, as in \left| X > x \right., is no absolute value."""
+    letters, opened = list(latex), []
+    for found in _FENCE.finditer(latex):
+        if found[1] == "left":
+            opened.append(found)
+        elif opened and (left := opened.pop())[2] and found[2] and (left[2] == ".") != (found[2] == "."):
+            bar = found if left[2] == "." else left
+            letters[bar.start() : bar.end()] = "|".ljust(len(bar[0]))
+    return "".join(letters)
 
 
 @lru_cache(maxsize=512)
@@ -258,7 +278,8 @@ def atoms(latex: str) -> Atoms:
     latex = _HYPERGEOMETRIC.sub(
         lambda found: f"\\mathrm{{{'Kummer' if found[1] == '1' else 'Gauss'}}}", latex
     )
-    latex = latex.replace("...", "\\dots ").replace(":=", "=").replace("\\Pr", "P")
+    latex = _lone_bars(latex).replace("...", "\\dots ").replace(":=", "=").replace("\\Pr", "P")
+    latex = re.sub(r"(?<![\w\\])C\.?V\b\.?", r"\\mathrm{CV}", latex)
     try:
         walker = latexwalker.LatexWalker(latex, latex_context=LatexContextDb(), tolerant_parsing=False)
         row = _row(_items(walker.get_latex_nodes()[0]))

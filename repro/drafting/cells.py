@@ -16,6 +16,7 @@ _LAYOUT = re.compile(
     r"\\multi(?:column|row)\s*\{[^{}]*\}\s*(?:\*|\{(?:[^{}]|\{[^{}]*\})*\})"
     r"|\\(?:thanks|footnote|label|cite[pt]?|cellcolor|tnote)\s*\{[^{}]*\}"
     r"|\\(?:wide)?hat\b|\\(?:left|right|boldmath|bm|num|makecell|shortstack)\b|</?(?:i|b|em|sub|strong)>|\*\*"
+    r"|\\(?:begin|end)\{(?:array|aligned|gathered)\}(?:\{[lcr]+\})?|\\operatorname\b"
 )
 _PLAIN_NUMBER = r"[-+]?(?:\d{1,30}(?:\.\d{1,30})?|\.\d{1,30})"
 NUMBER = rf"{_PLAIN_NUMBER}(?:e[-+]?\d{{1,3}})?"

@@ -67,6 +67,8 @@ def _member(found: Conditions, names: list[str], where: Atoms) -> None:
     if re.fullmatch(r"[NZ](.*)|\{\d,.*", text):
         found.whole |= dict.fromkeys(names, ZERO if "{0" in text else ONE)
         return
+    lo: Node
+    hi: Node
     if re.fullmatch(r"(R|Re)([_^]\{(\+|>0)\})?", text):
         lo, hi = ZERO if "{" in text else _ENDLESS[1], _ENDLESS[0]
     elif text[:1] in ("(", "[", "]") and len(ends := pieces(where[1:-1], ",", ";")) == 2:

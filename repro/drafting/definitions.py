@@ -6,6 +6,7 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from repro.drafting.atoms import Atoms, pieces
 from repro.drafting.manuscript import Manuscript
@@ -58,6 +59,11 @@ class Definitions:
                 if not head.power:
                     self._by_stem[head.symbol.stem].append(statement)
 
+    @cached_property
+    def primed(self) -> bool:
+        """Whether raw moments carry a prime, which leaves the plain mu_r for the central ones."""
+        return any(self.heads[s].symbol.sub for s in self._by_stem.get("mup", ()))
+
     def after(self, statement: Statement) -> list[Statement]:
         """What follows in the same sentence, or in a next one that opens with "where"."""
         manuscript, place = self.manuscript, self.places[statement]
@@ -86,6 +92,8 @@ class Definitions:
     def find(self, symbol: Symbol, applied: bool, user: Statement) -> Definition | None:
         fitting = [s for s in self._by_stem.get(symbol.stem, ()) if _fits(self.heads[s], symbol, applied)]
         exact = [s for s in fitting if self.heads[s].symbol.tag == symbol.tag]
+        if symbol.stem in ("x", "t", "y") and symbol.tag.isdigit() and not applied:
+            fitting = []  # x_0 is a name of its own, and no case of the quantile x_q
         found = [s for s in exact or fitting if s is not user]
         if not found:
             return None

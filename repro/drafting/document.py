@@ -79,7 +79,8 @@ def _where(manuscript: Manuscript, number: str, start: int) -> str:
 
 def _model(manuscript: Manuscript, family: Family) -> str:
     statement = family.definition.statement
-    note = f"Defined by {_where(manuscript, statement.number, statement.start).lower()}."
+    opening = "The family on the baseline of" if family.composed else "Defined by"
+    note = f"{opening} {_where(manuscript, statement.number, statement.start).lower()}."
     guessed = [name for name in family.guessed if name != "x" or "support" in family.table]
     note += f" No range was read beside it for {', '.join(guessed)}: check the one given here." * bool(
         guessed
@@ -93,7 +94,8 @@ def _claim(manuscript: Manuscript, entry: Entry) -> str:
     if not entry.reason:
         return _section("[[claims]]", about | entry.claim)
     guess = _comment(_section("[[claims]]", about | (entry.claim or {"printed": "... = ..."})))
-    return _stub(manuscript, statement.start, statement.end, entry.reason) + guess
+    reason = entry.reason + "; as read below, it does not hold" * (entry.true is False)
+    return _stub(manuscript, statement.start, statement.end, reason) + guess
 
 
 def _data(manuscript: Manuscript, listing: Listing) -> str:
@@ -120,6 +122,17 @@ def _table(manuscript: Manuscript, fit: Fit) -> Iterator[str]:
         )
 
 
+def _needed(formulas: Formulas, fits: list[Fit]) -> list[Family]:
+    """Without the distributions that the text only mentions in passing."""
+    used = {entry.claim.get("model") for entry in formulas.entries}
+    used |= {row.get("model") for fit in fits for row, _ in fit.rows}
+    return [
+        family
+        for index, family in enumerate(formulas.families)
+        if not index or family.name in used or family.definition.statement.display
+    ]
+
+
 def document(
     name: str,
     manuscript: Manuscript,
@@ -131,7 +144,7 @@ def document(
     top = {"format": FORMAT, "title": manuscript.title or name}
     parts = [_comment(_INTRODUCTION.replace("# ", "").format(name=name)) + _section("", top)]
     parts += [_comment(remark) for remark in manuscript.remarks]
-    parts += [_model(manuscript, family) for family in formulas.families] or [_MODEL_STUB]
+    parts += [_model(manuscript, family) for family in _needed(formulas, fits)] or [_MODEL_STUB]
     own = {family.name for family in formulas.families}
     parts += [_section(f"[models.{key}]", table) for key, table in models.items() if key not in own]
     parts += [_claim(manuscript, entry) for entry in formulas.entries if not entry.defines]
@@ -150,7 +163,7 @@ def _count(number: int, noun: str) -> str:
 def summary(
     manuscript: Manuscript, formulas: Formulas, listings: list[Listing], fits: list[Fit]
 ) -> list[str]:
-    entries, families = formulas.entries, formulas.families
+    entries, families = formulas.entries, _needed(formulas, fits)
     stubs, defining = sum(bool(entry.reason) for entry in entries), len(families) + len(formulas.lets)
     claims = sum(not (entry.reason or entry.defines) for entry in entries)
     model = "not found; write it in, and draft the claims by hand"

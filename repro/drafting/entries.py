@@ -12,16 +12,19 @@ from repro.drafting.definitions import Definitions
 from repro.drafting.manuscript import Manuscript, Unreadable
 from repro.drafting.meanings import Notation
 from repro.drafting.models import Family, find_families, notation_of
-from repro.drafting.readings import Reading, read_claims
+from repro.drafting.quantities import CURVES
+from repro.drafting.readings import Headless, Reading, read_claims
 from repro.drafting.statements import Member, Statement, read_statements
 from repro.drafting.trials import Bench, Table
+from repro.drafting.writing import let_lines
+from repro.language.printer import text
 
 _SHORTEST_INLINE = 6  # nodes on the right of an inline equation that is worth a claim
 
 
 @dataclass
 class Entry:
-    """A stub if it has a `reason`. `defines` marks the formula that the model is made from."""
+    """A stub if it has a `reason`. `defines` marks the formula that a model is made from."""
 
     statement: Statement
     number: str
@@ -29,6 +32,7 @@ class Entry:
     claim: Table = field(default_factory=dict)
     reason: str = ""
     defines: str = ""
+    true: bool | None = None
     last: bool = True
     id: str = ""
 
@@ -62,7 +66,7 @@ def read_formulas(manuscript: Manuscript, bench: Bench) -> Formulas:
     blind = _readings(definitions, Notation())
     plain = [reading for found in blind.values() for _, reading in found if isinstance(reading, Reading)]
     families = find_families(definitions, plain, bench)
-    informed = _readings(definitions, notation_of(families[0], plain)) if families else blind
+    informed = _readings(definitions, notation_of(definitions, families[0], plain)) if families else blind
     claims, entries = Claims(definitions, families, bench), []
     decided: list[tuple[Entry, Reading]] = []
     used = {source for family in families for source in family.definition.sources}
@@ -73,12 +77,7 @@ def read_formulas(manuscript: Manuscript, bench: Bench) -> Formulas:
             early = next((r for m, r in blind[statement] if m is member and isinstance(r, Reading)), None)
             entry = Entry(statement, member.number or statement.number, "", last=index == len(found) - 1)
             owner = next((f for f in families if early and early in f.members), None)
-            if (
-                early
-                and families
-                and (owner or statement.start < families[0].start)
-                and not early.uses(early.right)
-            ):
+            if early and families and not early.uses(early.right) and (owner or _is_foreign(early, families)):
                 reading = early
             if owner and owner.definition is early:
                 entry.role, entry.defines = early.role, owner.name
@@ -86,9 +85,11 @@ def read_formulas(manuscript: Manuscript, bench: Bench) -> Formulas:
                 if not entry.last:
                     continue
                 entry.reason = str(reading) if isinstance(reading, Unreadable) else "no model was found"
+                entry.claim = _right_side(reading, families[0].name if families else "proposed")
             elif _is_worth_it(reading, entry.last, {*families[0].table["parameters"]}):
                 outcome = _decided(claims, reading)
                 entry.role, entry.claim, entry.reason = reading.role, outcome.claim, outcome.reason
+                entry.true = outcome.true
                 decided.append((entry, reading))
             else:
                 continue
@@ -97,8 +98,10 @@ def read_formulas(manuscript: Manuscript, bench: Bench) -> Formulas:
     for entry, reading in decided:
         if entry.reason and (settled := claims.by_precedent(reading)):
             outcome = _decided(claims, settled)
-            entry.claim, entry.reason = outcome.claim, outcome.reason
-        used.update(() if entry.reason else reading.sources)
+            entry.claim, entry.reason, entry.true = outcome.claim, outcome.reason, outcome.true
+    if families:
+        _withhold_if_mistaken(claims, families[0], decided)
+    used.update(source for entry, reading in decided if not entry.reason for source in reading.sources)
     lets = [
         e.statement for e in entries if e.reason and e.statement in used and definitions.is_aside(e.statement)
     ]
@@ -106,6 +109,33 @@ def read_formulas(manuscript: Manuscript, bench: Bench) -> Formulas:
     for entry, name in zip(entries, _ids(entries, manuscript), strict=True):
         entry.id = name
     return Formulas(families, entries, list(dict.fromkeys(lets)))
+
+
+def _is_foreign(reading: Reading, families: list[Family]) -> bool:
+    """Whether the model's notation does not apply: it comes earlier, or is in another model's letters."""
+    main = families[0]
+    other = any(reading.signature == family.signature for family in families[1:])
+    return reading.statement.start < main.start or (other and not reading.signature <= main.signature)
+
+
+def _right_side(found: Reading | Unreadable, model: str) -> Table:
+    if isinstance(found, Unreadable) and not isinstance(found, Headless):
+        return {}
+    reading = found.reading if isinstance(found, Headless) else found
+    left = "..." if isinstance(found, Headless) else text(reading.lefts[0])
+    lets = let_lines(reading, reading.right)
+    return {"model": model, "let": lets, "printed": f"{left} = {text(reading.right)}"}
+
+
+def _withhold_if_mistaken(claims: Claims, main: Family, decided: list[tuple[Entry, Reading]]) -> None:
+    """Where nearly every plain formula disagrees with the model, it is likelier that the model is misread."""
+    own = [(e, r) for e, r in decided if not e.reason and e.claim["model"] == main.name]
+    explicit = [(e, r) for e, r in own if not r.uses(r.right)]
+    plain = [e.true for e, r in explicit if r.role in (*CURVES, "quantile", "loglik") and not r.has_series]
+    if plain.count(False) >= 3 * max(plain.count(True), 1):
+        for entry, reading in explicit:
+            if not entry.true and not claims.context.beside(main, reading):
+                entry.reason = "most formulas disagree with the model as it was read, so check that first"
 
 
 def _decided(claims: Claims, reading: Reading) -> Outcome:

@@ -11,7 +11,6 @@ from pathlib import Path
 from repro.drafting.grids import Record, read_records
 from repro.drafting.listings import Listing
 from repro.drafting.manuscript import Grid, Manuscript, Unreadable
-from repro.drafting.models import acronyms
 from repro.drafting.rivals import candidates, printed_logliks, reproduces
 from repro.drafting.trials import Bench, Table
 from repro.errors import InputError, Place
@@ -24,6 +23,7 @@ _NO_FIT = re.compile(
 )
 _WINS = re.compile(r"\bbest\b|better (?:fit|than)|smallest|lowest|outperform|superior")
 _MOST_TABLES = 30
+Match = tuple[Table | str, dict[str, str]]  # a model, and its name for each printed estimate
 
 
 @dataclass
@@ -90,9 +90,10 @@ class _Assembler:
         self, manuscript: Manuscript, listings: Sequence[Listing], bench: Bench, alone: bool
     ) -> None:
         self.manuscript, self.bench, self.own = manuscript, bench, list(bench.models)
+        self.matches: dict[tuple[int, str, float], Match | None] = {}
         self.listings = [listing for listing in listings if not listing.reason]
         self.alone = alone and len(listings) == 1
-        self.labels = {"proposed", "new", *(name.lower() for name in acronyms(manuscript)[:1])}
+        self.labels = {"proposed", "new", *(name.replace("_", "-") for name in self.own[:1])}
 
     def is_main(self, record: Record) -> bool:
         if not self.own or "baselines" in (model := self.bench.models[self.own[0]]):
@@ -101,9 +102,12 @@ class _Assembler:
         named = not self.labels.isdisjoint({label, label.removesuffix("d"), f"{label}d"})
         return named and ({*record.estimates} == {*model["parameters"]} or not record.estimates)
 
-    def match(
-        self, record: Record, listing: Listing, slack: float = 0
-    ) -> tuple[Table | str, dict[str, str]] | None:
+    def match(self, record: Record, listing: Listing, slack: float = 0) -> Match | None:
+        if (key := (id(record), listing.name, slack)) not in self.matches:
+            self.matches[key] = self.search(record, listing, slack) if printed_logliks(record) else None
+        return self.matches[key]
+
+    def search(self, record: Record, listing: Listing, slack: float) -> Match | None:
         for model, names in (
             candidates(record, self.bench, self.own) if record.estimates and not record.damaged else ()
         ):
@@ -117,8 +121,8 @@ class _Assembler:
         return None
 
     def data(self, fit: Fit) -> Listing | None:
-        """The listing that gives some row its printed likelihood, or else the only one there is."""
-        for slack in (0, 0.002):
+        """The listing that gives some row its printed likelihood, or nearly, if it is the only one."""
+        for slack in (0, 0.002, *[0.05] * self.alone):
             found = [
                 listing
                 for listing in self.listings
@@ -126,7 +130,9 @@ class _Assembler:
             ]
             if found:
                 return min(found, key=lambda listing: abs(listing.start - fit.start))
-        return self.listings[0] if self.alone and self.listings else None
+        unscored = not any(printed_logliks(record) for record in fit.records)
+        counted = self.alone and self.listings and self.listings[0].stated == len(self.listings[0].values)
+        return self.listings[0] if counted and unscored else None
 
     def named(self, model: Table | str, label: str) -> str:
         if isinstance(model, str):
@@ -141,7 +147,7 @@ class _Assembler:
 
     def row(self, record: Record, listing: Listing | None) -> tuple[Table, str]:
         own = self.is_main(record) and not record.damaged
-        found = (self.own[0], {key: key for key in record.estimates}) if own else None
+        found: Match | None = (self.own[0], {key: key for key in record.estimates}) if own else None
         if found := found or (self.match(record, listing) if listing else None):
             model, names = found
             numbers = {"estimates": record.estimates, "se": record.se}

@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import reduce
 
-from repro.drafting.atoms import FUNCTIONS, GAP, OPENERS, ROW, Atom, Atoms, levels, pieces, spelling
+from repro.drafting.atoms import FUNCTIONS, GAP, OPENERS, ROW, SPACE, Atom, Atoms, levels, pieces, spelling
 from repro.drafting.manuscript import Unreadable
 from repro.drafting.symbols import Symbol, bracketed, is_letter, lone_symbol, read_symbol
 from repro.language.tree import (
@@ -71,9 +71,17 @@ class Vocabulary:
         try:
             if self.depth > MAX_DEPTH:
                 raise Unreadable("it is nested too deeply")
-            return _Parser(tuple(atom for atom in row if atom.text not in (GAP, ROW)), self).whole()
+            return _Parser(_dotted([a for a in row if a.text not in (GAP, ROW, SPACE)]), self).whole()
         finally:
             self.depth -= 1
+
+
+def _dotted(row: Sequence[Atom]) -> Atoms:
+    """A full stop between two factors multiplies them."""
+    following = (atom.text for atom in (*row[1:], Atom("0")))
+    return tuple(
+        Atom("*") if a.text == "." and not b.isdigit() else a for a, b in zip(row, following, strict=False)
+    )
 
 
 def _checked(tree: Node) -> Node:
@@ -193,9 +201,9 @@ class _Parser:
                 start, self.at = self.at, self.row.index(atom, self.at) + 1
                 return call("abs", read(self.row[start : self.at - 1]))
             case "\\partial" if len(halves := pieces(self.row[self.at - 1 :], "/")) == 2:
-                if tree := self.derivative(*halves):
+                if slope := self.derivative(*halves):
                     self.at = len(self.row)
-                    return tree
+                    return slope
             case "\\sum" | "\\prod":
                 return self.series(text)
             case "\\int":
@@ -223,9 +231,18 @@ class _Parser:
                 self.at = end
                 if symbol.letter == "E" and self.peek() == "^" and len(content) > 1:
                     self.doubt("the power may be meant inside the expectation")
+                    if self.row[end - 1].text == ")" and (len(pieces(content, "+", "-")) > 1):
+                        whole = (Atom("("), *content, Atom(")"), self.take())
+                        return self.words.function(symbol, [whole]) or tree
                 return tree if inverse else self.raised(tree, power)
             if len(arguments) > 1:
                 raise Unreadable(f"the function {symbol.name} has no known meaning")
+        if symbol.name == "E" and self.peek() in ("|", "\\lvert") and not power:
+            start = self.at
+            self.factor()
+            if tree := self.words.function(symbol, [self.row[start : self.at]]):
+                return tree
+            self.at = start
         return self.raised(self.words.value(symbol), power)
 
     def limits(self) -> tuple[Atoms, Atoms]:
@@ -264,7 +281,8 @@ class _Parser:
 
     def derivative(self, above: Atoms, below: Atoms) -> Node | None:
         marks = {row[0].text if row else "" for row in (above, below)}
-        if marks not in ({"\\partial"}, {"d"}) or len(below) < 2:
+        sloppy = marks == {"\\delta"} and re.match(r"(\^\{.\})?(log|ell|L)", spelling(above[1:]))
+        if not (sloppy or marks in ({"\\partial"}, {"d"})) or len(below) < 2:
             return None
         variables: list[str] = []
         for part in pieces(below, below[0].text)[1:]:

@@ -26,12 +26,18 @@ _LONGEST_INLINE = 2_000
 _MARK = re.compile(r"[\\$]")
 _NESTING = re.compile(r"\\begin\b|\\end\b|\\\\\*?(?:\s{0,9}\[[-\d. ]{1,9}[a-z]{2}\])?|\\.|[{}&]", re.DOTALL)
 _TAG = re.compile(r"\\tag\*?\s*\{\s*\(?([^{}()]{1,20})\)?\s*\}|\\l?eqno\s*\{?\(([^()]{1,20})\)\}?")
+NUMBER = r"\(((?:[A-Z]\.?)?\d{1,3}(?:\.\d{1,3}){0,2}[a-z]?)\)"
+_TYPED_NUMBER = re.compile(
+    r"(?:(?:\\(?:q?quad|[lc]?dots|hfill|[ ,;#])|[~…]|\.{2,9}+|-{2,40}+|\s\s)[\s]?){1,40}+\s*"
+    rf"(?:\\text\{{\s*)?(?:{NUMBER}|\[(\d{{1,2}})\])\}}?[\s.,]*$"
+)
 _SILENT = re.compile(r"\\(?:nonumber|notag)\b")
 _LABEL = re.compile(r"\\label\s*\{[^{}]*\}")
 _RULES = re.compile(
     r"\\(?:hline|toprule|midrule|bottomrule|addlinespace|endhead|endfirsthead|endfoot)\b(?:\[\w*\])?"
     r"|\\(?:cline|cmidrule|noalign|rowcolor|label|caption)(?:\(\w*\))?\{[^{}]*\}"
 )
+_TABULAR_END = re.compile(r"\\begin\{tabular\}(?:\[\w\])?\{(?:[^{}]|\{[^{}]*\}){0,200}\}|\\end\{tabular\}")
 _SPAN = re.compile(r"\s*\\multicolumn\s*\{(\d\d?)\}")
 
 
@@ -49,7 +55,21 @@ def split(text: str, mark: str) -> list[tuple[int, int]]:
 def untagged(body: str) -> tuple[str, str]:
     """A display without its label and its tag, and the tag."""
     tag = _TAG.search(body)
-    return _LABEL.sub("", _SILENT.sub("", _TAG.sub("", body))), (tag[1] or tag[2]).strip() if tag else ""
+    body = _LABEL.sub("", _SILENT.sub("", _TAG.sub("", body))).rstrip()
+    if not tag and (typed := _TYPED_NUMBER.search(body, max(0, len(body) - 120))):
+        return body[: typed.start()].rstrip("\\"), typed[1] or typed[2]
+    return body, (tag[1] or tag[2]).strip() if tag else ""
+
+
+def unnested(text: str) -> str:
+    """A table inside a cell only breaks its lines, and becomes a group of the same length."""
+    letters, depth = list(text), 0
+    for found in _TABULAR_END.finditer(text):
+        opens = found[0].startswith("\\begin")
+        if depth - (not opens) > 0:
+            letters[found.start() : found.end()] = "{}"[not opens] + re.sub(".", " ", found[0][1:])
+        depth = max(0, depth + (1 if opens else -1))
+    return "".join(letters) if depth == 0 else text
 
 
 def tabular_rows(body: str) -> tuple[tuple[str, ...], ...]:
@@ -183,9 +203,9 @@ class _Reader:
     def macro(self, token: LatexToken, cursor: Cursor) -> None:
         counters = self.counters
         match token.arg:
-            case "section" | "subsection" | "subsubsection" | "title" | "caption" as name:
+            case "section" | "subsection" | "subsubsection" | "title" | "Title" | "caption" as name:
                 starred, _, words = cursor.skip("*"), cursor.optional(), plain(cursor.argument())
-                if name == "title":
+                if name.lower() == "title":
                     self.title = words
                 elif name != "caption":
                     self.headings.append(Heading(words, token.pos, name == "section"))
@@ -210,7 +230,7 @@ class _Reader:
 def read_latex(path: Path, text: str) -> Manuscript:
     source = Source(path)
     source.add(text)
-    reader = _Reader(expand_macros("\n".join(source.lines), str(path)))
+    reader = _Reader(unnested(expand_macros("\n".join(source.lines), str(path))))
     reader.read()
     parts = tuple(reader.passages), tuple(reader.grids), tuple(reader.headings)
     manuscript = Manuscript(reader.text, tuple(source.origins), tuple(source.lines), reader.title, *parts)

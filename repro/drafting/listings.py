@@ -12,8 +12,12 @@ from repro.drafting.manuscript import Grid, Manuscript
 _FEWEST = 10
 _VALUE = re.compile(r"-?(?:\d{1,12}(?:\.\d{1,12})?|\.\d{1,12})[+*]?")
 _LAYOUT = re.compile(
-    r"\\(?:q?quad|newline|allowbreak|ldots|dots)\b|\\\\|\\[ ,;:!]|[$~&]|(?<=\d,) and\b|(?<=\d) and(?= \d)"
+    r"\\(?:q?quad|newline|allowbreak|ldots|dots)\b|\\\\|\\[][ ,;:!(){}]|[$~&{}]"
+    r"|\\(?:begin|end)\{[a-z*]+\}(?:\{[lcr|]+\})?|\\(?:text[a-z]*|math[a-z]{2}|noindent|nonumber|par|linebreak)\b"
 )
+_LAST = re.compile(r"(?<=\d)(?:,|\s)\s{0,9}and(?=\s{1,9}\d[\d.]*+(?!\s{1,9}[a-z]))")
+_THOUSANDS = re.compile(r"(?<![\d.])\d{1,3},\d{3}(?!\d)")
+_NOT_DATA = re.compile(r"(?:\b[a-zA-Z] ?=|\\in|sizes?(?: of| are)?|\\cite\w*|pages?|sections?)[\s(\[]*$")
 _MARK = re.compile(r"\$?\^\{?\\?([+*]|ast)\}?")
 _RUN = re.compile(
     rf"(?<![\w.-])(?:{_VALUE.pattern}(?:\s*+[,;]\s*+|\s++)){{{_FEWEST - 1},}}+(?:{_VALUE.pattern}(?![\w-]))?"
@@ -41,18 +45,30 @@ def _blank(found: re.Match[str]) -> str:
     return "?" * len(found[0]) if "dots" in found[0] else " " * len(found[0])
 
 
+def _is_sorted(values: list[str]) -> bool:
+    return all(int(a) < int(b) for a, b in zip(values, values[1:], strict=False))
+
+
 def _in_prose(manuscript: Manuscript) -> Iterator[tuple[list[str], int, str, str]]:
     text = list(manuscript.text)
     for grid in manuscript.grids:
         text[grid.start : grid.end] = "?" * (grid.end - grid.start)
     marked = _MARK.sub(lambda found: found[1].replace("ast", "*").ljust(len(found[0])), "".join(text))
-    bare = _LAYOUT.sub(_blank, marked)
-    for run in _RUN.finditer(bare):
+    bare = _LAST.sub(lambda found: ",\n".ljust(len(found[0])), _LAYOUT.sub(_blank, marked))
+    runs = list(_RUN.finditer(bare))
+    for index, run in enumerate(runs):
         values, after = _VALUE.findall(run[0]), bare[run.end() : run.end() + 12]
-        broken = re.match(r"[\s,]*\?|\.?[,\d]", after) or re.search(
-            r"\d[.,]?\s*$|\?[\s,]*$", bare[max(0, run.start() - 9) : run.start()]
+        before = bare[max(0, run.start() - 30) : run.start()]
+        if _NOT_DATA.search(before) and all(value.isdigit() for value in values) and _is_sorted(values):
+            continue
+        broken = re.match(r"[\s,]*\?|\.?[,\d]|\s*\(\d+\)\s*,", after) or (
+            run[0].rstrip()[-1] in ",;" or re.search(r"\d\)?[.,]?\s*$|\?[\s,]*$|[\d)], *\w{1,3}, *$", before)
         )
+        near = runs[max(0, index - 1) : index + 2]
+        gaps = (bare[a.end() : b.start()] for a, b in zip(near, near[1:], strict=False))
+        broken = broken or any(len(gap) < 300 and not re.search(r"(?i)data|set|group|:", gap) for gap in gaps)
         mixed = len({"," in gap for gap in _VALUE.split(run[0].strip())[1:-1] if "\n" not in gap}) > 1
+        mixed = mixed or bool(_THOUSANDS.search(run[0]) and ", " in run[0])
         reason = "the listing is broken, or its numbers are not evenly separated" * bool(broken or mixed)
         yield values, run.start(), manuscript.lead(run.start(), 2), reason
 

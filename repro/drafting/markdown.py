@@ -9,12 +9,11 @@ from itertools import groupby
 from pathlib import Path
 
 from repro.drafting.cells import plain
-from repro.drafting.latex import split, tabular_rows, untagged
+from repro.drafting.latex import NUMBER, split, tabular_rows, unnested, untagged
 from repro.drafting.macros import expand_macros
 from repro.drafting.manuscript import Grid, Heading, Manuscript, Passage
 
-_NUMBER = r"\(((?:[A-Z]\.?)?\d{1,3}(?:\.\d{1,3}){0,2}[a-z]?)\)"
-_LETTER = r"(?<![\w\\^])[a-zα-ω]"
+_LETTER = r"(?<![\w\\^])\*?[a-zα-ω]\*?"
 _MATH = re.compile(
     r"\$\$(?P<dollars>(?:[^$]|\$(?!\$)){1,10000}+)\$\$"
     r"|\\\[(?P<brackets>(?:[^\\]|\\[^][]|\\(?<=\\\\)\[){1,10000}+)\\\]"
@@ -23,16 +22,22 @@ _MATH = re.compile(
     r"\\end\{\w+\*?\}"
     r"|(?<!\\)\$(?P<inline>[^$\n]{1,2000}+)\$"
     r"|\\\((?P<parentheses>(?:[^\\\n]|\\[^()\n]){1,2000}+)\\\)"
-    rf"|(?P<bare>(?:-?\d ?[<≤] ?)?(?:{_LETTER}, ?){{0,6}}{_LETTER} ?[<>≤≥] ?-?\d+(?:\.\d+)?)"
+    rf"|(?P<bare>(?:-?\d ?\\?[<≤] ?)?(?:{_LETTER}, ?){{0,6}}{_LETTER} ?\\?[<>≤≥] ?-?\d+(?:\.\d+)?)"
 )
-_NUMBER_INSIDE = re.compile(
-    rf"(?:(?<=[,.])|\\q?quad|\\[ ,;]|~|\s\s|(?<=[=>] 0))\s*(?:\\text\{{\s*)?{_NUMBER}\}}?[\s.,]*$"
-)
-_NUMBER_ALONE = re.compile(rf"\s*{_NUMBER}\s*")
-_NUMBER_AFTER = re.compile(rf"[\s,.]{{0,20}}{_NUMBER}[ \t.]{{0,9}}$", re.MULTILINE)
+_NUMBER_INSIDE = re.compile(rf"(?:(?<=[,.])|(?<=[=>] 0))\s*{NUMBER}[\s.,]*$")
+_ROWS_INSIDE = re.compile(r"\\begin\{((?:align|gather|eqnarray)\*?)\}(.*)\\end\{\1\}", re.DOTALL)
+_SECTION = re.compile(r"\\((?:sub)*)section\*?\{(.{1,150})\}\s*")
+_TITLE = re.compile(r"\\title\{([^{}]{1,300})\}")
+_NUMBER_ALONE = re.compile(rf"\s*{NUMBER}\s*")
+_NUMBER_AFTER = re.compile(rf"[\s,.…-]{{0,60}}{NUMBER}[ \t.]{{0,9}}$", re.MULTILINE)
 _HEADING = re.compile(r"(#{1,6})\s+(.{1,150})|\**(\d{1,2}(?:\.\d{1,2})*)\.?\s*([A-Z][^$\t.=]{3,90}?)\**\s*")
-_CAPTION = re.compile(r"^\W{0,6}table\s*([\dIVX]+(?:\.\d+)?)\b(.*)", re.IGNORECASE | re.MULTILINE)
-_TABULAR = re.compile(r"\\begin\{tabular\}\{[^{}]*\}((?:[^\\]|\\(?!begin|end))*+)\\end\{tabular\}")
+_CAPTION = re.compile(
+    r"^(?:\\caption)?\W{0,6}table\s*([\dIVX]+(?:\.\d+)?)\b(.*)", re.IGNORECASE | re.MULTILINE
+)
+_TABULAR = re.compile(
+    r"\\begin\{tabular\}(?:\[\w\])?\{(?:[^{}]|\{[^{}]*\}){0,200}\}"
+    r"((?:[^\\]|\\(?!(?:begin|end)\{tabular))*+)\\end\{tabular\}"
+)
 _HTML_TABLE = re.compile(r"<table\b(?:[^<]|<(?!/?table))*+</table>")
 _CAPTION_REACH = 400
 
@@ -85,13 +90,17 @@ def _passages(text: str) -> list[Passage]:
     passages: list[Passage] = []
     for found in _MATH.finditer(text):
         content = found[found.lastgroup or 0]
+        content = re.sub(r"[\\*]", "", content) if found.lastgroup == "bare" else content
         display = found.lastgroup in ("dollars", "brackets", "environment")
-        spans = split(content, "\\\\") if found.lastgroup == "environment" else [(0, len(content))]
+        inner = _ROWS_INSIDE.fullmatch(content.strip())
+        content = inner[2] if inner else content
+        spans = split(content, "\\\\") if inner or found.lastgroup == "environment" else [(0, len(content))]
         for first, last in spans:
             body, number = untagged(content[first:last])
             end = found.end()
-            if passages and (alone := _NUMBER_ALONE.fullmatch(body) or (not body.strip() and number)):
-                passages[-1] = replace(passages[-1], number=number or alone[1], end=end)  # type: ignore[index]
+            alone = _NUMBER_ALONE.fullmatch(body)
+            if passages and (alone or (not body.strip() and number)):
+                passages[-1] = replace(passages[-1], number=alone[1] if alone else number, end=end)
                 continue
             if not number and (inside := _NUMBER_INSIDE.search(body, max(0, len(body) - 60))):
                 body, number = body[: inside.start()], inside[1]
@@ -103,19 +112,22 @@ def _passages(text: str) -> list[Passage]:
 
 def _headings(text: str) -> Iterator[Heading]:
     for start, line in _lines(text):
-        if len(line) < 160 and (found := _HEADING.fullmatch(line)):
+        if found := _SECTION.fullmatch(line):
+            yield Heading(plain(found[2]), start, not found[1] and not re.match(r"\d+\.\d", found[2]))
+        elif len(line) < 160 and (found := _HEADING.fullmatch(line)):
             title = plain(found[2] or found[4])
             top = not re.match(r"\d+\.\d", found[3] or title) and len(found[1] or "") <= 2
             yield Heading(title, start, top)
 
 
 def read_markdown(path: Path, text: str) -> Manuscript:
-    written, text = tuple(text.split("\n")), expand_macros(text, str(path))
+    written, text = tuple(text.split("\n")), unnested(expand_macros(text, str(path)))
     grids, outside = _grids(text), list(text)
     for grid in grids:
         outside[grid.start : grid.end] = " " * (grid.end - grid.start)
     lines = text.split("\n")
     title = next((line for line in lines if line.strip() and not re.search(r"http|doi|\$|!\[", line)), "")
+    title = found[1] if (found := _TITLE.search(text)) else title
     origins = tuple(f"line {number}" for number in range(1, len(lines) + 1))
     parts = tuple(_passages("".join(outside))), tuple(grids), tuple(_headings(text))
     return Manuscript(text, origins, written, plain(title.lstrip("# "))[:200], *parts)

@@ -4,21 +4,21 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import cache
+from dataclasses import dataclass, field, replace
+from functools import cache, reduce
 
-from repro.drafting.atoms import Atom, Atoms, pieces, spelling
+from repro.drafting.atoms import Atom, Atoms, flattened, pieces, spelling
 from repro.drafting.definitions import Definition, Definitions, indices
 from repro.drafting.formulas import OBSERVATION, Vocabulary
 from repro.drafting.manuscript import Unreadable
-from repro.drafting.quantities import ROLES, VARIATES, Quantity, quantities, rank
+from repro.drafting.quantities import CURVES, ROLES, VARIATES, Quantity, quantities, rank
 from repro.drafting.special import special
 from repro.drafting.statements import Statement
 from repro.drafting.symbols import Symbol, is_letter, lone_symbol, read_symbol
 from repro.language.functions import FUNCTIONS
 from repro.language.lets import Let, reachable
 from repro.language.parser import Formula, parse
-from repro.language.tree import ONE, TWO, Bin, Call, Integral, Name, Node, call, substitute, unused
+from repro.language.tree import ONE, TWO, Bin, Call, Diff, Integral, Name, Node, call, substitute, unused
 
 _BASELINE = {"G": "cdf", "g": "pdf", "Gbar": "sf"}
 _TAKEN = frozenset({*FUNCTIONS, "E", "pdf", "cdf", "sf", "mgf", "inf", "mode"})
@@ -93,13 +93,38 @@ class Meanings(Vocabulary):
         if role and "a" not in parsed(ROLES[role][0]).free and not (defined and self._overrides(defined)):
             return parsed(ROLES[role][0])
         if self.notation.parameters and not (defined and self._overrides(defined)):
-            found = quantities(symbol, (), self.definitions.manuscript.lead(self.statement.start))
+            lead = self.definitions.manuscript.lead(self.statement.start, 1)
+            if name == "sigma" and re.search("variance|skew|kurt|variation|dispersion|deviation", lead):
+                return parsed("sqrt(central_moment(2))")
+            if (
+                name in ("gamma", "C", "gamma_E")
+                and not defined
+                and "euler" in self.definitions.manuscript.words
+            ):
+                self.doubts += [f"{name} is taken for Euler's constant"] * (name == "C")
+                return Name("euler")
+            found = quantities(
+                symbol, (), self.definitions.manuscript.lead(self.statement.start), self.definitions.primed
+            )
             if found and found[0].role in ("moment", "central moment", "mean", "quantile", "median"):
                 self.doubts += [f"{name} is taken for the {found[0].role}"] * (not found[0].sure)
                 return self.quantity(found[0])
-        if defined and (defined.local or symbol.sub or self.notation.parameters and name not in ("e", "pi")):
+        if defined and (defined.local or symbol.sub or symbol.accent or self._varies(defined)):
             return self._defined(defined, symbol, [])
+        if defined and self.notation.parameters and name not in ("e", "pi"):
+            return self._defined(defined, symbol, [])
+        applied = (
+            self.definitions.find(symbol, True, self._open[-1]) if name in ("u", "v", "w", "z") else None
+        )
+        if applied and applied.head.names[0] == "x" and self._varies(applied):
+            return self._defined(applied, symbol, [(Atom("x"),)])
         return call("exp", ONE) if name == "e" else Name(name)
+
+    def _varies(self, defined: Definition) -> bool:
+        """Whether it abbreviates something in x, and so cannot be a parameter."""
+        statement = defined.statement
+        in_x = Atom("x") in flattened(statement.members[-1].atoms)
+        return in_x and defined.sure and self.definitions.is_aside(statement)
 
     def _overrides(self, defined: Definition) -> bool:
         """Whether a "where" gives the symbol a meaning other than its usual one."""
@@ -119,6 +144,8 @@ class Meanings(Vocabulary):
             return call("quantile", self.read(arguments[0]))
         if inverse and self.notation.generator and symbol.name == "G":
             return Call("quantile", (self.read(arguments[0]),), model="G")
+        if self.notation.generator and symbol.name == "Q_G" and len(arguments) <= 2:
+            return Call("quantile", (self.read(arguments[0]),), model="G")
         if inverse:
             return self._special(f"{symbol.name}^-1", symbol, arguments)
         defined = self.definitions.find(symbol, True, self._open[-1])
@@ -128,6 +155,10 @@ class Meanings(Vocabulary):
             return tree
         if role and not (defined and self._overrides(defined)):
             return self._of_model(role, arguments)
+        if symbol.marks in ("'", "''") and (tree := self._primed(symbol, arguments)):
+            return tree
+        if symbol.stem == "M" and symbol.tag in VARIATES and self.notation.parameters:
+            return call("mgf", self.read(arguments[0]))
         if self.notation.parameters and symbol.stem in ("f", "F") and (place := rank(symbol.sub)):
             return self.quantity(quantities(symbol, (arguments[0],), "")[0]) if place else None
         if (
@@ -143,6 +174,16 @@ class Meanings(Vocabulary):
         ):
             return Bin("-", ONE, whole)
         return self._defined(defined, symbol, arguments) if defined else None
+
+    def _primed(self, symbol: Symbol, arguments: list[Atoms]) -> Node | None:
+        """The derivative of a curve by its variable, or of the log-likelihood by the only parameter."""
+        role = self.notation.roles.get(self.notation.name(replace(symbol, marks="")), "")
+        variable, parameters = lone_symbol(arguments[0]), self.notation.parameters
+        if variable and (role in CURVES or role == "loglik" and parameters == (variable.name,)):
+            sure = role in ("pdf", "cdf", "loglik")
+            self.doubts += [f"{symbol.letter} is taken for the {role}"] * (not sure)
+            return reduce(Diff, [variable.name] * len(symbol.marks), self._of_model(role, arguments))
+        return None
 
     def _is_concrete(self, defined: Definition) -> bool:
         """Whether G is a particular distribution here, and not any baseline."""
@@ -194,8 +235,10 @@ class Meanings(Vocabulary):
         if len(given) > 1:
             inner, given = row, []
         body = self.within(VARIATES, lambda: self.read(inner))
-        if (letter := next((v for v in ("X", "T", "x") if v in body.free), None)) is None:
+        if (letter := next((v for v in ("X", "T", "Y", "Z", "x") if v in body.free), None)) is None:
             raise Unreadable("it is unclear which random variable an expectation is over")
+        if len(body.free & {"X", "T", "Y", "Z"}) > 1:
+            raise Unreadable("an expectation is over several random variables")
         body = substitute(body, {letter: RANDOM})
         if given:
             return self._conditional(body, given[0], letter)
@@ -258,7 +301,11 @@ class Meanings(Vocabulary):
             )
         rows = {k: row for at, (k, row) in enumerate(given.items()) if k and (not at or spelling(row) != k)}
         marks = {spelling(own): row for own, row in zip(indices(head.symbol), indices(symbol), strict=False)}
-        body = self._body(statement, [*head.names, *marks])
+        try:
+            body = self._body(statement, [*head.names, *marks])
+        except Unreadable as error:
+            place = "" if "definition" in str(error) else f"in the definition of {symbol.name}, "
+            raise Unreadable(f"{place}{error}") from None
         free, values = self.free(body), {key: self.read(row) for key, row in rows.items()}
         for mark, row in marks.items():
             if seen := next((n for n in sorted(free) if OBSERVATION.fullmatch(n) and n[2:] == mark), None):
@@ -297,9 +344,9 @@ class Meanings(Vocabulary):
         rest = row[logged:]
         if rest and is_letter(rest[0]):
             symbol, power, end = read_symbol(rest, 0)
-            role = self.notation.roles.get(symbol.name) or {"ell": "loglik", "L": "likelihood"}.get(
-                symbol.name
-            )
+            name = symbol.stem if symbol.tag == "n" else symbol.name
+            usual = {"ell": "loglik", "L": "likelihood", "l": "likelihood" if logged else "loglik"}
+            role = self.notation.roles.get(name) or usual.get(name)
             whole = end == len(rest) or (rest[end].text, rest[-1].text) == ("(", ")")
             if role in ("loglik", "likelihood") and whole and not power:
                 if role == "likelihood" and not logged:

@@ -7,18 +7,22 @@ most of the others agree with, so that a slip in the cdf is one finding and not 
 from __future__ import annotations
 
 import re
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice, product
 
 from repro.checks import Verdict
+from repro.drafting.atoms import Atom
+from repro.drafting.baselines import special_models
 from repro.drafting.conditions import Conditions, read_conditions
 from repro.drafting.definitions import Definitions
-from repro.drafting.manuscript import Manuscript, Unreadable
+from repro.drafting.manuscript import Unreadable
 from repro.drafting.meanings import Notation
+from repro.drafting.names import name_for
 from repro.drafting.quantities import CURVES, VARIATES
+from repro.drafting.ranges import conditions_of
 from repro.drafting.readings import Reading
 from repro.drafting.trials import Bench, Table
 from repro.drafting.writing import bare_claim, interval, let_lines
@@ -28,10 +32,10 @@ from repro.paper.models import catalogue
 
 _DEFINING = ("cdf", "sf", "pdf")
 _VOTING = (*CURVES, "quantile", "loglik", "moment", "mean", "median")
+_USUAL = {"S": "sf", "R": "sf", "Q": "quantile"}
 _BASELINES = ["exponential", "weibull"]
 _POSITIVE, _UNIT = "(0, inf)", "(0, 1)"
-_MOST_CANDIDATES, _MOST_VOTERS, _MOST_PARAMETERS, _MOST_FAMILIES = 10, 16, 10, 8
-_ACRONYM = re.compile(r"\((?:[^\w()\\]|\\\w+\{){0,4}([A-Z][A-Za-z]*[A-Z-][A-Za-z-]*)\b[^()]{0,12}\)")
+_MOST_CANDIDATES, _MOST_VOTERS, _MOST_PARAMETERS, _MOST_FAMILIES = 10, 16, 10, 14
 
 
 @dataclass
@@ -44,6 +48,7 @@ class Family:
     table: Table = field(default_factory=dict)
     name: str = ""
     guessed: list[str] = field(default_factory=list)
+    composed: bool = False  # the generator on a baseline, and printed nowhere as such
 
     @property
     def signature(self) -> frozenset[str]:
@@ -52,6 +57,12 @@ class Family:
     @property
     def start(self) -> int:
         return min(reading.statement.start for reading in self.members)
+
+    def has(self, reading: Reading) -> bool:
+        return any((r.statement, r.member) == (reading.statement, reading.member) for r in self.members)
+
+    def last_before(self, offset: int) -> int:
+        return max((r.statement.start for r in self.members if r.statement.start < offset), default=-1)
 
 
 def stated(definitions: Definitions, readings: Sequence[Reading]) -> Conditions:
@@ -99,7 +110,18 @@ class _Finder:
             [row for s in definitions.statements[:400] for row in (*s.conditions, ())]
         )
 
+    def is_recalled(self, reading: Reading) -> bool:
+        return "introduction" in self.definitions.manuscript.topic(reading.statement.start)
+
+    def weight(self, reading: Reading) -> float:
+        """How much a formula says that its distribution is the paper's subject. Only that one is fitted."""
+        if reading.role in ("loglik", "likelihood"):
+            return 3
+        return 0.4 if self.is_recalled(reading) or not reading.statement.display else 1
+
     def can_define(self, reading: Reading) -> bool:
+        if reading.head and any(Atom("=") in argument for argument in reading.head.arguments):
+            return False
         if reading.role not in _DEFINING or len(reading.signature) > _MOST_PARAMETERS:
             return False
         if any(re.search(r"_\D", name) for name in reading.signature) or reading.signature == {"G"}:
@@ -113,9 +135,10 @@ class _Finder:
         options, guessed = {}, []
         for name in (readings[0].variable, *names):
             key, known = (name, names[: names.index(name)]) if name in names else ("x", names)
-            own, other = near.ends(name, known), self.anywhere.ends(name)
+            own, other = near.ends(name, known), self.anywhere.ends(name, known * (key == "x"))
             usual = [_UNIT, _POSITIVE] if name in ("p", "q") else [_POSITIVE, _UNIT]
-            usual += ["(-inf, inf)"] * (key == "x")
+            if key == "x":
+                usual += ["(-inf, inf)", *(span for p in names for span in (f"({p}, inf)", f"(0, {p})"))]
             options[key] = [interval(*own)] if any(own) else [interval(*other)] * any(other) + usual
             guessed += [key] * (not any(own))
         return {key: list(dict.fromkeys(spans)) for key, spans in options.items()}, guessed
@@ -130,13 +153,17 @@ class _Finder:
     def mild(self, reading: Reading) -> Table:
         """The model where any guess at a range is safe."""
         options, guessed = self.options([reading])
+        supports = options.pop("x")
         ranges = {name: _UNIT if name in guessed else spans[0] for name, spans in options.items()}
         ranges = {name: re.sub(r"\(-[\w.]+, (?=[1-9i])", "(0, ", span) for name, span in ranges.items()}
-        return _table(reading, options["x"][0], {name: ranges[name] for name in list(options)[1:]})
+        tables = [
+            _table(reading, support, ranges) for support in supports[: 1 if "G" in reading.signature else 9]
+        ]
+        return next((t for t in tables if self.bench.is_distribution(t) is Verdict.HOLDS), tables[0])
 
     def agrees(self, reading: Reading, table: Table) -> bool:
         with suppress(Unreadable):
-            return self.bench.seems_true(bare_claim(reading, reading.lefts[0], table), table)
+            return bool(self.bench.at_a_glance(bare_claim(reading, reading.lefts[0], table), table))
         return False
 
     def families(self, signature: frozenset[str], main: bool) -> list[Family]:
@@ -148,7 +175,7 @@ class _Finder:
         voters = [r for r in alike if r.role in _VOTING and (_is_closed(r) or r.role == "loglik")][
             :_MOST_VOTERS
         ]
-        ranked = []
+        ranked: list[tuple[tuple[float, ...], Family]] = []
         for reading in candidates:
             if _has_series(reading) and (ranked or not main):
                 break
@@ -156,11 +183,12 @@ class _Finder:
                 table = self.mild(reading)
                 members = [reading, *(r for r in voters if r is not reading and self.agrees(r, table))]
                 proper = self.bench.is_distribution(table) is Verdict.HOLDS
-                merit = (proper, len({r.role for r in members}), not reading.doubts, reading.role != "pdf")
+                roles = len({r.role for r in members}) - 1.5 * all(map(self.is_recalled, members[:2]))
+                merit = (proper, roles, not reading.doubts, reading.role != "pdf")
                 ranked.append((merit, Family(reading, members, proper)))
         found: list[Family] = []
         for _, family in sorted(ranked, key=lambda entry: entry[0], reverse=True):
-            if not any(family.definition in other.members for other in found):
+            if not any(o.has(family.definition) or family.has(o.definition) for o in found):
                 found.append(family)
         return found
 
@@ -178,63 +206,81 @@ class _Finder:
                 family.table = tables[0]
         return bool(family.table)
 
+    def is_apart(self, family: Family, found: Sequence[Family]) -> bool:
+        """Whether it is a distribution of its own, and not a slip in another's curves or a special case."""
+        section, definition = self.definitions.manuscript.section, family.definition
+        fixed = conditions_of(self.definitions, definition.statement).fixed.keys()
+        if (
+            found
+            and fixed
+            and family.start > found[0].start
+            and family.signature | fixed == found[0].signature
+        ):
+            return False
+        for other in (other for other in found if other.signature == family.signature):
+            repeats = {r.role for r in family.members} & {r.role for r in other.members}
+            marks = [(r.variable, r.head and r.head.symbol.tag) for r in (definition, other.definition)]
+            letters = {r.head.symbol.letter.upper() for r in (definition, other.definition) if r.head}
+            differs = (
+                marks[0] != marks[1] or letters == {"F", "G"} or section(family.start) < section(other.start)
+            )
+            if len(family.members) < 2 or not (repeats or differs):
+                return False
+        return True
+
+    def special_models(self, found: Sequence[Family]) -> Iterator[Family]:
+        main, manuscript = found[0], self.definitions.manuscript
+        bases = [family for family in found[1:] if family.start > main.start]
+        for base, reading in special_models(
+            manuscript, main.definition, [f.definition for f in bases], self.readings
+        ):
+            table = next(family.table for family in bases if family.definition is base)
+            table = _table(reading, table["support"], main.table["parameters"] | table["parameters"])
+            alike = [r for r in self.readings if r.signature == reading.signature and r.role in _VOTING]
+            members = [reading, *(r for r in alike[:_MOST_VOTERS] if _is_closed(r) and self.agrees(r, table))]
+            with suppress(Unreadable):
+                if not self.bench.is_distribution(table).failed:
+                    yield Family(reading, members, True, table, composed=True)
+
 
 def find_families(definitions: Definitions, readings: Sequence[Reading], bench: Bench) -> list[Family]:
     """The manuscript's own distribution, then the others that it defines. Empty if the first is not found."""
     finder = _Finder(definitions, readings, bench)
-    counts = Counter(signature for signature, _ in {(r.signature, r.statement) for r in finder.readings})
+    counts: dict[frozenset[str], float] = defaultdict(float)
+    for (signature, _), reading in {(r.signature, r.statement): r for r in finder.readings}.items():
+        counts[signature] += finder.weight(reading)
     defined = dict.fromkeys(r.signature for r in finder.readings[:400] if finder.can_define(r))
     signatures = sorted(defined, key=lambda s: counts[s] + len(s) / 2, reverse=True)[:_MOST_FAMILIES]
     found: list[Family] = []
     for signature in signatures:
         for family in finder.families(signature, main=not found)[:3]:
-            rival = any(other.signature == signature for other in found)
-            if not (rival and len(family.members) < 2) and finder.settle(family, main=not found):
+            if finder.is_apart(family, found) and finder.settle(family, main=not found):
                 found.append(family)
         if not found:
             return []
+    if found and "G" in found[0].signature:
+        composed = list(finder.special_models(found))
+        found = [f for f in found if all(f.signature != other.signature for other in composed)] + composed
     for index, family in enumerate(found):
-        number = re.sub(r"\W", "_", family.definition.statement.number, flags=re.ASCII)
-        family.name = (
-            (f"eq_{number}" if number else f"other_{index}") if index else _name(definitions.manuscript)
+        statement = family.definition.statement
+        number = re.sub(r"\W", "_", statement.number, flags=re.ASCII)
+        is_baseline = any(
+            f.composed and f.definition.statement is statement for f in found if f is not family
         )
-        family.name += f"_{index}" * (family.name in bench.models)
+        name = "" if is_baseline else name_for(definitions.manuscript, statement, not index)
+        if not name or name in catalogue().own or name in bench.models:
+            name = "proposed" if not index else f"eq_{number}" if number else f"other_{index}"
+        family.name = name + f"_{index}" * (name in bench.models)
         bench.models[family.name] = family.table
     return found
 
 
-def acronyms(manuscript: Manuscript) -> list[str]:
-    """The short names that the text gives to distributions, the most used first."""
-    prose = manuscript.prose
-    near = (
-        f
-        for f in _ACRONYM.finditer(prose)
-        if re.search("distribution|model|family|law", prose[max(0, f.start() - 30) : f.end() + 20])
-    )
-    names = dict.fromkeys(
-        found[1] for found in islice(near, 50) if not re.fullmatch("(?i)[cp]df|mles?|[ab]ic", found[1])
-    )
-    return sorted(names, key=lambda name: -len(re.findall(rf"(?<![\w-]){name}(?![\w-])", manuscript.text)))
-
-
-def _name(manuscript: Manuscript) -> str:
-    name = next(iter(acronyms(manuscript)), "").lower().replace("-", "_")
-    return name if name and name not in catalogue().own else "proposed"
-
-
-def notation_of(family: Family, readings: Sequence[Reading]) -> Notation:
+def notation_of(definitions: Definitions, family: Family, readings: Sequence[Reading]) -> Notation:
     """The symbols that the manuscript uses for its own distribution."""
     heads = [(r.head, r.role) for r in family.members if r.head]
     letter = next(head.symbol.letter.upper() for head, role in heads if role in _DEFINING)
     letter = letter if letter in "GH" else "F"
-    roles = {
-        letter: "cdf",
-        letter.lower(): "pdf",
-        f"{letter}bar": "sf",
-        "S": "sf",
-        "R": "sf",
-        "Q": "quantile",
-    }
+    roles = {letter: "cdf", letter.lower(): "pdf", f"{letter}bar": "sf"}
     tags = frozenset({"", *VARIATES, *(head.symbol.tag for head, role in heads if role in CURVES)})
     parameters = tuple(family.table["parameters"])
     for r in readings:
@@ -245,8 +291,11 @@ def notation_of(family: Family, readings: Sequence[Reading]) -> Notation:
             and not r.head.power
             and r.head.symbol.tag in tags
             and (not r.doubts or "lik" in r.role)
+            and (family.has(r) or not definitions.is_aside(r.statement))
         ):
             roles.setdefault(r.head.symbol.stem, r.role)
+    printed = {head.symbol.stem for head in definitions.heads.values() if head.arguments}
+    roles = {name: role for name, role in _USUAL.items() if name not in printed} | roles
     roles = {
         name: role
         for name, role in roles.items()

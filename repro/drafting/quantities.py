@@ -21,24 +21,28 @@ ROLES = {
     "reversed hazard": ("pdf(a)/cdf(a)", rf"reversed?.{_HAZARD}|\brhrf?\b"),
     "cumulative hazard": ("-log(sf(a))", rf"(?:cumulative|integrated).{_HAZARD}|\bchr?f\b"),
     "odds": ("cdf(a)/sf(a)", r"odds? function"),
-    "quantile": ("quantile(a)", r"quantile|percentile|\bqf\b"),
+    "quantile": ("quantile(a)", r"quantile|percentile|\bqf\b|value.at.risk|invert|inverse (?:of the )?c"),
     "variate": ("quantile(a)", r"generat|simulat|random number"),
     "median": ("quantile(1/2)", r"median"),
     "mode": ("mode()", r"\bmode\b"),
     "mean": ("moment(1)", r"\bmean\b(?! (?:resid|dev|inact|wait|past|squar))|expected value|expectation"),
     "variance": ("central_moment(2)", r"variance"),
     "moment": ("moment(r)", r"(?:raw|ordinary|non.?central|crude) moment|about (?:the )?(?:origin|zero)"),
-    "central moment": ("central_moment(r)", r"(?<!non.)(?<!non)central moment|about (?:the|its) mean"),
+    "central moment": ("central_moment(r)", r"(?<!non.)(?<!non)central moment|about (?:the |its )?mean"),
     "mgf": ("mgf(a)", r"moment.generating|\bm\.?g\.?f"),
     "mean residual life": (_TAIL, r"(?<!reversed )mean residual|\bmrl"),
     "mean inactivity time": ("integral(cdf(y), y = LOWER..a)/cdf(a)", r"mean (?:inactivity|waiting|past)"),
     "incomplete moment": ("integral(y^r*pdf(y), y = LOWER..a)", r"(?<!upper )incomplete moment"),
+    "mean deviation": ("E(abs(X - moment(1)))", r"mean (?:absolute )?deviation"),
+    "median deviation": ("E(abs(X - quantile(1/2)))", r"mean (?:absolute )?deviation"),
+    "Lorenz curve": ("integral(y*pdf(y), y = LOWER..quantile(a))/moment(1)", r"lorenz"),
+    "Bonferroni curve": ("integral(y*pdf(y), y = LOWER..quantile(a))/(a*moment(1))", r"bonferroni"),
     "Renyi entropy": ("log(integral(pdf(y)^a, y = LOWER..UPPER))/(1 - a)", r"nyi\b"),
     "Shannon entropy": ("-E(log(pdf(X)))", r"shannon"),
     "skewness": ("central_moment(3)/central_moment(2)^(3/2)", r"skewness"),
     "kurtosis": ("central_moment(4)/central_moment(2)^2", r"kurtosis"),
     "variation": ("sqrt(central_moment(2))/moment(1)", r"coefficient of variation"),
-    "order pdf": ("order_pdf(a, i, n)", r"order statistic"),
+    "order pdf": ("order_pdf(a, i, n)", r"order statistic|sample m(?:ax|in)imum"),
     "order cdf": ("beta_inc(cdf(a), i, n - i + 1)/beta(i, n - i + 1)", r"order statistic"),
     "loglik": ("loglik", r"log.{0,3}likelihood|logarithm of the likelihood"),
     "likelihood": ("product(pdf(y), y in sample)", r"(?<!log.)(?<!log)likelihood"),
@@ -46,6 +50,7 @@ ROLES = {
 CURVES = ("cdf", "sf", "pdf", "hazard", "reversed hazard", "cumulative hazard", "odds")
 #: Authors define these in more than one way, so the words alone do not settle the formula.
 _LOOSE = ("variate", "mode", "skewness", "kurtosis", "variation", "mean inactivity time")
+_LEVELS = ("p", "q", "u", "pi")
 
 #: A letter with an argument. "!" marks the role that it has when the words name none.
 _FUNCTIONS = {
@@ -85,10 +90,13 @@ _SHAPES = {
     "gamma_1": "skewness",
     "gamma_2": "kurtosis",
     "beta_2": "kurtosis",
+    "delta_1": "mean deviation",
+    "delta_2": "median deviation",
     "CS": "skewness",
     "CK": "kurtosis",
 }
-VARIATES = ("X", "T", "Y", "x", "t")
+_SHAPES |= dict.fromkeys(("x_0", "t_0", "x_m", "x_M", "xstar", "M_0", "M_o"), "mode")
+VARIATES = ("X", "T", "Y", "Z", "x", "t")
 _SIZE = (Atom("n"),)
 
 
@@ -128,21 +136,33 @@ def _is_order(sub: Atoms) -> bool:
     return bool(sub) and spelling(sub) not in VARIATES and not any(a.word or a.text in ",:(" for a in sub)
 
 
-def _moments(symbol: Symbol, argument: Atoms, words: str) -> Iterator[Quantity]:
+def _moments(symbol: Symbol, argument: Atoms, words: str, primed: bool) -> Iterator[Quantity]:
     slots = {"r": symbol.sub}
     if argument and spelling(argument) not in ("X", "x") and not named("moment", words):
         return
     if symbol.marks == "'":
         yield Quantity("moment", slots, symbol.letter == "mu" or "moment" in words)
     elif not symbol.marks and (symbol.letter == "mu" or "moment" in words):
-        yield from _choices("moment, central moment", slots, words)
+        central = primed and symbol.letter == "mu" and symbol.tag != "1"
+        meant = _choices("central moment!" if central else "moment, central moment", slots, words)
+        sure = len(meant) == 1
+        yield Quantity(meant[0].role, slots, sure)
+        yield Quantity("moment" if meant[0].role != "moment" else "central moment", slots, sure)
 
 
-def quantities(symbol: Symbol, arguments: tuple[Atoms, ...], words: str) -> list[Quantity]:
-    """What a symbol may stand for where these words lead up to it, the likeliest first."""
+def quantities(
+    symbol: Symbol, arguments: tuple[Atoms, ...], words: str, primed: bool = False
+) -> list[Quantity]:
+    """What a symbol may stand for where these words lead up to it, the likeliest first.
+
+    `primed` says that the manuscript writes its raw moments with a prime.
+    """
     first = arguments[0] if arguments else ()
     stem, slots = symbol.stem, {"a": first}
-    about_variate = spelling(first) in ("", "X", "T", "Y")
+    about_variate = spelling(first) in ("", "X", "T", "Y", "Z")
+    for letter, role in (("L", "Lorenz curve"), ("B", "Bonferroni curve")):
+        if stem == letter and named(role, words) and len(arguments) == 1 and spelling(first) in _LEVELS:
+            return [Quantity(role, slots, True)]
     if stem in ("ell", "l", "L", "LL", "Lambda", "Psi") and (stem == "ell" or "likelihood" in words):
         found = _choices("loglik, likelihood" if stem == "L" else "loglik!", {}, words)
         return found if symbol.tag in ("", "n") else []
@@ -158,12 +178,17 @@ def quantities(symbol: Symbol, arguments: tuple[Atoms, ...], words: str) -> list
         return [
             Quantity("incomplete moment", slots | {"r": symbol.sub}, stem not in _FUNCTIONS or stem == "m")
         ]
-    if stem in ("x", "t", "X", "Q", "y", "xi") and not first and symbol.sub:
+    if (
+        stem in ("x", "t", "X", "Q", "y", "xi", "VaR")
+        and not first
+        and symbol.sub
+        and symbol.name not in _SHAPES
+    ):
         if re.fullmatch(r"[pquUPv]|gamma|0?\.\d+|1/2|frac\{1\}\{2\}", symbol.tag):
             return _choices("quantile!" if stem != "xi" else "quantile", {"a": symbol.sub}, words)
         return []
     if symbol.letter in ("mu", "m") and _is_order(symbol.sub):
-        return list(_moments(symbol, first, words))
+        return list(_moments(symbol, first, words, primed))
     if stem == "M" and symbol.tag in VARIATES and first:
         return [Quantity("mgf", slots, True)]
     if about_variate:

@@ -4,26 +4,28 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from repro.drafting.atoms import Atom, spelling
+from repro.drafting.atoms import Atom, flattened, spelling
 from repro.drafting.definitions import Definitions
 from repro.drafting.formulas import OBSERVATION
 from repro.drafting.manuscript import Unreadable
 from repro.drafting.meanings import HATS, Meanings, Notation, parsed
-from repro.drafting.quantities import CURVES, ROLES, Quantity, named, quantities
+from repro.drafting.quantities import CURVES, ROLES, Quantity, named, quantities, rank
 from repro.drafting.statements import Member, Statement
 from repro.drafting.symbols import Head, lone_symbol, read_head
 from repro.language.law import QUANTITIES
 from repro.language.lets import Let, reachable
-from repro.language.tree import SAMPLE, ZERO, Call, Diff, Name, Neg, Node, Num, call, substitute, walk
+from repro.language.tree import SAMPLE, ZERO, Call, Diff, Name, Neg, Node, Num, Sum, substitute, walk
 
 LOGLIK = Name("loglik")
 SIGN_DOUBT = "its left side is taken for a derivative of the log-likelihood, of either sign"
 _LOG_LIKELIHOOD = re.compile(r"log[(\[]?(L|l|ell)(_\{n\})?(\([^()]*\))?[)\]]?")
+_NEGATIVE = re.compile(r"(?i)(negative|minus)\s+(of\s+)?(the\s+)?log.{0,3}likelihood")
 _MLE = re.compile(r"likelihood|\bml")
-_OTHER_METHOD = re.compile(r"moment|squares|bayes|percentile|spacing|known|fixed|censor|initial")
-_NOT_SYMBOLS = frozenset({"inf", "pi", "loglik", "X", "LOWER", "UPPER", SAMPLE})
+_OTHER_METHOD = re.compile(r"moment|squares|bayes|percentile|spacing|known|fixed|censor|initial|m-step")
+_NOT_SYMBOLS = frozenset({"inf", "pi", "euler", "loglik", "X", "LOWER", "UPPER", SAMPLE})
 _ROLE_OF_CALL = {"moment": "moment", "central_moment": "variance", "mgf": "mgf", "quantile": "quantile"}
 
 
@@ -74,6 +76,14 @@ class Reading:
         return any(node.model == model for node in calls) or (model is None and "loglik" in tree.free)
 
     @property
+    def is_set_to_zero(self) -> bool:
+        return self.role == "score" and spelling(self.statement.members[-1].atoms) == "0"
+
+    @property
+    def has_series(self) -> bool:
+        return any(isinstance(node, Sum) and node.hi is Name("inf") for node in self.nodes(self.right))
+
+    @property
     def signature(self) -> frozenset[str]:
         """The parameters of the distribution that the right side is about, and "G" if it has a baseline."""
         own = self.names(self.lefts[0]) if not isinstance(self.lefts[0], Diff) else frozenset()
@@ -93,10 +103,21 @@ class Reading:
         return replace(self, lefts=lefts, right=substitute(self.right, values), lets=lets)
 
 
+class Headless(Unreadable):
+    """The left side means nothing known. The right side was read, which saves typing it."""
+
+    def __init__(self, reason: str, reading: Reading) -> None:
+        super().__init__(reason)
+        self.reading = reading
+
+
 def meant(definitions: Definitions, statement: Statement, head: Head) -> list[Quantity]:
     """What a left side stands for, by the nearest words: its sentence, the one before, the heading."""
-    manuscript, found = definitions.manuscript, []
-    symbol = head.symbol
+    manuscript, symbol = definitions.manuscript, head.symbol
+    found: list[Quantity] = []
+    if (variate := lone_symbol(symbol.sub)) and (defined := definitions.find(variate, False, statement)):
+        if rank(ranked := defined.statement.members[1].atoms) and defined.sure:
+            symbol = replace(symbol, sub=ranked)  # f_Y, where Y = X_{(k)}
     if head.power == "-1" and symbol.stem in ("F", "G") and head.arguments:
         return [Quantity("quantile", {"a": head.arguments[0]}, True)]
     if head.power:
@@ -104,7 +125,7 @@ def meant(definitions: Definitions, statement: Statement, head: Head) -> list[Qu
     start = statement.start
     wider = f"{manuscript.topic(start)} {manuscript.lead(start, 1)}"
     for words in (manuscript.just_before(start), manuscript.lead(start), wider):
-        options = quantities(symbol, head.arguments, words)
+        options = quantities(symbol, head.arguments, words, definitions.primed)
         if any(named(option.role, words) for option in options):
             usual = bool(found) and found[0].sure and found[0].role in CURVES and options[0].role in CURVES
             return found if words is wider and usual else options
@@ -121,8 +142,15 @@ class _Reader:
         )
         self.head = definitions.heads.get(statement)
         self.lead = definitions.manuscript.lead(statement.start, 1)
+        manuscript = definitions.manuscript
+        self.section = manuscript.prose[
+            max(manuscript.section(statement.start), statement.start - 3000) : statement.start
+        ]
         self.found = meant(definitions, statement, self.head) if self.head else []
         if self.head and self.head.symbol.name in notation.parameters and not self.head.arguments:
+            self.found = []
+        slots = (row for quantity in self.found[:1] for row in quantity.slots.values())
+        if any((symbol := lone_symbol(row)) and symbol.name in notation.parameters for row in slots):
             self.found = []
         slots = (row for quantity in self.found[:1] for row in quantity.slots.values())
         self.words.kept |= {symbol.name for row in slots if (symbol := lone_symbol(row))}
@@ -132,6 +160,16 @@ class _Reader:
         self.words.doubts = []
         return self.words.read(member.atoms), self.words.doubts
 
+    def spelled_out(self) -> Iterator[tuple[int, Node]]:
+        """The members that say what the left side means, as E(X^r) does in m_r = E(X^r) = ..."""
+        members, known = self.statement.members, self.words.kept - {*self.notation.parameters}
+        for index, member in enumerate(members[1:-1], 1):
+            with suppress(Unreadable):
+                tree, doubts = self.side(member)
+                reading = Reading(self.statement, member, (tree,), tree, self.words.lets)
+                if reading.uses(tree) and reading.names(tree) <= known and not doubts:
+                    yield index, tree
+
     def left(self) -> tuple[list[Node], str, list[str], Sequence[Member]]:
         """What the chain is about, its role, the doubts on that, and the members that remain."""
         members, head = self.statement.members, self.head
@@ -139,6 +177,10 @@ class _Reader:
             lefts = [self.words.quantity(quantity) for quantity in self.found]
             role = self.found[0].role
             doubts = [f"its left side is taken for the {role}"] * (not self.found[0].sure)
+            for index, tree in self.spelled_out():
+                if doubts and tree not in lefts:
+                    return [tree], "", [], members[index + 1 :]
+                lefts, doubts = list(dict.fromkeys([*[tree] * bool(doubts), *lefts, tree])), []
             return lefts, role, doubts, members[1:]
         if _LOG_LIKELIHOOD.fullmatch(spelling(members[0].atoms)):
             return [LOGLIK], "loglik", [], members[1:]
@@ -163,13 +205,15 @@ class _Reader:
                 members[1:],
             )
         if head and head.symbol.name in ("X", "x", "T", "t") and named("variate", self.lead):
-            level = next((name for name in "uU" if Atom(name) in _flat(members[-1].atoms)), "u")
+            level = next((name for name in "uU" if Atom(name) in flattened(members[-1].atoms)), "u")
             return (
-                [call("quantile", Name(level))],
+                [parsed(f"quantile({level})"), parsed(f"quantile(1 - {level})")],
                 "variate",
                 ["it is taken for the quantile function"],
                 members[1:],
             )
+        if (first := next(self.spelled_out(), None)) and not self.is_plain(members[0]):
+            return [first[1]], "", [], members[first[0] + 1 :]
         reason = Unreadable("its left side has no known meaning")
         for index, member in enumerate(members[:-1]):
             try:
@@ -189,6 +233,14 @@ class _Reader:
                 )
         raise reason
 
+    def is_plain(self, member: Member) -> bool:
+        """Whether a left side is about the model, in known symbols."""
+        with suppress(Unreadable):
+            tree = self.side(member)[0]
+            reading = Reading(self.statement, member, (tree,), tree, self.words.lets)
+            return reading.uses(tree) and reading.names(tree) <= self.words.kept
+        return False
+
     def derivatives(self, head: Head) -> list[Node]:
         """U_a and I_{ab}. Authors differ on the sign of the second kind."""
         names = [
@@ -201,7 +253,10 @@ class _Reader:
         if head.symbol.stem not in ("U", "I", "J", "L", "ell", "l", "V", "H", "S", "K"):
             return []
         first = Diff(LOGLIK, names[0])
-        return [Diff(first, names[1]), Neg(Diff(first, names[1]))] if names[1:] else [first]
+        if not names[1:]:
+            return [first]
+        expected = parsed(f"-n*E(diff(log(pdf(X)), {names[0]}, {names[1]}))")
+        return [Diff(first, names[1]), Neg(Diff(first, names[1])), *[expected] * ("expect" in self.lead)]
 
     def finished(self, reading: Reading) -> Reading:
         """With x for the variable of a curve, and a log-likelihood told from a likelihood by its form."""
@@ -213,6 +268,9 @@ class _Reader:
                 "loglik" if not product and getattr(reading.right, "op", "") in ("+", "-") else "likelihood"
             )
             reading = replace(reading, role=role, lefts=(parsed(ROLES[role][0]),))
+        if reading.role in ("loglik", "score") and _NEGATIVE.search(self.section):
+            lefts = (side for left in reading.lefts for side in (Neg(left), left))
+            reading = replace(reading, lefts=tuple(dict.fromkeys(lefts)))
         if reading.role in ("mle", "score"):
             reading = replace(reading, doubts=tuple(doubt for doubt in reading.doubts if doubt != HATS))
         if reading.role in (*CURVES, "order pdf", "order cdf") and self.head:
@@ -228,9 +286,15 @@ class _Reader:
         try:
             lefts, role, doubts, members = self.left()
         except Unreadable as error:
-            yield statement.members[-1], error
+            last = statement.members[-1]
+            with suppress(Unreadable):
+                right = self.side(last)[0]
+                error = Headless(str(error), Reading(statement, last, (right,), right, dict(words.lets)))
+            yield last, error
             return
         doubts = [*doubts, *[statement.doubt] * bool(statement.doubt)]
+        while len(members) > 1 and not _is_formula(members[-1], words.kept):
+            members = members[:-1]  # the mu of "= mu, say" only names the result
         for member in members:
             try:
                 right, own = self.side(member)
@@ -256,8 +320,9 @@ class _Reader:
                 yield member, self.finished(reading)
 
 
-def _flat(row: Sequence[Atom]) -> list[Atom]:
-    return [inner for atom in row for inner in (atom, *(a for arg in atom.args for a in _flat(arg)))]
+def _is_formula(member: Member, known: set[str]) -> bool:
+    head = read_head(member.atoms)
+    return head is None or head.symbol.name in (*known, "e") or not all(head.names)
 
 
 def read_claims(

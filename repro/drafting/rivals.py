@@ -12,7 +12,6 @@ import numpy as np
 
 from repro.drafting.grids import Record
 from repro.drafting.listings import Listing
-from repro.drafting.manuscript import Unreadable
 from repro.drafting.trials import Bench, Table
 from repro.evaluation.numpy import evaluate
 from repro.evaluation.outcomes import NoValue
@@ -32,6 +31,19 @@ _SHORT = {
     "frechet": "fr|fréchet|iw|inverseweibull",
     "burr_xii": "bxii|burr",
 }
+_GENERATORS = {
+    "exponentiated": "exponentiated|generali[sz]ed|e|g",
+    "marshall_olkin": "marshallolkin|moe|mo",
+    "kumaraswamy": "kumaraswamy|kum|kw|ku|k",
+    "beta": "beta|b",
+    "transmuted": "transmuted|t",
+}
+_UNIT = {"support": "(0, 1)", "parameters": {"a": "(0, inf)", "b": "(0, inf)"}}
+_ON_THE_UNIT_INTERVAL = {
+    "beta|b": {**_UNIT, "cdf": "beta_inc(x, a, b)/beta(a, b)"},
+    "kumaraswamy|kum|kw|k": {**_UNIT, "sf": "(1 - x^a)^b"},
+}
+_MOST_PARAMETERS = 4
 _TOLERANCE = 0.06  # in the log-likelihood, on top of what the printed digits allow
 
 
@@ -70,65 +82,70 @@ def reproduces(
 
 
 def _is_named(name: str, label: str) -> bool:
-    squeezed = re.sub(r"[\W_]|distribution", "", label.lower())
     initials = "".join(word[0] for word in name.split("_"))
-    return (
-        re.fullmatch(f"{name.replace('_', '')}|{initials}d?|{_SHORT.get(name, initials)}", squeezed)
-        is not None
-    )
+    return bool(re.fullmatch(f"{name.replace('_', '')}|{initials}d?|{_SHORT.get(name, initials)}", label))
 
 
-def _restated(name: str, own: Sequence[str], printed: Sequence[str]) -> Iterator[Table]:
+def _standard(label: str, bench: Bench, own: Sequence[str]) -> Iterator[Table]:
+    """What a label may name in the catalogue: a model, or a generator on one, as KwW does."""
+    models = [name for name in catalogue().own if name not in own and not bench.variants(name)[0].baseline]
+    yield from ({"extends": name} for name in models if _is_named(name, label))
+    patterns = {generator: f"(?:{prefix})(.+)" for generator, prefix in _GENERATORS.items()}
+    for generator, pattern in (patterns | {"geometric": "(.+?)(?:geometric|g)"}).items():
+        if generator not in own and (found := re.fullmatch(pattern, label)):
+            yield from ({"extends": generator, "baselines": [m]} for m in models if _is_named(m, found[1]))
+
+
+def _restated(table: Table, spans: Mapping[str, str], printed: Sequence[str]) -> Iterator[Table]:
     """A catalogue model in a table's own letters. Papers use a scale, a rate, or a power of either."""
-    taken = {old for old in own if old in printed}
+    own = list(spans)
     for order in permutations(printed):
-        if any(new != old and new in taken for old, new in zip(own, order, strict=True)):
+        pairs = dict(zip(own, order, strict=True))
+        if any(new != old and new in own for old, new in pairs.items()):
             continue
-        shape = dict(zip(own, order, strict=True)).get("shape")
-        forms = [
-            [
-                new,
-                f"1/{new}",
-                *([f"{new}^(-1/{shape})", f"{new}^(1/{shape})"] if shape and old == "scale" else []),
-            ]
-            if old in ("scale", "rate") and old != new
-            else [new]
-            for old, new in zip(own, order, strict=True)
-        ]
-        ranges = {
-            new: "(-inf, inf)" if old == "mu" else "(0, inf)" for old, new in zip(own, order, strict=True)
-        }
+        shape, forms = pairs.get("shape") or pairs.get("c"), []
+        for old, new in pairs.items():
+            powers = [f"{new}^(-1/{shape})", f"{new}^(1/{shape})"] if shape and old == "scale" else []
+            forms.append([new, f"1/{new}", *powers] if old in ("scale", "rate") and old != new else [new])
+        ranges = {new: spans[old] for old, new in pairs.items() if new != old}
         for values in product(*forms):
             fix = {old: value for old, value in zip(own, values, strict=True) if old != value}
-            yield {
-                "extends": name,
-                "parameters": {k: v for k, v in ranges.items() if k not in own},
-                "fix": fix,
-            }
+            yield {**table, "parameters": ranges, "fix": table.get("fix", {}) | fix}
+
+
+def _spans(model: Model) -> dict[str, str]:
+    return {name: span.text for name, span in model.parameters.items()}
+
+
+def _orders(printed: Sequence[str], parameters: Sequence[str]) -> Iterator[dict[str, str]]:
+    return (dict(zip(printed, order, strict=True)) for order in islice(permutations(parameters), 120))
 
 
 def candidates(
     record: Record, bench: Bench, own: Sequence[str]
 ) -> Iterator[tuple[Table | str, dict[str, str]]]:
     """Models that the row may fit, each with the names that it gives to the row's estimates."""
-    printed = list(record.estimates)
-    numbered = printed[0].isdigit()
+    printed, label = list(record.estimates), re.sub(r"[\W_]|distribution", "", record.label.lower())
+    letters = {key: f"p{key}" if key.isdigit() else key for key in printed}
     for name in own:
         parameters = list(bench.variants(name)[0].parameters)
-        if len(parameters) == len(printed) and (numbered or {*parameters} == {*printed}):
-            orders = islice(permutations(parameters), 24) if numbered else [tuple(printed)]
-            yield from ((name, dict(zip(printed, order, strict=True))) for order in orders)
-    letters = {key: f"p{key}" if numbered else key for key in printed}
-    for name in (name for name in catalogue().own if _is_named(name, record.label) and name not in own):
-        with suppress(Unreadable):
-            parameters = list(bench.variants(name)[0].parameters)
-            if len(parameters) == len(printed) and not bench.variants(name)[0].baseline:
-                yield from (
-                    (name, dict(zip(printed, order, strict=True))) for order in permutations(parameters)
-                )
-                yield from ((table, letters) for table in _restated(name, parameters, list(letters.values())))
-    for name in own[:1]:
+        if {*parameters} == {*printed}:
+            yield name, letters
+        elif len(parameters) == len(printed) and (printed[0].isdigit() or label == name.replace("_", "")):
+            yield from ((name, names) for names in _orders(printed, parameters))
+    for pattern, table in _ON_THE_UNIT_INTERVAL.items():
+        if re.fullmatch(pattern, label) and len(printed) == 2:
+            yield from ((table, names) for names in _orders(printed, "ab"))
+    for table in _standard(label, bench, own) if len(printed) <= _MOST_PARAMETERS else ():
+        spans = _spans(bench.variants(table)[0])
+        if len(spans) == len(printed) + 1 and spans.pop("scale", None):
+            table = {**table, "fix": {"scale": "1"}}
+        if len(spans) == len(printed):
+            model = table["extends"] if len(table) == 1 else table
+            yield from ((model, names) for names in _orders(printed, list(spans)))
+            yield from ((restated, letters) for restated in _restated(table, spans, list(letters.values())))
+    for name in own:
         absent = [p for p in bench.models[name]["parameters"] if p not in printed]
-        if absent and len(absent) <= 4 and {*printed} < {*bench.models[name]["parameters"]}:
+        if 0 < len(absent) <= 4 and {*printed} < {*bench.models[name]["parameters"]}:
             for values in product("10", repeat=len(absent)):
                 yield {"extends": name, "fix": dict(zip(absent, values, strict=True))}, letters

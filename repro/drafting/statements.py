@@ -13,11 +13,13 @@ from repro.drafting.manuscript import Manuscript, Passage, Unreadable
 ORDERS = ("<", ">", "\\le", "\\ge", "\\in", "\\ne")
 FAULT = "\\fault"
 _LOOSE = ("\\approx", "\\simeq", "\\sim", "\\propto", "\\cong", "\\to", "\\rightarrow")
-_IMPLIES = ("\\Rightarrow", "\\implies", "\\iff", "\\Leftrightarrow", "\\Longrightarrow")
+_IMPLIES = ("\\Rightarrow", "\\implies", "\\iff", "\\Leftrightarrow", "\\Longrightarrow", "\\therefore")
 _OPERATORS = ("=", "+", "-", "*", "/")
 _DISPLAY = "\\display"
 _BREAKS = (ROW, GAP, _DISPLAY)
-_CONNECTIVE = re.compile(r"(for|and|where|with|if|when|whenever|provided|or|so|otherwise|then|which|as)\b")
+_CONNECTIVE = re.compile(
+    r"(for|and|where|with|if|when|whenever|provided|or|so|otherwise|then|which|as|say)\b"
+)
 _STRAY = re.compile(r"\s*(?:[*+]\s*[\\$(\[]|\\(?:times|cdot|frac|left|[bB]ig))")
 
 
@@ -66,7 +68,8 @@ def _runs(manuscript: Manuscript) -> Iterator[list[tuple[str, Passage]]]:
     for passage in manuscript.passages:
         last = run[-1][1] if run else passage
         gap = manuscript.text[last.end : passage.start].strip() if last.group != passage.group else ""
-        if gap not in ("", ",", "=", "*", "+", "×"):
+        introduces = gap == "," and passage.display and not last.display
+        if introduces or gap not in ("", ",", "=", "*", "+", "×"):
             yield run
             run, gap = [], ""
         run.append((gap, passage))
@@ -85,7 +88,7 @@ def _passage_atoms(body: str) -> Atoms:
 
 
 def _only_branch(row: Atoms) -> Atoms:
-    """A formula by cases, all but one of them 0 or 1, is that one case with its condition."""
+    """A formula by cases, all but one of them 0, 1 or for one value of a parameter, is that one case."""
     for index, atom in enumerate(row):
         if atom.text == "\\cases":
             before = row[: index - 1] if row[index - 1 : index] == (Atom("\\{"),) else row[:index]
@@ -96,6 +99,8 @@ def _only_branch(row: Atoms) -> Atoms:
             ):
                 return _only_branch((*before[:-1], replace(atom, text="\\binom"), *row[index + 2 :]))
             branches = [b for b in atom.args if spelled(pieces(b, GAP, ",", ";", WORD)[0]) not in ("0", "1")]
+            if len(branches) > 1:
+                branches = [branch for branch in branches if not _has(branch, "=")]
             if len(branches) == 1 and before[-1:] == (Atom("="),):
                 return (*before, *branches[0], Atom(","), *row[index + 1 :])
     return row
@@ -122,6 +127,7 @@ def _segments(row: Sequence[Atom]) -> Iterator[tuple[set[str], list[Atom]]]:
                 yield marks, segment
                 marks, segment = set(), []
             marks |= {"where"} if re.match("where|with", atom.word) else set()
+            marks |= {"dot"} if atom.text == "." else set()
             marks.add("inside" if depth else atom.text if atom.text in _BREAKS else "stop")
         elif segment or atom.text != SPACE:
             segment.append(atom)
@@ -143,6 +149,13 @@ def _clauses(row: Sequence[Atom]) -> list[_Clause]:
     return [part for clause in clauses for part in _without_condition(clause)]
 
 
+def _is_remark(segment: list[Atom]) -> bool:
+    """Words, a lone symbol, a number, or a condition in brackets: nothing that could be a lost factor."""
+    marks = {atom.text for atom in segment}
+    short = len(marks - {"_", SPACE}) == 1 or re.fullmatch(r"\(?[\d.]+\)?", spelled(segment))
+    return bool(short or marks & {WORD, "\\dots", "=", *ORDERS, *_LOOSE})
+
+
 def _continues(clause: _Clause, marks: set[str], segment: list[Atom]) -> bool:
     """Whether the segment carries on the clause. Where that is unclear, the clause gets a doubt."""
     first, sides = segment[0].text, pieces(segment, "=")
@@ -151,6 +164,11 @@ def _continues(clause: _Clause, marks: set[str], segment: list[Atom]) -> bool:
         return True
     if first == "+" or (first == "-" and not relates and clause.has("=") and not marks <= {"stop", GAP}):
         return True
+    if marks == {"dot", "stop"} and clause.has("=") and not relates and not _is_remark(segment):
+        clause.atoms.append(Atom("*"))
+        return True
+    if "stop" in marks and clause.has("=") and not (relates or len(sides) > 1 or _is_remark(segment)):
+        clause.doubt = "what follows it may belong to it"
     if "stop" in marks or not clause.has("="):
         return False
     if first == "-" and not relates:

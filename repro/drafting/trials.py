@@ -34,6 +34,7 @@ class Bench:
         self.models: dict[str, Table] = {}
         self.work = 0.0
         self._libraries: dict[str, Library] = {}
+        self._verdicts: dict[str, Verdict] = {}
         self._surveys: dict[str, Survey] = {}
 
     def library(self, models: Mapping[str, Table]) -> Library:
@@ -60,11 +61,13 @@ class Bench:
         return found.printed
 
     def is_distribution(self, model: Table) -> Verdict:
-        variants = self.variants(model)
-        if self.work > _IN_ALL:
-            return Verdict.INCONCLUSIVE
-        self.work += _SURVEY / 4
-        return check_model("_", variants, _SEED).verdict
+        if (key := repr(model)) not in self._verdicts:
+            variants = self.variants(model)
+            if self.work > _IN_ALL:
+                return Verdict.INCONCLUSIVE
+            self.work += _SURVEY / 8
+            self._verdicts[key] = check_model("_", variants, _SEED).verdict
+        return self._verdicts[key]
 
     def glance(self, claim: Table, model: Table) -> list[Outcome]:
         """The claim at two mild points, to few digits."""
@@ -74,9 +77,13 @@ class Bench:
         self.work += sum(outcome.work + 1000 for outcome in outcomes)
         return outcomes
 
-    def seems_true(self, claim: Table, model: Table) -> bool:
+    def at_a_glance(self, claim: Table, model: Table) -> bool | None:
+        """Whether the claim seems true, or None if that was not decided."""
+        if "at" in claim:
+            self.statement(claim, model)
+            return None
         kinds = {outcome.kind for outcome in self.glance(claim, model)}
-        return Kind.AGREE in kinds and not any(kind.failed for kind in kinds)
+        return False if any(kind.failed for kind in kinds) else Kind.AGREE in kinds or None
 
     def survey(self, claim: Table, model: Table) -> Survey:
         if (key := repr((claim, model))) not in self._surveys:
@@ -86,7 +93,7 @@ class Bench:
         return self._surveys[key]
 
     def holds(self, claim: Table, model: Table) -> bool:
-        if "at" not in claim and not self.seems_true(claim, model):
+        if "at" not in claim and not self.at_a_glance(claim, model):
             return False
         survey = self.survey(claim, model)
         return bool(survey.outcomes) and conclude(survey).verdict is Verdict.HOLDS
