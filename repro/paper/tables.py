@@ -68,7 +68,7 @@ class TableSection(Section):
 
 @dataclass(frozen=True)
 class Row:
-    """One fit. `cells` holds the statistics by key. A row without a `model` is checked by arithmetic alone."""
+    """One fit. `cells` holds the statistics by key. Without a `model`, only arithmetic is checked."""
 
     label: str
     model: Model | None

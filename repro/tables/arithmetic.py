@@ -1,19 +1,19 @@
-"""Level 1: cells that follow from other printed cells, compared as intervals."""
+"""Level 1: information criteria, and cells that two tables print, compared as intervals."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from functools import partial
+from dataclasses import replace
 
-from repro.checks import Check, Diagnosis, Verdict
+from repro.checks import Check, Diagnosis
 from repro.evaluation.outcomes import Undecided
 from repro.paper.printed import Printed
-from repro.paper.tables import LIKELIHOODS
-from repro.tables.criteria import AICC, KS_TAILS, NAMES, PENALTIES, chi2_tail, correction
+from repro.paper.tables import LIKELIHOODS, Table
+from repro.tables.criteria import AICC, NAMES, PENALTIES, correction, short_name
 from repro.tables.digits import transpositions
-from repro.tables.readings import Reading, decimal
-from repro.tables.recomputed import distance_at_estimates, loglik_at_estimates, vetted
+from repro.tables.readings import Reading
+from repro.tables.recomputed import loglik_at_estimates, vetted
 from repro.tables.rounding import around
 from repro.tables.study import DATA_SLACK, Case, explained, title
 
@@ -27,7 +27,7 @@ def criterion(case: Case, key: str) -> Check:
     if not penalties:
         raise Undecided(f"{NAMES[key]} has no value for k = {row.k} and n = {case.study.n}")
     deviances = [
-        (f"the printed {_short(form)}", loglik.times(-2)) for form, _, loglik in case.printed_loglik()
+        (f"the printed {short_name(form)}", loglik.times(-2)) for form, _, loglik in case.printed_loglik()
     ]
     aic = [Reading.of(row.cells["aic"]).plus(-2 * row.k)] if key != "aic" and "aic" in row.cells else []
     level = 1
@@ -49,10 +49,6 @@ def criterion(case: Case, key: str) -> Check:
             check, *_other_counts(case, key, deviance), *_other_source(case, printed, penalties)
         )
     return vetted(case, check, "loglik") if level == 2 else check
-
-
-def _short(form: str) -> str:
-    return NAMES[form].removeprefix("the ")
 
 
 def _penalties(case: Case, key: str) -> Iterator[tuple[str, float]]:
@@ -106,132 +102,21 @@ def _other_source(case: Case, printed: Printed, penalties: dict[str, float]) -> 
         for other in transpositions(cell):
             deviance = Reading.of(other).times(-2 / LIKELIHOODS[form])
             if any(deviance.plus(penalty).admits(printed) for penalty in penalties.values()):
-                text = f"It follows from {other.text}, which is the printed {cell.text} with two digits transposed."
+                slip = f"the printed {cell.text} with two digits transposed"
+                text = f"It follows from {other.text}, which is {slip}."
                 yield Diagnosis("transposed-digits", text)
                 return
 
 
-def _ratio(case: Case, target: Printed | None) -> tuple[Reading, int]:
-    """Twice the log-likelihood of the larger model less that of the smaller, and the level that it is of."""
-    pair = sorted((case, case.study.cases[case.row.against or ""]), key=lambda each: each.row.k)
-    printed = [each.printed_loglik(borrow=True) for each in pair]
-    small, large = (
-        forms[0][2].times(2)
-        if forms
-        else loglik_at_estimates(each, 2, (math.inf, math.inf) if target else None)
-        for each, forms in zip(pair, printed, strict=True)
+def _unpadded(table: Table, key: str, cell: Printed) -> Printed:
+    """The cell without a last zero that only fills the column, as every cell of its length ends in one."""
+    decimals = len(cell.decimal.partition(".")[2])
+    column = [row.cells[key].decimal for row in table.rows if key in row.cells]
+    alike = [text for text in column if len(text.partition(".")[2]) == decimals]
+    is_padded = (
+        decimals > 1 and len(alike) > 1 and all(text.endswith("0") and "E" not in text for text in alike)
     )
-    ratio = Reading(
-        large.value - small.value, large.lo - small.hi, large.hi - small.lo, large.slack + small.slack
-    )
-    return ratio, 1 if all(printed) else 2
-
-
-def _from_logliks(level: int) -> str:
-    return (
-        "the printed log-likelihoods" if level == 1 else "the log-likelihoods, recomputed where not printed"
-    )
-
-
-def likelihood_ratio(case: Case, key: str) -> Check:
-    printed = case.row.cells[key]
-    ratio, level = _ratio(case, printed)
-    readings = [ratio, ratio.through(lambda value: -value, "the same difference with the other sign")]
-    check = case.judge(key, level, printed, readings, _from_logliks(level))
-    if check.verdict.failed and ratio.times(0.5).admits(printed):
-        return explained(
-            check, Diagnosis("convention", "It is the difference of the log-likelihoods, not twice that.")
-        )
-    return check
-
-
-def ratio_p(case: Case, key: str) -> Check:
-    row, printed = case.row, case.row.cells[key]
-    other = case.study.cases[row.against or ""].row
-    if not (df := abs(row.k - other.k)):
-        raise Undecided("the two models have as many parameters as each other, so there is no χ² test")
-    if "lr" in row.cells:
-        ratio, level, source = Reading.of(row.cells["lr"]), 1, "the printed likelihood ratio"
-    else:
-        ratio, level = _ratio(case, printed)
-        source = _from_logliks(level)
-
-    def tail(df: int) -> Reading:
-        return ratio.through(partial(chi2_tail, df=df), f"the tail of χ² on {df} degrees of freedom")
-
-    readings = [
-        tail(df),
-        ratio.through(lambda value: chi2_tail(-value, df), "the tail at the ratio's absolute value"),
-    ]
-    readings = readings[: 1 + (ratio.value < 0)]
-    if _is_on_edge(*sorted((case, case.study.cases[other.label]), key=lambda each: each.row.k)):
-        mixture = "an equal mixture of two χ² tails, as for a null value on the boundary"
-        readings.append(
-            ratio.through(lambda v: (chi2_tail(v, df) + (df > 1 and chi2_tail(v, df - 1))) / 2, mixture)
-        )
-    check = case.judge(key, level, printed, readings, source)
-    fitting = [
-        m for m in range(1, max(row.k, other.k) + 2) if check.verdict.failed and tail(m).admits(printed)
-    ]
-    if len(fitting) == 1:
-        text = f"It would follow with {fitting[0]} degrees of freedom; the models differ by {df} parameters."
-        return explained(check, Diagnosis("k", text))
-    return check
-
-
-def _is_on_edge(null: Case, alternative: Case) -> bool:
-    inner, outer = null.row.model, alternative.row.model
-    spans = outer.parameters.items() if outer else ()
-    return inner is not None and any(inner.fixed.get(name) in (span.lo, span.hi) for name, span in spans)
-
-
-def ks_p(case: Case, key: str) -> Check:
-    study, printed = case.study, case.row.cells[key]
-    if not study.sizes:
-        raise Undecided("the sample size is not stated")
-    if "ks" in case.row.cells:
-        distances, level, source = [Reading.of(case.row.cells["ks"])], 1, "the printed KS"
-    else:
-        distances = [distance_at_estimates(case, "ks", (end, end)) for end in (0.0, 1.0)]
-        level, source = 2, f"the data at {case.source}"
-    readings = (
-        distance.through(partial(tail, n=n), way)  # type: ignore[call-arg]
-        for n in study.sizes
-        for way, tail in KS_TAILS.items()
-        for distance in distances
-    )
-    check = case.judge(key, level, printed, readings, source)
-    if check.verdict.failed and study.sample and not study.sample.complete:
-        raise Undecided("for censored data the p-value of KS has no agreed definition")
-    return vetted(case, check, "cdf") if level == 2 else check
-
-
-def chi2(case: Case, key: str) -> Check:
-    raise Undecided(case.study.obstacle or "the classes on which χ² was counted are not given")
-
-
-def chi2_p(case: Case, key: str) -> Check:
-    if "chi2" not in case.row.cells:
-        raise Undecided("no χ² is printed")
-    tail = Reading.of(case.row.cells["chi2"]).through(partial(chi2_tail, df=case.row.chi2_df or 1))
-    source = f"the printed χ² on {case.row.chi2_df} degrees of freedom"
-    return case.judge(key, 1, case.row.cells[key], [tail], source)
-
-
-def least_expected(case: Case, key: str) -> Check:
-    """The expected counts add up to n, and there is at least one class more than degrees of freedom."""
-    printed, classes = case.row.cells[key], (case.row.chi2_df or 1) + 1
-    if not case.study.sizes:
-        raise Undecided("the sample size is not stated")
-    if printed.ends[0] * classes <= (n := max(case.study.sizes)):
-        raise Undecided(
-            f"the classes are not given, though {classes} that each expect {printed.text} fit in n = {n}"
-        )
-    message = (
-        f"{classes - 1} degrees of freedom need {classes} classes or more, so the least expected count is at most "
-        f"{n / classes:.4g} for n = {n}, not {printed.text}."
-    )
-    return case.check(key, 1, Verdict.WRONG, message, printed=printed.decimal, computed=decimal(n / classes))
+    return replace(cell, decimal=cell.decimal[:-1]) if is_padded else cell
 
 
 def repeated(case: Case) -> Iterator[Check]:
@@ -244,8 +129,9 @@ def repeated(case: Case) -> Iterator[Check]:
             forms = [form for form in row.cells if form == key or {form, key} <= LIKELIHOODS.keys()]
             if not forms or key.startswith(("lr", "chi2")):
                 continue
-            reading = Reading.of(row.cells[forms[0]]).times(
-                LIKELIHOODS.get(key, 1) / LIKELIHOODS.get(forms[0], 1)
-            )
-            source = f"the {_short(forms[0])} of {row.cells[forms[0]].text} in {title(table)}"
+            factor = LIKELIHOODS.get(key, 1) / LIKELIHOODS.get(forms[0], 1)
+            reading = Reading.of(_unpadded(table, forms[0], row.cells[forms[0]])).times(factor)
+            own = Reading.of(_unpadded(case.study.table, key, printed))
+            reading = replace(reading, slack=max(printed.ends[0] - own.lo, own.hi - printed.ends[1], 0.0))
+            source = f"the {short_name(forms[0])} of {row.cells[forms[0]].text} in {title(table)}"
             yield case.judge(f"{key}/vs-{table.id}", 1, printed, [reading], source)

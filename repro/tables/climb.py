@@ -60,7 +60,7 @@ def probe(surface: Surface, z: Array, rows: Array, curve: Array = None) -> Runs:
 
 
 def steps(slope: Array, curve: Array, radius: Array) -> tuple[Array, Array, Array]:
-    """Newton's step, uphill and within `radius` along each axis of curvature; its gain; that of a unit step."""
+    """Newton's step, uphill and within `radius` along each axis of curvature; its gain; a unit step's."""
     values, axes = np.linalg.eigh(curve)
     along, stiffness = (slope[:, None, :] @ axes)[:, 0], np.abs(values)
     size = np.abs(along) + 1e-300
@@ -137,7 +137,7 @@ def polish(surface: Surface, start: Runs, iterations: int, tolerance: float, row
         going = (now.promise > tolerance) & (radius > 1e-10) & (idle < 16) & (iteration < iterations)
         if not going.all():
             runs[live] = now
-            parts = (live, now, aside, radius, strayed, idle, move, gain)
+            parts: Array = (live, now, aside, radius, strayed, idle, move, gain)
             live, now, aside, radius, strayed, idle, move, gain = (part[going] for part in parts)
         if not len(live):
             break

@@ -77,7 +77,7 @@ class Conclusion:
             against = f"{lowest}, against {self.aic[declared]:.3f} for {declared}"
             if any(case.row.method != "mle" for case in fits):
                 return Verdict.INCONCLUSIVE, f"{against}, but AIC does not rank least-squares fits."
-            if not fits[0].fit.confirmed:
+            if 2 * (fits[0].row.k - fits[0].fit.firm + FIT_SLACK) >= self.aic[declared]:
                 return Verdict.INCONCLUSIVE, f"{against}, which high precision could not confirm."
             return Verdict.WRONG, f"The paper's winner does not survive: {against}."
         if unranked:
@@ -106,10 +106,12 @@ class Conclusion:
     def _about_tests(self) -> Iterator[str]:
         judged = [test for test in self.tests if test["survives"] is not None]
         if judged and all(test["survives"] for test in judged):
-            yield f"Each likelihood-ratio test{' that can be redone' * (judged != self.tests)} keeps its outcome at the 5% level."
+            which = " that can be redone" * (judged != self.tests)
+            yield f"Each likelihood-ratio test{which} keeps its outcome at the 5% level."
         for test in (test for test in judged if not test["survives"]):
             outcome = "is now rejected" if test["p"] < LEVEL else "is no longer rejected"
-            yield f"Against {test['alternative']}, {test['null']} {outcome} at the 5% level (p = {test['p']:.3g})."
+            level = f"at the 5% level (p = {test['p']:.3g})"
+            yield f"Against {test['alternative']}, {test['null']} {outcome} {level}."
         if self.tests and not judged:
             yield "The likelihood-ratio tests cannot be redone."
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache
 
@@ -12,8 +13,9 @@ from repro.evaluation.arb import evaluate
 from repro.evaluation.numpy import Array
 from repro.evaluation.numpy.law import LogLaw
 from repro.evaluation.outcomes import NoValue, Undecided
-from repro.language.algebra import stable
-from repro.language.tree import Binder, Node, call
+from repro.language.algebra import complement, div, mul, neg, stable
+from repro.language.functions import WITHIN
+from repro.language.tree import INF, ONE, Bin, Binder, Call, Neg, Node, call, num, rewrite
 from repro.tables.objective import Objective
 
 _MOST_TERMS, _MOST_INTEGRALS = 200, 4
@@ -32,7 +34,7 @@ def is_confirmed(objective: Objective, theta: Array) -> bool | None:
         chosen = np.unique(np.linspace(0, x.shape[1] - 1, most).astype(int))
         for at, rough in zip(x[0, chosen], law.log(which, theta[None], x)[0, chosen], strict=True):
             if which != "pdf" and (abs(rough) < 1e-12 or rough == -np.inf):
-                continue  # the value is 0 or 1, and may lie beyond an end of the support, where no formula holds
+                continue  # 0 or 1, and maybe beyond an end of the support, where no formula holds
             try:
                 exact = _exact_log(law, which, theta, at)
             except Undecided:
@@ -48,12 +50,33 @@ def is_confirmed(objective: Objective, theta: Array) -> bool | None:
 
 def _exact_log(law: LogLaw, which: str, theta: Array, x: float) -> arb:
     values = dict(zip((*law.names, "x"), map(Fraction, (*theta.tolist(), x)), strict=True))
-    return evaluate(_logarithm(getattr(law.law, which)), values, _DIGITS, 2e5)
+    plain, careful = _logarithms(getattr(law.law, which))
+    with suppress(Undecided):
+        if (value := evaluate(plain, values, _DIGITS, 2e5)).rad() < 1e-8 or careful is plain:
+            return value
+    return evaluate(careful, values, _DIGITS, 2e5)
 
 
 @lru_cache(maxsize=64)
-def _logarithm(tree: Node) -> Node:
-    return call("log", stable(tree))
+def _logarithms(tree: Node) -> tuple[Node, Node]:
+    """The logarithm as it stands, and in a form that needs no 10^5 bits for 1 - (1 - e^-100000)^a."""
+    return call("log", stable(tree)), call("log", rewrite(stable(tree), _through_exp))
+
+
+def _through_exp(node: Node) -> Node:
+    match node:
+        case Bin("-", one, Bin("/", Call("beta_inc", (z, a, b)), whole)) if one is ONE:
+            if whole is call("beta", a, b):
+                return div(call("beta_inc", stable(complement(z)), b, a), whole)
+        case Bin("-", one, _) if one is ONE:
+            return stable(node)
+        case Bin("^", Call("exp", (z,)), exponent):
+            return call("exp", mul(exponent, z))
+        case Bin("^", Neg(Call("expm1")) | Bin("-") as base, exponent) if exponent.free:
+            rest, log = stable(complement(base)), call("log", base)
+            small = call(WITHIN, rest, num(Fraction(1, 2)), INF, call("log1p", neg(rest)), log, log)
+            return call("exp", mul(exponent, small))
+    return node
 
 
 def impossible_value(objective: Objective, theta: Array) -> float | None:

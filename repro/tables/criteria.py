@@ -87,3 +87,7 @@ def name_of(cell: str) -> str:
     """
     key, _, rest = cell.partition("/")
     return NAMES[key] + (f" of {rest.replace(',', ' and ')}" if rest and not rest.startswith("vs-") else "")
+
+
+def short_name(key: str) -> str:
+    return NAMES[key].removeprefix("the ")

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 
 from repro.checks import Check, Diagnosis
 from repro.evaluation.outcomes import NoValue
 from repro.paper.printed import Printed
-from repro.paper.tables import CRITERIA, LIKELIHOODS
+from repro.paper.tables import CRITERIA
+from repro.tables.causes import Failures, caused, reading_of, traced
 from repro.tables.criteria import PENALTIES, name_of
 from repro.tables.digits import SLIPS
-from repro.tables.misreadings import other_data, other_estimates
-from repro.tables.readings import Reading
+from repro.tables.misreadings import other_estimates
+from repro.tables.other_data import other_data
 from repro.tables.study import Case, Study, explained
 from repro.tables.variances import printed_cells
 
@@ -29,16 +29,16 @@ def diagnosed(study: Study, checks: list[Check]) -> list[Check]:
         if row not in elsewhere or elsewhere[row].kind == "listing"
     }
     done = {}
-    for (row, cell), check in failed.items():
+    for (row, _), check in failed.items():
         case, is_arithmetic = study.cases[row], check.evidence["level"] == 1
-        if (found := elsewhere.get(row)) and (
-            not is_arithmetic or any(d.kind == "n" for d in check.diagnoses)
-        ):
-            check = explained(check, found)
+        kinds = {diagnosis.kind for diagnosis in check.diagnoses}
+        if (found := elsewhere.get(row)) and ("n" in kinds if is_arithmetic else "convention" not in kinds):
+            kept = tuple(diagnosis for diagnosis in check.diagnoses if diagnosis.kind != "unreachable")
+            check = explained(replace(check, diagnoses=kept), found)
         if not is_arithmetic and (found := misread.get(row)):
-            check = _caused(explained(check, found), cells.get((row, "estimates")))
-        if cell in CRITERIA and is_arithmetic:
-            check = _after_source(case, check, failed)
+            check = caused(explained(check, found), cells.get((row, "estimates")))
+        if is_arithmetic:
+            check = traced(study, check, failed)
         if all(d.kind in ("n", "unreachable") for d in check.diagnoses) and not elsewhere.get(row):
             check = explained(check, *[*_misplaced(study, check, failed), *_mistyped(case, check)][:1])
         done[check.id] = check
@@ -53,36 +53,11 @@ def _misread(case: Case) -> Diagnosis | None:
         return None
 
 
-def _caused(check: Check, cause: Check | None) -> Check:
-    if cause is None or cause.id == check.id or not cause.verdict.failed:
-        return check
-    return replace(check, evidence={**check.evidence, "cause": cause.id})
-
-
-def _reading(check: Check) -> Reading:
-    lo, hi = check.evidence.get("range", (math.nan, math.nan))
-    ends = (-math.inf if lo is None else lo, math.inf if hi is None else hi)
-    return Reading(math.nan, *ends, check.evidence.get("slack", 0.0))
-
-
 def _printed(case: Case, check: Check) -> Printed | None:
     return printed_cells(case).get(check.evidence["cell"].partition("/vs-")[0])
 
 
-def _after_source(case: Case, check: Check, failed: Mapping[tuple[str, str], Check]) -> Check:
-    """A criterion that agrees with the data, where the log-likelihood that it should follow from does not."""
-    key, n = check.evidence["cell"], case.study.n
-    for form, factor in LIKELIHOODS.items():
-        if (source := failed.get((case.row.label, form))) and n and source.evidence["level"] == 2:
-            deviance = _reading(source).times(-2 / factor)
-            ours = (deviance.plus(penalty(case.row.k, n)) for penalty in PENALTIES[key].values())
-            if any(reading.admits(case.row.cells[key]) for reading in ours):
-                text = f"It agrees with the data: the slip is in {name_of(form)}, which does not."
-                return _caused(replace(check, diagnoses=(Diagnosis("source-cell", text),)), source)
-    return check
-
-
-def _misplaced(study: Study, check: Check, failed: Mapping[tuple[str, str], Check]) -> Iterator[Diagnosis]:
+def _misplaced(study: Study, check: Check, failed: Failures) -> Iterator[Diagnosis]:
     """Two failing cells of one row or one column, each of which has the other's value."""
     row, cell = check.evidence["row"], check.evidence["cell"]
     own = _printed(study.cases[row], check)
@@ -90,7 +65,7 @@ def _misplaced(study: Study, check: Check, failed: Mapping[tuple[str, str], Chec
         theirs = _printed(study.cases[other_row], other)
         if (other_row == row) == (other_cell == cell) or not (own and theirs):
             continue
-        if _reading(other).admits(own) and _reading(check).admits(theirs):
+        if reading_of(other).admits(own) and reading_of(check).admits(theirs):
             kind, where = (
                 ("swapped-columns", name_of(other_cell))
                 if other_row == row
@@ -99,7 +74,7 @@ def _misplaced(study: Study, check: Check, failed: Mapping[tuple[str, str], Chec
             yield Diagnosis(kind, f"This cell and that of {where} hold once they are exchanged.")
     if own and cell in CRITERIA and study.n:
         k = study.cases[row].row.k
-        deviance = _reading(check).plus(-next(iter(PENALTIES[cell].values()))(k, study.n))
+        deviance = reading_of(check).plus(-next(iter(PENALTIES[cell].values()))(k, study.n))
         for key, ways in PENALTIES.items():
             for way, penalty in ways.items():
                 if deviance.hi - deviance.lo < 0.1 and deviance.plus(penalty(k, study.n)).admits(own):
@@ -109,7 +84,7 @@ def _misplaced(study: Study, check: Check, failed: Mapping[tuple[str, str], Chec
 
 
 def _mistyped(case: Case, check: Check) -> Iterator[Diagnosis]:
-    printed, reading = _printed(case, check), replace(_reading(check), slack=0.0)
+    printed, reading = _printed(case, check), replace(reading_of(check), slack=0.0)
     if printed and reading.hi - reading.lo < 10 * (printed.ends[1] - printed.ends[0]) + 0.002:
         for kind, slips, how in SLIPS:
             for other in slips(printed):

@@ -37,7 +37,7 @@ MISTAKES = {
 
 
 def distances(law: LogLaw, sample: Sample, theta: Array) -> dict[str, Array]:
-    """Each form at each row of `theta`. For censored data there is only KS, from the Kaplan-Meier estimate."""
+    """Each form at each row of `theta`. Censored data have only KS, from the Kaplan-Meier estimate."""
     parts = [_distances(law, sample, theta[block]) for block in blocks(len(theta), sample.n)]
     return {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
 

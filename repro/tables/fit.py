@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice, product
 
 import numpy as np
@@ -17,10 +17,11 @@ from repro.tables.confirm import is_confirmed, is_proper
 from repro.tables.information import inverse_among, observed_information
 from repro.tables.objective import Objective, log_law, space_of
 from repro.tables.sample import Sample
-from repro.tables.search import SETTLED, search
+from repro.tables.search import SETTLED, Maxima, search
 from repro.tables.space import Box, Space
 
 _MOST_WHOLE_VALUES = 40
+_MODERATE, _REMOTE = np.log(1e6), np.log(1e30)
 
 
 @dataclass(frozen=True)
@@ -35,20 +36,29 @@ class Spike:
 class Fit:
     """`height` is the log-likelihood, or for least squares minus the scaled sum of squares.
 
-    `boundary` gives the end of its range that a parameter runs to. Where the likelihood is `unbounded`, the fit
-    is the best regular maximum; if there is none it is not `regular`, and is only a point on the way up.
-    `others` holds the heights of lower maxima.
+    `firm` is the greatest height that Arb confirms. `boundary` gives the end of its range that a parameter
+    runs to. Where the likelihood is `unbounded`, the fit is the best regular maximum; if there is none it is
+    not `regular`, and is only a point on the way up. A `limit` is higher, but only at absurd parameters.
     """
 
     estimates: dict[str, float]
     height: float
+    firm: float
     se: dict[str, float | None]
     boundary: dict[str, float]
     singular: bool
     unbounded: Spike | None
     regular: bool
-    confirmed: bool
-    others: tuple[float, ...]
+    limit: Fit | None = None
+
+    @property
+    def confirmed(self) -> bool:
+        return self.firm >= self.height
+
+    @property
+    def destination(self) -> str:
+        ends = (f"{name} → " + f"{end:.6g}".replace("inf", "∞") for name, end in self.boundary.items())
+        return ", ".join(ends)
 
     @property
     def theta(self) -> Array:
@@ -63,8 +73,11 @@ class Fit:
             spike = f"as the density at {self.unbounded.x:g} is"
             remarks["unbounded"] = f"the likelihood is unbounded, {spike}, and {rest}"
         if self.boundary and self.regular:
-            ends = (f"{name} → " + f"{end:.6g}".replace("inf", "∞") for name, end in self.boundary.items())
-            remarks["boundary"] = f"the maximum is on the boundary ({', '.join(ends)})"
+            remarks["boundary"] = f"the maximum is on the boundary ({self.destination})"
+        if self.limit:
+            gain = self.limit.height - self.height
+            rise = f"the fit gains {gain:.2g} more in the limit {self.limit.destination}"
+            remarks["limit"] = f"{rise}, but only beyond 10^±6, and the best regular maximum is taken"
         if self.singular and self.regular:
             remarks["singular"] = "the information matrix is singular, so other estimates fit as well"
         return remarks
@@ -112,23 +125,65 @@ def _whole_values(model: Model, starts: Sequence[Array]) -> Iterator[Box]:
 def _fit_within(
     model: Model, sample: Sample, method: Method, seed: int, starts: Sequence[Array], box: Box
 ) -> Fit:
-    law, space = log_law(model), space_of(model, sample, box)
-    objective = Objective.on(law, sample, method)
-    if space.names:
-        hints = space.z(np.reshape(starts, (-1, len(space.names))), 1e-6)
-        found = search(law, space, sample, method, hints, np.random.default_rng(abs(seed)))
-        runs, spike = found.runs, found.spike
-    else:
-        nowhere = np.zeros((1, 0))
-        runs, spike = (
-            Runs(nowhere, objective.value(nowhere), nowhere, nowhere, np.zeros(1)),
-            np.full(1, np.nan),
+    """A likelihood that creeps upwards to absurd values of a parameter is searched again short of them.
+
+    If the best there is an ordinary maximum, that is the fit. If not, it is a witness that Arb can confirm.
+    """
+    space = space_of(model, sample, box)
+    best, z = _fit_in(space, model, sample, method, seed, starts)
+    gone = np.array([name in best.boundary for name in space.names], bool)
+    remote = gone & (np.abs(z) > (_REMOTE if best.confirmed else _MODERATE))
+    if best.unbounded or not remote.any():
+        return best
+    try:
+        near, z = _fit_in(
+            space.walled(np.where(remote, _MODERATE, np.inf)), model, sample, method, seed, starts
         )
-    theta = space.theta(runs.z)
+    except Undecided:
+        return best
+    if near.confirmed and near.regular and (np.abs(z[remote]) < 0.7 * _MODERATE).all() and not near.boundary:
+        return replace(near, limit=best) if best.height > near.height else near
+    return replace(best, firm=max(best.firm, near.firm))
+
+
+def _fit_in(
+    space: Space, model: Model, sample: Sample, method: Method, seed: int, starts: Sequence[Array]
+) -> tuple[Fit, Array]:
+    """The fit, and its coordinates."""
+    objective = Objective.on(log_law(model), sample, method)
+    hints = space.z(np.reshape(starts, (len(starts), len(space.names))), 1e-6)
+    maxima = search(objective.law, space, sample, method, hints, np.random.default_rng(abs(seed)))
+    runs, theta = maxima.runs, space.theta(maxima.runs.z)
+    at, regular, unbounded, confirmed = _chosen(objective, sample, maxima, theta)
+    varied = np.array([span.kind == "interval" for span in model.parameters.values()], bool)
+    gone, variances = varied & runs_off(runs[np.array([at])])[0], np.full(len(varied), np.nan)
+    if method == "mle" and (varied & ~gone).any():
+        information = observed_information(objective, theta[at, None])[0]
+        if not (np.diag(inverse_among(information, varied & ~gone))[varied & ~gone] > 0).all():
+            gone |= varied & (np.abs(runs.z[at]) > _MODERATE)
+        variances = np.diag(inverse_among(information, varied & ~gone))
+    found = Fit(
+        estimates=dict(zip(space.names, theta[at].tolist(), strict=True)),
+        height=float(runs.height[at]),
+        firm=float(runs.height[at]) if confirmed else -np.inf,
+        se={name: float(v**0.5) if v > 0 else None for name, v in zip(space.names, variances, strict=True)},
+        boundary=_ends(space, runs.z[at], gone),
+        singular=method == "mle" and not (variances[varied & ~gone] > 0).all(),
+        unbounded=unbounded,
+        regular=regular,
+    )
+    return found, runs.z[at]
+
+
+def _chosen(
+    objective: Objective, sample: Sample, maxima: Maxima, theta: Array
+) -> tuple[int, bool, Spike | None, bool]:
+    """The run that is the fit; whether it is regular; any spike above it; and whether Arb confirms it."""
+    runs, spike = maxima.runs, maxima.spike
     sound = [at for at in range(len(runs)) if np.isfinite(runs.height[at])]
     if not sound:
         raise Undecided("no parameters were found at which every value has a positive density")
-    sound = [at for at in sound if is_proper(law, theta[at], sample.x)]
+    sound = [at for at in sound if is_proper(objective.law, theta[at], sample.x)]
     if not sound:
         raise Undecided("where its likelihood is highest, the model is not a distribution")
     tame = [at for at in sound if np.isnan(spike[at])]
@@ -138,38 +193,16 @@ def _fit_within(
     regular = [at for at in tame if top is None or runs.promise[at] <= SETTLED]
     for at in regular + wild:
         if (confirmed := is_confirmed(objective, theta[at])) is not False:
-            break
-    else:
-        raise Undecided("high precision does not confirm the maximum that floating point found")
-    boundary = _boundary(space, runs[np.array([at])]) if space.names else {}
-    fixed = [name for name, span in model.parameters.items() if span.kind != "interval"]
-    boundary = {name: end for name, end in boundary.items() if name not in fixed}
-    free = np.array([name not in boundary and name not in fixed for name in space.names], bool)
-    variances = np.full(len(free), np.nan)
-    if method == "mle" and free.any():
-        variances = np.diag(inverse_among(observed_information(objective, theta[at, None])[0], free))
-    se = [float(np.sqrt(variance)) if variance > 0 else None for variance in variances]
-    return Fit(
-        dict(zip(space.names, theta[at].tolist(), strict=True)),
-        float(runs.height[at]),
-        dict(zip(space.names, se, strict=True)),
-        boundary,
-        method == "mle" and not (variances[free] > 0).all(),
-        unbounded,
-        at in regular,
-        bool(confirmed),
-        tuple(
-            float(runs.height[other]) for other in regular if other > at and runs.promise[other] <= SETTLED
-        ),
-    )
+            return at, at in regular, unbounded, bool(confirmed)
+    raise Undecided("high precision does not confirm the maximum that floating point found")
 
 
-def _boundary(space: Space, run: Runs) -> dict[str, float]:
-    """The end that each parameter runs to: the likelihood is flat in its coordinate, and that is far out."""
-    theta, found = space.theta(run.z), {}
-    for axis, is_out in zip(space.axes, runs_off(run)[0][[axis.at for axis in space.axes]], strict=True):
-        if is_out:
-            upper = (run.z[0, axis.at] > 0) != (axis.high and not axis.low)
+def _ends(space: Space, z: Array, gone: Array) -> dict[str, float]:
+    """The end of its range that each parameter that is `gone` runs to."""
+    theta, found = space.theta(z[None]), {}
+    for axis in space.axes:
+        if gone[axis.at]:
+            upper = (z[axis.at] > 0) != (axis.high and not axis.low)
             found[space.names[axis.at]] = float(np.ravel(space.ends(axis, theta)[int(upper)])[0])
     return found
 
@@ -177,5 +210,5 @@ def _boundary(space: Space, run: Runs) -> dict[str, float]:
 def runs_off(runs: Runs) -> Array:
     """For each run and coordinate, whether it is far out along a direction in which the surface is flat."""
     values, axes = np.linalg.eigh(runs.curve)
-    flat = (np.abs(values) < 1e-4)[:, None, :]
+    flat = (values < 1e-4)[:, None, :]
     return (np.where(flat, axes**2, 0.0).sum(axis=2) > 0.02) & (np.abs(runs.z) > 7)

@@ -58,6 +58,6 @@ def inverse(matrices: Array) -> Array:
 def inverse_among(matrices: Array, free: Array) -> Array:
     """`inverse`, holding fixed each parameter that is not `free`. Their rows and columns are nan."""
     found = np.full(matrices.shape, np.nan)
-    block = (..., *np.ix_(free, free))
+    block: Array = (..., *np.ix_(free, free))
     found[block] = inverse(matrices[block])
     return found

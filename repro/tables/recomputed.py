@@ -11,8 +11,9 @@ import numpy as np
 from repro.checks import Check, Diagnosis, Verdict
 from repro.evaluation.outcomes import Undecided
 from repro.paper.tables import LIKELIHOODS
+from repro.tables.certify import refutes
 from repro.tables.confirm import impossible_value, is_confirmed
-from repro.tables.criteria import NAMES
+from repro.tables.criteria import NAMES, short_name
 from repro.tables.distances import DEFINITIONS, MISTAKES
 from repro.tables.fit import Fit
 from repro.tables.objective import Objective
@@ -24,7 +25,7 @@ Target = tuple[float, float] | None
 
 
 def loglik_at_estimates(case: Case, factor: float, target: Target) -> Reading:
-    """`factor` times the log-likelihood. Where no estimates are printed, any within 0.01 of the best will do."""
+    """`factor` times the log-likelihood. Without printed estimates, any within 0.01 of the best will do."""
     reading = case.box.reading(case.box.loglik, "loglik", target)
     if not case.is_printed:
         reading = replace(reading, lo=reading.lo - FIT_SLACK)
@@ -39,14 +40,13 @@ def likelihood(case: Case, key: str) -> Check:
     printed, factor = case.row.cells[key], LIKELIHOODS[key]
     first, _, loglik = case.printed_loglik()[0]
     if first != key and (case.study.obstacle or case.row.model is None):
-        return case.judge(
-            key, 1, printed, [loglik.times(factor)], f"the printed {NAMES[first].removeprefix('the ')}"
-        )
+        return case.judge(key, 1, printed, [loglik.times(factor)], f"the printed {short_name(first)}")
     reading = loglik_at_estimates(case, factor, around(printed, DATA_SLACK, factor))
     if not math.isfinite(reading.lo):
         if (value := impossible_value(case.box.likelihood, case.box.centre)) is None:
             raise Undecided(f"the likelihood could not be computed at {case.source}")
-        message = f"At {case.source} the value {value:g} has no positive density, so {NAMES[key]} is not {printed.text}."
+        cause = f"the value {value:g} has no positive density"
+        message = f"At {case.source} {cause}, so {NAMES[key]} is not {printed.text}."
         return case.check(key, 2, Verdict.WRONG, message, printed=printed.decimal)
     check = vetted(case, case.judge(key, 2, printed, [reading], f"the data at {case.source}"), "loglik")
     if not check.verdict.failed:
@@ -57,7 +57,10 @@ def likelihood(case: Case, key: str) -> Check:
 
 
 def _is_proved(case: Case, key: str) -> bool:
-    return False
+    model, data = case.row.model, case.study.data
+    return bool(
+        model and data and refutes(model, data, case.estimates, case.row.cells[key], LIKELIHOODS[key])
+    )
 
 
 def _likelihood_diagnoses(case: Case, key: str, reading: Reading) -> Iterator[Diagnosis]:
@@ -114,6 +117,8 @@ def vetted(case: Case, check: Check, basis: str) -> Check:
         return check
     if not case.is_printed and (basis != "loglik" or case.fit.unbounded or case.row.method != "mle"):
         raise Undecided(f"no estimates are printed, and at the refitted ones it is {check.computed}")
+    if not case.is_printed and case.fit.remark and (check.evidence.get("gap") or 0.0) < 2:
+        raise Undecided(f"no estimates are printed, {case.fit.remark}, and the refit gives {check.computed}")
     x = np.unique(box.sample.x)[None]
     terms = box.likelihood if basis == "loglik" else Objective(box.law, [("cdf", x, np.ones(x.shape[1]))])
     sound = np.flatnonzero(np.isfinite(box.values(box.loglik, "loglik")))

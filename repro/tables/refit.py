@@ -7,12 +7,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from repro.checks import Check, Diagnosis, Verdict
+from repro.evaluation.numpy import Array
 from repro.evaluation.outcomes import Undecided
+from repro.tables.climb import Runs, polish, probe
 from repro.tables.confirm import impossible_value, is_confirmed, is_proper
 from repro.tables.fit import Fit
-from repro.tables.objective import Objective, sum_of_squares
+from repro.tables.objective import Objective, space_of, sum_of_squares
 from repro.tables.readings import decimal, finite
-from repro.tables.search import collapse
+from repro.tables.search import SETTLED, collapse
 from repro.tables.study import FIT_SLACK, Case
 
 
@@ -22,33 +24,36 @@ def estimates(case: Case) -> Check:
     point, height = box.cloud[1], float(objective.value(box.cloud[1:2])[0])
     if not fit.height - 1e-4 < height < np.inf:
         point, height = box.peak
-    holds = height >= fit.height - FIT_SLACK and fit.regular
-    what = "log-likelihood" if method == "mle" else "sum of squares"
     ours, best = (
-        h if method == "mle" else sum_of_squares(h, method, box.sample.n) for h in (height, fit.height)
+        each if method == "mle" else sum_of_squares(each, method, box.sample.n)
+        for each in (height, fit.height)
     )
+    what = "log-likelihood" if method == "mle" else "sum of squares"
     reach = f"Within their rounding the printed estimates reach a {what} of {ours:.8g}"
-    message = f"{reach}, and the best{' regular maximum' * bool(fit.unbounded)} is {best:.8g}."
-    verdict = Verdict.HOLDS if holds else Verdict.WRONG
-    if holds and box.strays and not is_proper(box.law, point, box.sample.x):
-        verdict, message = Verdict.WRONG, "At the printed estimates the model is not a distribution."
-    elif (
-        not fit.regular
-        and np.isfinite(height)
-        and not np.isnan(collapse(box.law, point[None], box.sample)[0])
-    ):
-        verdict = Verdict.INCONCLUSIVE
-        message = "Not decided, as the printed estimates lie where the likelihood grows without bound."
-    elif not holds and not np.isfinite(height):
+    message = f"{reach}, and the best{' regular maximum' * bool(fit.unbounded or fit.limit)} is {best:.8g}."
+    verdict = Verdict.WRONG
+    if height >= fit.height - FIT_SLACK and fit.regular:
+        if box.strays and not is_proper(box.law, point, box.sample.x):
+            message = "At the printed estimates the model is not a distribution."
+        else:
+            verdict = Verdict.HOLDS
+    elif not np.isfinite(height):
         if (value := impossible_value(box.likelihood, box.centre)) is None:
             raise Undecided("the likelihood could not be computed at the printed estimates")
-        message = f"At the printed estimates the value {value:g} has no positive density; the refit reaches {best:.8g}."
-    elif not holds and not (fit.confirmed and is_confirmed(objective, point)):
-        raise Undecided(
-            f"the refit reaches {best:.8g} against {ours:.8g}, which high precision could not confirm"
-        )
+        cause = f"the value {value:g} has no positive density"
+        message = f"At the printed estimates {cause}; the refit reaches {best:.8g}."
+    elif not fit.regular and not np.isnan(collapse(box.law, point[None], box.sample)[0]):
+        verdict = Verdict.INCONCLUSIVE
+        message = "Not decided, as the printed estimates lie where the likelihood grows without bound."
+    elif not (_is_beaten(case, objective, point, height) and is_confirmed(objective, point)):
+        raise Undecided(f"the refit reaches {best:.8g} against {ours:.8g}, which Arb could not confirm")
     elif not fit.regular:
         message = f"{reach} and are not a maximum: it rises to {best:.6g} and beyond."
+    diagnoses = list(_strays(case))
+    if verdict.failed and np.isfinite(height) and _is_summit(case, objective, point, height):
+        diagnoses.append(
+            Diagnosis("local-maximum", "The printed estimates are a local maximum, below the best.")
+        )
     return case.check(
         "estimates",
         3,
@@ -57,21 +62,37 @@ def estimates(case: Case) -> Check:
         point={name: f"{value:.10g}" for name, value in fit.estimates.items()},
         printed=decimal(ours),
         computed=decimal(best),
-        diagnoses=tuple(_diagnoses(case, fit, None if holds else height)),
+        diagnoses=(*diagnoses, *remarks(fit)),
         evidence={"gap": finite(max(0.0, fit.height - height))},
     )
 
 
-def _diagnoses(case: Case, fit: Fit, short: float | None) -> Iterator[Diagnosis]:
-    """`short` is the height of estimates that fall short."""
+def _strays(case: Case) -> Iterator[Diagnosis]:
     for name in case.box.strays:
         span = case.row.model.parameters[name].text if case.row.model else ""
         yield Diagnosis(
             "out-of-range", f"The estimate {name} = {case.estimates[name].text} is outside {span}."
         )
-    if short is not None and any(abs(short - other) < FIT_SLACK for other in fit.others):
-        yield Diagnosis("local-maximum", "The printed estimates are a local maximum, below the best.")
-    yield from remarks(fit)
+
+
+def _climbed(case: Case, objective: Objective, point: Array, steps: int) -> tuple[Array, Runs]:
+    space = space_of(case.box.model, case.box.sample)
+    surface = objective.surface(space)
+    run = polish(surface, probe(surface, space.z(point[None], 1e-4), np.zeros(1, int)), steps, 1e-6)
+    return space.theta(run.z)[0], run
+
+
+def _is_beaten(case: Case, objective: Objective, point: Array, height: float) -> bool:
+    """Whether Arb confirms a better fit: the best, or failing that one a few steps from the point."""
+    if case.fit.firm > height + FIT_SLACK:
+        return True
+    theta, run = _climbed(case, objective, point, 5)
+    return bool(run.height[0] > height + FIT_SLACK and not case.box.strays and is_confirmed(objective, theta))
+
+
+def _is_summit(case: Case, objective: Objective, point: Array, height: float) -> bool:
+    run = _climbed(case, objective, point, 20)[1]
+    return bool(abs(run.height[0] - height) < FIT_SLACK and run.promise[0] <= SETTLED)
 
 
 def remarks(fit: Fit) -> Iterator[Diagnosis]:

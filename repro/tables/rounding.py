@@ -99,7 +99,7 @@ class RoundingBox:
     def _pursued(
         self, statistic: Callable[[Array], Array], points: Array, values: Array, target: tuple[float, float]
     ) -> Array:
-        """More values, from differential evolution towards the target, unless that is plainly out of reach."""
+        """More values, from differential evolution towards the target, unless it is far out of reach."""
         known, rng = values[np.isfinite(values)], np.random.default_rng(0)
         if not len(known) or not (self.hi > self.lo).any():
             return values

@@ -13,11 +13,11 @@ from repro.paper.data import Dataset
 
 @dataclass(frozen=True)
 class Sample:
-    """Values in rising order, failures before censored values where they tie. Each stands for `weight` units."""
+    """Values in rising order, failures before censored values where they tie. No `weights` means 1 each."""
 
     values: tuple[float, ...]
     failed: tuple[bool, ...]
-    weight: tuple[float, float] = (1.0, 1.0)
+    weights: tuple[float, ...] = ()
 
     @classmethod
     def of(cls, values: Array, failed: Array = None) -> Sample:
@@ -49,26 +49,26 @@ class Sample:
     @cached_property
     def parts(self) -> list[tuple[str, Array, Array]]:
         """The likelihood's terms: "pdf" at the distinct failures and "sf" at the rest, with their counts."""
-        kinds = zip(("pdf", "sf"), (self.events, ~self.events), self.weight, strict=True)
-        counted = [
-            (which, *np.unique(self.x[mask], return_counts=True), weight) for which, mask, weight in kinds
-        ]
-        return [(which, x, counts * weight) for which, x, counts, weight in counted if len(x)]
+        weights, parts = np.array(self.weights or np.ones(self.n)), []
+        for which, mask in (("pdf", self.events), ("sf", ~self.events)):
+            if mask.any():
+                x, places = np.unique(self.x[mask], return_inverse=True)
+                parts.append((which, x, np.bincount(places, weights[mask])))
+        return parts
 
     def thinned(self, size: int) -> Sample:
-        """At most about `size` evenly spaced order statistics, weighted so as to stand for all."""
+        """About `size` order statistics, weighted to stand for all.
+
+        They are densest in the tails and include the extremes, on which a likelihood depends most.
+        """
         if self.n <= 1.5 * size:
             return self
-        kept, weight = [], []
-        for mask in (self.events, ~self.events):
-            at = np.flatnonzero(mask)
-            count = min(len(at), max(8, size * len(at) // self.n))
-            kept.append(at[((np.arange(count) + 0.5) * len(at) / max(count, 1)).astype(int)])
-            weight.append(len(at) / max(count, 1))
-        chosen = np.sort(np.concatenate(kept))
-        return Sample(
-            tuple(self.x[chosen].tolist()), tuple(self.events[chosen].tolist()), (weight[0], weight[1])
-        )
+        weights = np.zeros(self.n)
+        for at in filter(len, map(np.flatnonzero, (self.events, ~self.events))):
+            turns = np.linspace(0, np.pi / 2, max(8, size * len(at) // self.n))
+            edges = np.unique([1, len(at) - 1, *np.rint(len(at) * np.sin(turns) ** 2).astype(int)])
+            weights[at[(edges[:-1] + edges[1:] - 1) // 2]] = np.diff(edges)
+        return Sample(*(tuple(column[weights > 0].tolist()) for column in (self.x, self.events, weights)))
 
     @cached_property
     def steps(self) -> Array:

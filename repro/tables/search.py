@@ -31,8 +31,11 @@ def search(
     law: LogLaw, space: Space, sample: Sample, method: Method, hints: Array, rng: np.random.Generator
 ) -> Maxima:
     """`hints` are further starts, in the coordinates of `space`."""
-    k = len(space.names)
-    rough = Objective.on(law, sample.thinned(64 if method == "mle" else sample.n), method)
+    if not (k := len(space.names)):
+        nowhere = np.zeros((1, 0))
+        height = Objective.on(law, sample, method).value(nowhere)
+        return Maxima(Runs(nowhere, height, nowhere, np.zeros((1, 0, 0)), np.zeros(1)), np.full(1, np.nan))
+    rough = Objective.on(law, sample.thinned(80 if method == "mle" else sample.n), method)
     surface, whole = rough.surface(space), Objective.on(law, sample, method).surface(space)
     count = min(4 + 3 * k * k, 80)
     starts = np.vstack([scattered(Objective.on(law, sample.thinned(12)), space, sample, count, rng), hints])

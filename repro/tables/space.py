@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from copy import copy
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 
@@ -47,7 +48,7 @@ class Space:
     """Coordinates z for the parameters: lo + e^z, hi - e^z, a logistic curve between two ends, or sinh z.
 
     Where the support depends on parameters, `covers` (the least and the greatest value to keep inside it)
-    narrows their ranges, so that the edge of the likelihood is the end of an axis. `box` narrows them further.
+    narrows their ranges, so that the edge of the likelihood is the end of an axis. So does `box`.
     """
 
     def __init__(
@@ -65,6 +66,13 @@ class Space:
         self.axes = [_axis(self.names.index(name), *ends[name]) for name in _order(ends)]
         self.dependent = any(isinstance(end, Node) for axis in self.axes for end in (axis.lo, axis.hi))
         self._positive = all(axis.lo == 0 and not axis.high for axis in self.axes)
+        self._walls: Array = None
+
+    def walled(self, reach: Array) -> Space:
+        """The same space, with no value wherever a coordinate is further from 0 than its `reach`."""
+        other = copy(self)
+        other._walls = reach
+        return other
 
     def _end(self, end: Node | float, theta: Array) -> Array:
         return compiled(end)(dict(zip(self.names, theta.T, strict=True))) if isinstance(end, Node) else end
@@ -74,6 +82,7 @@ class Space:
 
     def theta(self, z: Array) -> Array:
         """The parameters, a row for each row of z; nan where the ends leave no room."""
+        z = z if self._walls is None else np.where(np.abs(z) > self._walls, np.nan, z)
         if self._positive:
             return np.exp(z)
         theta = np.zeros(z.shape)

@@ -48,7 +48,8 @@ def standard_fits(paper: Paper, name: str, seed: int = 0) -> dict[str, Any]:
     own = _winner(paper, name, seed)
     sentence = "No standard model could be fitted to these data."
     if models:
-        sentence = f"Of {len(models)} standard models, {models[0]['title']} has the lowest AIC, {models[0]['aic']:.2f}"
+        title, aic = models[0]["title"], models[0]["aic"]
+        sentence = f"Of {len(models)} standard models, {title} has the lowest AIC, {aic:.2f}"
         if own:
             better = sum(entry["aic"] < own["aic"] - 0.02 for entry in models)
             beaten = f"{better or 'none'} of them {'do' if better > 1 else 'does'} better"

@@ -160,7 +160,7 @@ class Case:
         message += f", taken as {reading.definition}" if is_told else ""
         evidence = {
             "range": [finite(reading.lo), finite(reading.hi)],
-            "gap": finite(gap),
+            "gap": finite(min(each.gap(printed) for each in (reading, *tried))),
             "slack": reading.slack,
         }
         check = self.check(

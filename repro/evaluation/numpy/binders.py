@@ -45,7 +45,7 @@ def function(node: Binder, compiled: Evaluate) -> Callable[..., Array]:
 
 def _sum(body: Body, lo: Array, hi: Array) -> Array:
     total = size = 0.0
-    settled = np.False_
+    settled: Array = np.False_
     for first in range(0, _MOST_TERMS, _BLOCK):
         index = lo + np.arange(first, first + _BLOCK)
         terms = np.where((index <= hi) & ~settled[..., None], body(index), 0.0)

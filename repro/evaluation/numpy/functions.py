@@ -127,7 +127,7 @@ def _log_gamma_q(s: Array, log_z: Array) -> Array:
 def _log_beta_i(log_z: Array, log_rest: Array, a: Array, b: Array) -> Array:
     """The log of the regularised incomplete beta function, from log z and log(1 - z)."""
     low = log_z < log_rest
-    log_w, p, q = np.where(low, log_z, log_rest), np.where(low, a, b), np.where(low, b, a)
+    log_w, p, q = np.minimum(log_z, log_rest), np.where(low, a, b), np.where(low, b, a)
     part = special.betainc(p, q, np.exp(log_w))
 
     def series(log_w: Array, p: Array, q: Array) -> Array:
@@ -212,7 +212,14 @@ def _gamma_slope(value: Array, s: Array, log_z: Array) -> Array:
 
 
 def _beta_slope(value: Array, log_z: Array, log_rest: Array, a: Array, b: Array) -> Array:
-    return np.exp(a * log_z + b * log_rest - special.betaln(a, b) - value)
+    """By log z, where 1 - z is taken to follow z."""
+    return np.exp(a * log_z + (b - 1) * log_rest - special.betaln(a, b) - value)
+
+
+def _log_beta_slope(a: Array, b: Array) -> Array:
+    """psi(a) - psi(a + b), which cancels for large a."""
+    expansion = -np.log1p(b / a) - b / a / (a + b) * (0.5 + (1 / a + 1 / (a + b)) / 12)
+    return np.where(a > 1e4, expansion, special.psi(a) - special.psi(a + b))
 
 
 #: (function, argument) -> the partial derivative, from the value and the arguments; None stands for zero.
@@ -235,13 +242,13 @@ PARTIALS: dict[tuple[str, int], Callable[..., Array]] = {
     ("log_sum", 0): lambda value, a, b, s: _sum_sign(a, b, s) * np.exp(a - value),
     ("log_sum", 1): lambda value, a, b, s: s * _sum_sign(a, b, s) * np.exp(b - value),
     ("log_gamma", 0): lambda value, z: special.psi(z),
-    ("log_beta", 0): lambda value, a, b: special.psi(a) - special.psi(a + b),
-    ("log_beta", 1): lambda value, a, b: special.psi(b) - special.psi(a + b),
+    ("log_beta", 0): lambda value, a, b: _log_beta_slope(a, b),
+    ("log_beta", 1): lambda value, a, b: _log_beta_slope(b, a),
     ("log_Phi", 0): lambda value, z: np.sqrt(2 / np.pi) / special.erfcx(-z / np.sqrt(2)),
     ("log_gamma_p", 1): _gamma_slope,
     ("log_gamma_q", 1): lambda value, s, log_z: -_gamma_slope(value, s, log_z),
-    ("log_beta_i", 0): lambda v, l, r, a, b: np.where(l < r, _beta_slope(v, l, r, a, b - 1), 0.0),
-    ("log_beta_i", 1): lambda v, l, r, a, b: np.where(l < r, 0.0, -_beta_slope(v, l, r, a - 1, b)),
+    ("log_beta_i", 0): lambda v, l, r, a, b: np.where(l < r, _beta_slope(v, l, r, a, b), 0.0),
+    ("log_beta_i", 1): lambda v, l, r, a, b: np.where(l < r, 0.0, -_beta_slope(v, r, l, b, a)),
     **{(WITHIN, at): lambda *_: None for at in range(3)},
     (WITHIN, 3): lambda value, x, lo, hi, *_: (x < lo) * 1.0,
     (WITHIN, 4): lambda value, x, lo, hi, *_: ((x >= lo) & (x <= hi)) * 1.0,

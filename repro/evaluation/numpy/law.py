@@ -115,9 +115,11 @@ class LogLaw:
         half = np.diff(edges)[..., None] / 2
         nodes, weights = edges[:, :-1, None] + half * (1 + _GAUSS[0]), half * _GAUSS[1]
         scale = (knots[-1] - knots[0]) / 4 or abs(knots[0]) or 1.0
-        ends = (lo, edges[:, :1]) if which == "cdf" else (edges[:, -1:], hi)
-        outer = [part[:, None, :] for part in double_exponential(*ends, 1 / 10, scale)]
-        pieces = [self._pieces(theta, *rule, with_slopes) for rule in (outer, (nodes, weights))]
+        first, last = (lo, edges[:, :1]) if which == "cdf" else (edges[:, -1:], hi)
+        far, far_weights = (part[:, None, :] for part in double_exponential(first, last, 1 / 10, scale))
+        pieces = [
+            self._pieces(theta, at, by, with_slopes) for at, by in ((far, far_weights), (nodes, weights))
+        ]
         order = slice(None, None, 1 if which == "cdf" else -1)
         logs, means = (np.concatenate([a, b[:, order]], axis=1) for a, b in zip(*pieces, strict=True))
         sums = np.logaddexp.accumulate(logs, axis=1)

@@ -162,8 +162,9 @@ class Logs:
 
     def _of_product(self, sign: int, powers: Counter[Node]) -> tuple[Node, Node]:
         signs = (self.sign(factor) for factor, exponent in powers.items() if exponent % 2)
+        start: Node = ONE if sign > 0 else _MINUS
         logs = [(self.log(factor), exponent) for factor, exponent in powers.items()]
-        return _sum_of(logs), reduce(mul, signs, ONE if sign > 0 else _MINUS)
+        return _sum_of(logs), reduce(mul, signs, start)
 
     def _of_call(self, node: Call) -> tuple[Node, Node] | None:
         values = lambda: map(self.value, node.args)  # noqa: E731
@@ -212,9 +213,9 @@ class Logs:
         pairs = [self._plainly(self.value(mild))] if mild is not ZERO else []
         if pairs and self._signs.of(mild):
             pairs[0] = pairs[0][0], self.sign(mild)
-        for part, sign in parts:
+        for part, own in parts:
             if not self._is_mild(part):
-                pairs.append((self.log(part), self.sign(part) if sign > 0 else neg(self.sign(part))))
+                pairs.append((self.log(part), self.sign(part) if own > 0 else neg(self.sign(part))))
         return reduce(_plus, pairs) if pairs else self._plainly(ZERO)
 
     def _of_one_plus(self, w: Node) -> tuple[Node, Node]:

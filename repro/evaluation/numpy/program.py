@@ -1,4 +1,4 @@
-"""A tree as a straight list of array operations, run forwards for its value and backwards for its gradient."""
+"""A tree as a list of array operations, run forwards for its value and backwards for its gradient."""
 
 from __future__ import annotations
 
@@ -65,7 +65,7 @@ class Program:
     def gradient(self, env: Env, names: tuple[str, ...], weights: Array = None) -> tuple[Array, list[Array]]:
         """The value, and its derivative by each name.
 
-        With `weights` along the last axis, which is that of `x`, the derivatives are those of the weighted sum.
+        With `weights` along the last axis, which is that of `x`, they are those of the weighted sum.
         """
         registers = self._run(env)
         adjoints: list[Array] = [None] * len(registers)

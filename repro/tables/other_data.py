@@ -1,0 +1,155 @@
+"""Other data on which a table would be right: another of the paper's data sets, or its own, altered."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from repro.checks import Diagnosis
+from repro.evaluation.outcomes import NoValue
+from repro.paper.data import Dataset
+from repro.tables.readings import Reading
+from repro.tables.sample import Sample
+from repro.tables.study import DATA_SLACK, Case, Study, title
+
+
+def claimed_loglik(case: Case) -> Reading | None:
+    """The log-likelihood that the row claims."""
+    if forms := case.printed_loglik(borrow=True):
+        return forms[0][2]
+    aic = case.row.cells.get("aic")
+    return Reading.of(aic).plus(-2 * case.row.k).times(-0.5) if aic else None
+
+
+def reproduces(case: Case, sample: Sample) -> bool:
+    """Whether the printed estimates give the printed log-likelihood on this sample."""
+    if not (claimed := claimed_loglik(case)) or not case.estimates or case.row.model is None:
+        return False
+    target = (claimed.lo - DATA_SLACK, claimed.hi + DATA_SLACK)
+    try:
+        box = case.box_on(sample)
+        rough = box.reading(box.loglik, "loglik")
+        is_near = abs(rough.value - claimed.value) < 3 * (rough.hi - rough.lo) + 1
+        found = box.reading(box.loglik, "loglik", target) if is_near else rough
+    except NoValue:
+        return False
+    return found.lo <= target[1] and found.hi >= target[0] and abs(found.value - claimed.value) < 5
+
+
+def _matching(study: Study, sample: Sample) -> list[str]:
+    """The rows that fail on their own data, and are reproduced on `sample`."""
+    cases = study.cases.values()
+    return [
+        c.row.label
+        for c in cases
+        if reproduces(c, sample) and not (study.sample and reproduces(c, study.sample))
+    ]
+
+
+def other_data(study: Study) -> Iterator[tuple[list[str], Diagnosis]]:
+    """Rows, with other data on which they are right. What explains half of the rows is said of them all."""
+    if study.data is None or study.sample is None:
+        return
+    for name, data in study.paper.data.items():
+        if name != study.data.name and data.values and (rows := _matching(study, Sample.from_data(data))):
+            text = f"On the data '{name}', {_agreement(rows)}."
+            partners = [table for table in study.paper.tables if table.data == name]
+            partner = next(
+                (t for t in partners if _matching(Study(study.paper, t, study.seed), study.sample)), None
+            )
+            if partner:
+                text += (
+                    f" {title(partner)} fits '{study.data.name}' likewise: the two tables' data are swapped."
+                )
+            is_whole = partner or 2 * len(rows) >= len(study.cases)
+            yield (
+                list(study.cases) if is_whole else rows,
+                Diagnosis("swapped-tables" if partner else "other-data", text),
+            )
+            return
+    if study.obstacle:
+        return
+    variants = [
+        (rows, kind, how) for kind, how, sample in _variants(study) if (rows := _matching(study, sample))
+    ]
+    if variants:
+        rows, kind, how = max(variants, key=lambda variant: len(variant[0]))
+        yield (
+            rows,
+            Diagnosis(kind, f"T{_agreement(rows)[1:]} {how}."),
+        )
+    elif study.data.n and study.data.n != study.n:
+        sizes = f"The listing has {study.n} values and the paper states {study.data.n}"
+        text = f"{sizes}, so the fit may be to others."
+        yield list(study.cases), Diagnosis("listing", text)
+
+
+def _agreement(labels: list[str]) -> str:
+    rows = f"row{'s' * (len(labels) > 1)} {', '.join(labels)}"
+    return f"the printed estimates give the printed log-likelihood in {rows}"
+
+
+def _variants(study: Study) -> Iterator[tuple[str, str, Sample]]:
+    data, sample = study.data, study.sample
+    assert data and sample
+    if data.repairs and data.listing:
+        yield (
+            "listing",
+            "on the listing as printed, unrepaired",
+            Sample.from_data(replace(data, observations=data.listing)),
+        )
+    if not sample.complete:
+        yield "other-data", "with the censored values taken as failures", Sample.of(sample.x)
+        yield "other-data", "with the censored values left out", Sample.of(sample.x[sample.events])
+        yield "other-data", "with failures and censored values exchanged", Sample.of(sample.x, ~sample.events)
+    for power in (1, 2, 3):
+        yield (
+            "other-data",
+            f"with the data divided by {10**power}",
+            Sample.of(sample.x / 10**power, sample.events),
+        )
+        yield (
+            "other-data",
+            f"with the data multiplied by {10**power}",
+            Sample.of(sample.x * 10**power, sample.events),
+        )
+    if shift := _shortfall(data, sample):
+        yield from _altered(study, sample, shift)
+
+
+def _shortfall(data: Dataset, sample: Sample) -> float:
+    """What the listing's sum lacks of that which the paper's own summary implies, to the data's decimals."""
+    key = next((key for key in ("sum", "mean") if key in data.summary), None)
+    if key is None:
+        return 0.0
+    implied = Reading.of(data.summary[key]).times(sample.n if key == "mean" else 1).plus(-sample.x.sum())
+    if implied.lo <= 0 <= implied.hi:
+        return 0.0
+    decimals = max(len(seen.value.partition(".")[2]) for seen in data.observations)
+    return next(
+        (v for d in range(decimals + 1) if implied.lo <= (v := round(implied.value, d)) <= implied.hi), 0.0
+    )
+
+
+def _altered(study: Study, sample: Sample, shift: float) -> Iterator[tuple[str, str, Sample]]:
+    """The one value which, changed so as to give the printed sum, best reproduces the printed likelihoods."""
+    _, places = np.unique(sample.x, return_index=True)
+    misses = []
+    for case in study.cases.values():
+        if case.estimates and case.row.model and sample.complete and (claimed := claimed_loglik(case)):
+            try:
+                box = case.box
+                old, new = (
+                    box.law.log("pdf", box.centre[None], x[None])[0] for x in (sample.x, sample.x + shift)
+                )
+            except NoValue:
+                continue
+            misses.append(np.abs(old.sum() + (new - old)[places] - claimed.value))
+    if misses:
+        at = places[np.log(np.fmin(misses, 1.0) + 1e-6).sum(axis=0).argmin()]
+        x = sample.x + shift * (np.arange(sample.n) == at)
+        which = f"{x[at]:g} for {sample.x[at]:g} fits best"
+        how = f"if one value is changed by {shift:+g}, as the paper's summary implies: {which}"
+        yield "listing", how, Sample.of(x)
