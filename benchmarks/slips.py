@@ -203,7 +203,8 @@ def plant(identity: Statement, seed: int) -> Iterator[Slip]:
                 statement = restated(identity, text(Relation(claim.op, claim.left, side)))
             except FormulaError:  # an index outside its sum, which the loader refuses
                 continue
-            yield Slip(kind, statement, truth(statement, identity, seed))
+            if statement.settings[0].core.free <= {*identity.settings[0].ranges, SAMPLE}:
+                yield Slip(kind, statement, truth(statement, identity, seed))
 
 
 def _with_child(node: Node, index: int, child: Node) -> Node:

@@ -15,12 +15,14 @@ from repro.claims.points import BLOCK, Point, Sampler
 from repro.evaluation.arb import machine
 from repro.evaluation.arb.machine import Machine
 from repro.evaluation.outcomes import OverBudget
+from repro.language.tree import Sum
 from repro.paper.claims import Setting
 
 ENOUGH = 12  # points that must agree before a claim holds
 CLAIM_BUDGET = 24e6
 POINT_BUDGET = 1.2e6
 _CHEAP = 1.5e5  # further, wider blocks are tried while the survey has cost less than this
+_COSTLY = 5e4  # for one point
 _POINT_COST = 250  # of drawing a point and setting up
 
 Probe = Callable[[Machine, Point, int], Outcome]
@@ -142,9 +144,15 @@ class Survey:
         )
 
     def attempt(self, point: Point, allowance: float, spare: bool) -> Outcome:
-        """At full digits, and at a slow series' if those cost too much, here or twice before."""
-        digits = FULL if self.overruns < 2 else SLOW
-        outcome = self.trial.once(point, digits, allowance if digits == SLOW else allowance * 0.6)
+        """At full digits, and at a slow series' if those cost too much, here or twice before.
+
+        A costly formula that has failed already, or a costly repair, is taken to the fewer digits at once.
+        """
+        costly = self.work > _COSTLY * (len(self.outcomes) + 1)
+        hurried = self.overruns >= 2 or (costly and (self.stop_at_failure or self.failures()))
+        digits = SLOW if hurried else FULL
+        share = 1 if hurried else 0.35 if Sum in point.setting.core.kinds else 0.6
+        outcome = self.trial.once(point, digits, allowance * share)
         self.work += outcome.work + _POINT_COST
         if (
             digits == FULL

@@ -1,6 +1,11 @@
 import pytest
 
 import repro
+from repro.claims.compare import compare
+from repro.claims.placing import NORMAL
+from repro.claims.points import Sampler
+from repro.evaluation.arb import machine
+from repro.paper.load import load
 
 HEAVY = {"a": "(4, inf)", "r": "1..3"}
 EXPONENTIAL = {"support": "(0, inf)", "parameters": {"a": "(0, inf)"}, "pdf": "a*exp(-a*x)"}
@@ -60,6 +65,29 @@ def test_true_formulas_hold(judge, printed, ranges):
 def test_each_kind_of_failure(judge, printed, ranges, verdict):
     check = judge(printed, ranges)
     assert check.verdict == verdict, check.message
+
+
+@pytest.mark.parametrize(
+    ("printed", "ranges"),
+    [
+        ("x = sum(integral(y^k*exp(-y)/k!, y = 0..x), k = 0..inf)", {"x": "(90, 120)"}),
+        ("x = sum(integral((1 - exp(-y))^k*exp(-y), y = 0..x), k = 0..inf)", {"x": "(14, 20)"}),
+        (
+            "exp(x/2) = sum((-1)^(i + j)*binomial(-0.5, i)*binomial(i, j)*exp(-j*x), i = 0..inf, j = 0..i)",
+            {"x": "(14, 20)"},
+        ),
+    ],
+)
+def test_terms_that_linger_before_they_fall_are_not_called_divergent(write_paper, printed, ranges):
+    paper = load(write_paper({"c": {"printed": printed, "for": ranges}}, model=None))
+    (setting,) = paper.claims[0].printed.settings
+    point = next(Sampler(setting, 0).block(0, NORMAL))
+    assert not compare(machine(1e6), setting.core, point, 10).kind.failed
+
+
+def test_the_limit_of_a_hazard_that_underflows_every_number(judge):
+    gompertz = {"support": "(0, inf)", "parameters": {"a": "(0, inf)"}, "sf": "exp(1 - exp(a*x))"}
+    assert judge("limit(hazard(x), x = inf) = inf", model=gompertz).verdict == "holds"
 
 
 def test_the_witness_is_what_the_message_says(judge):

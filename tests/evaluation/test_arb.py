@@ -104,6 +104,12 @@ def test_no_value_is_invented(formula, failure):
         evaluate(core(formula), VALUES)
 
 
+@pytest.mark.parametrize("start", ["1e11", "1e19", "1e40"])
+def test_a_vastly_small_integral_is_enclosed(start):
+    formula = f"integral(exp(-b*y), y = {start}..inf)*exp(b*{start})"
+    assert evaluate(core(formula), VALUES).contains(arb("2.5"))
+
+
 def test_the_budget_counts_work():
     with pytest.raises(OverBudget):
         evaluate(core("sum(sin(j*k), j = 1..900, k = 1..900)"), VALUES, budget=1e4)

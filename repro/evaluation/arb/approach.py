@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from functools import partial
+from functools import lru_cache, partial
 
 from flint import arb
 
@@ -11,14 +11,16 @@ from repro.evaluation.arb.axis import End
 from repro.evaluation.arb.machine import Function, Machine
 from repro.evaluation.arb.numbers import INFINITY, Env, Value, accuracy, blur, sign, size, two_to, widened
 from repro.evaluation.outcomes import Diverges, Imprecise, OverBudget, Undecided, Undefined
+from repro.language.algebra import factors, inside_support, product, stable
 from repro.language.calculus import derivative
-from repro.language.tree import Bin, Derivative, Limit
+from repro.language.functions import WITHIN
+from repro.language.tree import INF, Bin, Call, Derivative, Limit, Node, walk
 
 
 def limit(machine: Machine, node: Limit, env: Env) -> Value:
     """Where a quotient is lost in its own cancellation, as a hazard is far out, L'Hopital's rule may do."""
     machine.estimated = True
-    body, end = node.body, End(machine, node.to, env)
+    body, end = _simplified(node), End(machine, node.to, env)
     try:
         return _approached(Function(machine, body, node.var, env, ball=True), end, node.side)
     except OverBudget:
@@ -29,8 +31,28 @@ def limit(machine: Machine, node: Limit, env: Env) -> Value:
         parts = (Function(machine, part, node.var, env, ball=True) for part in body.children())
         if not all(_vanishes(part, end, node.side) for part in parts):
             raise
-    slopes = Bin("/", derivative(body.left, node.var), derivative(body.right, node.var))
+    slopes = stable(Bin("/", derivative(body.left, node.var), derivative(body.right, node.var)))
     return _approached(Function(machine, slopes, node.var, env, ball=True), end, node.side)
+
+
+@lru_cache(maxsize=256)
+def _simplified(node: Limit) -> Node:
+    """Towards an end of a support from inside it, a hazard's numerator and denominator may cancel."""
+    body = node.body
+    for guard in walk(body):
+        if isinstance(guard, Call) and guard.name == WITHIN:
+            lo, hi = guard.args[1:3]
+            from_inside = (
+                node.to is INF or node.side < 0 if node.to is hi else node.to is lo and node.side > 0
+            )
+            if from_inside and node.var not in lo.free | hi.free:
+                body = inside_support(body, node.var, lo, hi)
+    parts = factors(stable(body))
+    for factor, exponent in parts.copy():
+        if exponent > 0 and isinstance(factor, Call) and factor.name == "exp" and (factor, -1) in parts:
+            parts.remove((factor, 1))
+            parts.remove((factor, -1))
+    return product(parts)
 
 
 def _near(end: End, side: int, bits: int) -> arb:
@@ -40,9 +62,11 @@ def _near(end: End, side: int, bits: int) -> arb:
 
 
 def _vanishes(f: Function, end: End, side: int) -> bool:
-    for doubling in range(3, 13):
+    heights = []
+    for bits in (1, 3, 5, 6, 7, 8, 10, 12, 16, 64, 512, 4096):
         with suppress(Imprecise, Undefined):
-            if size(f.machine.accurately(partial(f, _near(end, side, 2**doubling)), 8, -400, 512)) < -300:
+            heights.append(size(f.machine.accurately(partial(f, _near(end, side, bits)), 8, -200, 512)))
+            if heights[-1] < min(max(heights) - 100, -100) or heights[-1] < -190:
                 return True
     return False
 
@@ -61,7 +85,7 @@ def _approached(f: Function, end: End, side: int) -> Value:
         except Undefined:
             values.clear()  # only what happens close by matters
             continue
-        if accuracy(value) < 8 and blur(value) > floor:
+        if accuracy(value) < 8 and blur(value) >= min(floor, 1e12):
             break
         values.append(value)
     if len(values) < 4:
@@ -73,7 +97,7 @@ def _approached(f: Function, end: End, side: int) -> Value:
     if size(steps[2]) < size(d) - 40:
         return widened(d, size(steps[2]))
     growing = abs(steps[2]) > 1.9 * abs(steps[1]) > 3.6 * abs(steps[0])
-    if growing and len(values) >= 8 and abs(sum(map(sign, steps))) == 3:
+    if growing and (len(values) >= 8 or size(d) > 1e6) and abs(sum(map(sign, steps))) == 3:
         return INFINITY if steps[2] > 0 else -INFINITY
     raise Undecided("a limit is approached too slowly to tell")
 

@@ -13,7 +13,7 @@ from repro.evaluation.arb.integrand import OFFSET, Integrand
 from repro.evaluation.arb.machine import Function, Machine
 from repro.evaluation.arb.numbers import Env, Value, accuracy, fraction, key, sign, size, widened
 from repro.evaluation.arb.program import is_plain
-from repro.evaluation.arb.quadrature import gauss, gauss_rule, trapezoid
+from repro.evaluation.arb.quadrature import beyond_measure, gauss, gauss_rule, trapezoid
 from repro.evaluation.outcomes import Imprecise, NoValue, Undecided
 from repro.language.algebra import mul, neg
 from repro.language.calculus import derivative
@@ -69,6 +69,10 @@ def _piece(g: Integrand) -> arb:
                 if not own:
                     continue
                 return _vanishing(g)
+            if (vast := beyond_measure(height)) is not None:
+                if not own:
+                    continue
+                return vast
             if g.plain:
                 g.check_tails(centre, (height if own else g.height(centre)) - g.goal)
             if (value := trapezoid(g, centre, width, levels + own)) is not None:

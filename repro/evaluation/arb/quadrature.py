@@ -14,6 +14,14 @@ from repro.evaluation.outcomes import Imprecise, Undecided
 
 _MOST_T = 80  # s = 1e34 widths: enough for a tail like 1/(y log² y)
 _FINEST = 1e-13
+_VAST = 1e13
+
+
+def beyond_measure(height: float) -> arb | None:
+    """The rules compare log2 sizes as floats, which tell nothing apart around exp(-1e14). That is near 0."""
+    if height > _VAST:
+        raise Imprecise("an integral is too large to compute")
+    return widened(arb(0), height / 2) if height < -_VAST else None
 
 
 def trapezoid(g: Integrand, centre: float, width: float, levels: int) -> arb | None:
@@ -89,8 +97,8 @@ def gauss(g: Integrand) -> arb:
     """Panels that double in length away from each peak, each halved until two rules agree."""
     goal, peaks = g.goal, _peaks(g)
     scale = max(height + math.log2(width) for _, width, height in peaks)
-    if scale == -math.inf:
-        return arb(0)
+    if (vast := beyond_measure(scale)) is not None:
+        return vast
     floor, count = scale - goal - 4, 4 * math.ceil(goal / 20)
     g.check_tails(peaks[0][0], floor)
 

@@ -40,7 +40,7 @@ class Series:
         if self.term.has_series and not ends:
             self.try_later_term()
         machine.estimated = True
-        checkpoint, strikes, best = 16, 0, NAN
+        checkpoint, strikes, best, reprieved = 16, 0, NAN, False
         most = max(_MOST_ACCELERATED, machine.goal if self.term.plain else 0)
         try:
             while len(self.terms) < _MOST_TERMS:
@@ -53,7 +53,10 @@ class Series:
                 trend = known if known is not Trend.UNKNOWN else self.trend()
                 strikes = strikes + 1 if trend is Trend.DIVERGES else 0
                 if strikes >= 2 and count > (50 if machine.second_method else 32):
-                    raise SeemsToDiverge("a series diverges: its terms do not die away")
+                    if not (reprieved := reprieved or self.falls_later()):
+                        raise SeemsToDiverge("a series diverges: its terms do not die away")
+                    if count > most:
+                        break
                 if (
                     trend in (Trend.GEOMETRIC, Trend.POWER)
                     and count <= most
@@ -152,6 +155,20 @@ class Series:
                     self.rises_by = factor * count if self.term.plain or term is self.term else 0
                     return False
         return True
+
+    def falls_later(self) -> bool:
+        """Look further on, as far as can be afforded, for terms that fall faster than 1/k after all."""
+        machine, count = self.machine, len(self.terms)
+        allowed = 5_000 + 8 * (machine.work - self.work_before) / count
+        for bits in (2, 5, 12, 40):
+            try:
+                with machine.allowance(allowed):
+                    value = self.term(fmpq(self.start + (count << bits)))
+            except NoValue:
+                break
+            if size(value) < min(self.heights[-4:]) - bits - 3:
+                return True
+        return False
 
     def visible(self) -> list[arb]:
         return [term for term in self.terms if not term.is_zero()]

@@ -17,6 +17,7 @@ from repro.language.tree import (
     INF,
     ONE,
     SAMPLE,
+    Bin,
     Binder,
     Call,
     Derivative,
@@ -26,6 +27,7 @@ from repro.language.tree import (
     Node,
     Quantile,
     Sum,
+    substitute,
     walk,
 )
 
@@ -55,7 +57,21 @@ def _has_series(tree: Node) -> bool:
 
 @lru_cache(maxsize=4096)
 def _constants(body: Node, names: frozenset[str]) -> list[Node]:
-    return [node for node in walk(body) if node.free <= names and is_plain(node)]
+    """The parts that no loop changes; and of those that one does, the bases and exponentials.
+
+    The latter are taken at index 1, and at the ends of an integral: G(y)^k hides a ratio G(x) in its
+    integral up to x.
+    """
+    nodes = list(walk(body))
+    found = [node for node in nodes if node.free <= names]
+    moving = [n.left for n in nodes if isinstance(n, Bin) and n.op == "^" and not n.right.free <= names]
+    moving += [node for node in nodes if isinstance(node, Call) and node.name == "exp"]
+    for tree in (tree for tree in moving if not tree.free <= names):
+        spans = [node for node in nodes if isinstance(node, Integral) and node.var in tree.free]
+        ends = [{span.var: end} for span in spans for end in (span.lo, span.hi) if end.free]
+        for placed in (substitute(tree, end) for end in ends) if spans else [tree]:
+            found.append(substitute(placed, dict.fromkeys(placed.free - names, ONE)))
+    return [node for node in found if node.kinds.isdisjoint({Sum, Integral})]
 
 
 class Term:
