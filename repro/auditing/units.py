@@ -59,7 +59,7 @@ def matches(check_id: str, patterns: Sequence[str]) -> bool:
 
 def illegible(name: str, reason: str) -> Check:
     return Check(
-        name, Verdict.INCONCLUSIVE, f"Not decided, as the source is illegible: {reason.rstrip('.')}."
+        name, Verdict.INCONCLUSIVE, f"Not decided, as the source is illegible ({reason.rstrip('.')})."
     )
 
 

@@ -23,10 +23,18 @@ def point_text(point: Mapping[str, str]) -> str:
     return ", ".join(f"{name} = {f'{float(v):.6g}' if len(v) > 28 else v}" for name, v in point.items())
 
 
+def relevant(point: Point) -> dict[str, str]:
+    """The point without the parameters that the claim does not contain."""
+    core = point.setting.core
+    return {name: value for name, value in point.shown().items() if name in core.free or name == "x"}
+
+
 def place(outcome: Outcome) -> str:
     """'at a = 2, x = 0.5', with the baseline where there is one."""
     point, model = outcome.point, outcome.point.setting.model
-    words = [f"at {point_text(point.shown())}"] if point.values else []
+    words = [f"at {point_text(values)}"] if (values := relevant(point) or point.shown()) else []
+    if point.estimates:
+        words.append(f"(the estimates for a sample of {len(point.sample)})")
     if model and model.baseline:
         words.append(f"with the baseline {model.baseline}")
     return " ".join(words) or "as it stands"
@@ -76,7 +84,7 @@ def sentence(finding: Finding, region: str = "") -> str:
         return text + "."
     if finding.holds_at:
         holds = region or f"holds {place(finding.holds_at)}"
-        return f"It {holds}, but fails {place(shown)}: {failure_text(shown)}."
+        return f"It {holds}{';' if region and shown.point.end else ', but fails'} {place(shown)}: {failure_text(shown)}."
     failed = sum(outcome.kind.failed and not outcome.point.end for outcome in finding.outcomes)
     extent = f"Fails at all {failed} interior points decided" if failed > 1 else "Fails"
     return f"{extent}; {place(shown)}, {failure_text(shown)}."

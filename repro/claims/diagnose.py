@@ -23,7 +23,21 @@ from repro.language.law import QUANTITIES
 from repro.language.lets import inlined, reachable
 from repro.language.parser import Formula, FormulaError
 from repro.language.printer import text
-from repro.language.tree import ONE, ZERO, Bin, Call, Diff, Limit, Name, Neg, Node, Relation, Sum, rewrite
+from repro.language.tree import (
+    ONE,
+    ZERO,
+    Bin,
+    Call,
+    Diff,
+    Limit,
+    Name,
+    Neg,
+    Node,
+    Relation,
+    Sum,
+    rewrite,
+    walk,
+)
 from repro.paper.claims import Setting
 
 _BUDGET = 8e5
@@ -42,6 +56,8 @@ def diagnose(relation: Relation, trial: Trial, finding: Finding) -> tuple[Diagno
         return ()
     known = [o for o in [finding.shown, *finding.outcomes] if o.point.setting is setting and not o.point.end]
     known = sorted((o for o in known if o.kind is not Kind.UNDECIDED and not o.void), key=oddness)
+    if finding.holds_at and all(o.kind in (Kind.AGREE, Kind.DIVERGES) for o in known):
+        return ()  # the formula is right wherever it converges: its range is at fault
     search = _Search(relation, trial, setting, known)
     factor = search.first_repair(search.factors())
     if factor and not _cancels(factor[2], relation):
@@ -130,7 +146,10 @@ class _Search:
         names = (*self.setting.ranges, *(["n"] if self.setting.scope.has_sample else []))
         if right is not ZERO and not _is_infinity(right):
             yield from edits.spots(right, relation, names, lambda new: Relation("=", left, new))
-        if not _is_true_value(left) or (isinstance(left, Call) and left.name in ("cdf", "sf")):
+        opened = inlined(left, self.setting.scope.lets)
+        defines = any(_is_true_value(node) for node in walk(opened) if node is not ZERO)
+        mislabelled = isinstance(left, Call) and left.name in ("cdf", "sf")
+        if mislabelled or (not _is_true_value(left) and (not defines or not right.free)):
             yield from edits.spots(left, relation, names, lambda new: Relation("=", new, right), sealed=True)
 
     def factors(self) -> Iterator[Candidate]:

@@ -4,20 +4,25 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 from repro.claims.compare import SLOW, Kind
-from repro.claims.describe import point_text
-from repro.claims.placing import rounded
+from repro.claims.describe import point_text, relevant
+from repro.claims.placing import end_value, rounded
 from repro.claims.points import Point
 from repro.claims.survey import ENOUGH, Trial
 from repro.claims.verdict import Finding
 from repro.claims.witness import oddness
+from repro.evaluation.arb.hypergeometric import limiting_ratios
+from repro.evaluation.outcomes import NoValue
 from repro.language.printer import number_text
+from repro.language.printer import text as printed
 
 _BUDGET = 7e5
+_MOST_OTHERS = 4  # a boundary at the values of more variables than this tells a reader nothing
 Rule = Callable[[Mapping[str, Fraction]], Fraction]
 
 
@@ -31,6 +36,9 @@ class _Bracket:
 
     def has(self, value: Fraction) -> bool:
         return min(self.holds, self.fails) <= value <= max(self.holds, self.fails)
+
+    def is_within(self, share: float) -> bool:
+        return abs(self.holds - self.fails) <= share * max(abs(self.holds), abs(self.fails), Fraction(1, 10))
 
     def simplest(self) -> Fraction:
         middle = (self.holds + self.fails) / 2
@@ -88,6 +96,7 @@ class _Search:
             return f"holds everywhere except at {' and at '.join(ends)}", list(ends.values())
         if self.trial.at_mle:
             return "", []
+        radius = self.radius() if len(self.outcomes) >= ENOUGH else None
         fallback: tuple[str, list[str]] = "", []
         for name in self.names[:3]:
             side = 1 if self.leaning(name) > 0 else -1
@@ -98,15 +107,30 @@ class _Search:
                 continue
             brackets = [b for point in self.bad[:5] if (b := self.bracket(point, name, side))][:3]
             if brackets and (
-                found := self.exact_rule(name, side, brackets) or self.safe_side(name, side, brackets)
+                found := self.exact_rule(name, side, brackets)
+                or radius
+                or self.safe_side(name, side, brackets)
             ):
                 return found
-            if brackets and not fallback[0]:
-                others = point_text({n: v for n, v in brackets[0].point.shown().items() if n != name})
+            if brackets and not fallback[0] and brackets[0].is_within(0.1):
+                others = {n: v for n, v in relevant(brackets[0].point).items() if n != name}
                 edge = number_text(rounded(brackets[0].simplest(), 3))
                 limit = f"{name} {'below' if side > 0 else 'above'} about {edge}"
-                fallback = f"holds for {limit}" + (f" when {others}" if others else ""), [name]
-        return fallback
+                if len(others) <= _MOST_OTHERS:
+                    fallback = f"holds for {limit}" + f" when {point_text(others)}" * bool(others), [name]
+        return radius or fallback
+
+    def radius(self) -> tuple[str, list[str]] | None:
+        """The condition for a series in the claim to converge, if that parts all the points."""
+        for ratio in limiting_ratios(self.witness.point.setting.core):
+            with suppress(NoValue):
+                if all(
+                    (abs(end_value(ratio, point.values)[0]) < 1) == holds
+                    for holds, points in ((True, self.good), (False, self.bad))
+                    for point in points
+                ):
+                    return f"holds where |{printed(ratio)}| < 1", [n for n in self.names if n in ratio.free]
+        return None
 
     def bracket(self, point: Point, name: str, side: int) -> _Bracket | None:
         beyond = sorted(
@@ -158,6 +182,8 @@ class _Search:
 
     def exact_rule(self, name: str, side: int, brackets: list[_Bracket]) -> tuple[str, list[str]] | None:
         """A boundary that passes through every bracket and parts all the points."""
+        if not any(bracket.is_within(0.25) for bracket in brackets):
+            return None
         if len(self.names) > 1 and (len(brackets) < 2 or len(self.outcomes) < ENOUGH):
             return None  # too little to tell whether it moves with the other variables
         for text, rule, others in self.rules(name, brackets[0]):

@@ -64,6 +64,10 @@ def _excerpt(text: str, message: str) -> str:
     hint = ""
     if re.search("[“”‘’]", line):
         hint = '; use straight quotes (")'
+    elif line.startswith("```"):
+        hint = "; remove the code fence"
+    elif re.match(r"[\u00a0\u2000-\u200b\u202f]", line[int(at[2]) - 1 :]):
+        hint = "; this is a no-break or other special space: retype it"
     elif re.search(r"[^\x00-\x7f]\w*\s*=", line[int(at[2]) - 1 :]):
         hint = '; put a key with a Greek letter in quotes ("α" = ...)'
     return str(FormulaError(hint, line, int(at[2]) - 1))

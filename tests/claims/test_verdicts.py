@@ -109,6 +109,7 @@ def test_an_estimate_is_never_a_proof(judge):
     [
         ("moment(1) = b/(a - 1)", {}, "holds for a > 1"),
         ("sf(x) = sum(binomial(-a, k)*(x/b)^k, k = 0..inf)", {}, "holds for x < b"),
+        ("1/(1 - a*b*x) = sum((a*b*x)^k, k = 0..inf)", {}, "holds where |a*b*x| < 1"),
         ("(a^t - 1)/t*t = a^t - 1", {"t": "[0, 1)"}, "except at t = 0"),
     ],
 )

@@ -41,6 +41,8 @@ printed = "pdf(x) = theta*S(x)"
         ('sf = "S(x)"', 'extends = "m"', ["circular models"]),
         ('support = "(0, inf)"', 'support = "1..4"', ["support", "expected an interval"]),
         ("format = 1", "format = 2", ["format = 2 is unknown"]),
+        ("format = 1", "```toml\nformat = 1", ["code fence"]),
+        ("format = 1", "format =\u00a01", ["no-break"]),
         ("format = 1", "", ["'format' is missing"]),
         ('"Test"', "“Test”", ["not valid TOML", "straight quotes"]),
         ('"Test"', "[" * 50_000, ["not valid TOML"]),

@@ -6,6 +6,7 @@ The ratio settles convergence exactly, and Arb sums the series with a rigorous b
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import lru_cache
@@ -18,7 +19,23 @@ from repro.evaluation.arb.numbers import NAN, Env, Value, accuracy, decimal, sig
 from repro.evaluation.outcomes import Diverges, Imprecise, Undefined
 from repro.language.algebra import add, div, factors, mul, neg, power, product, sub, terms
 from repro.language.calculus import derivative
-from repro.language.tree import INF, ONE, ZERO, Bin, Call, Name, Neg, Node, Num, Sum, call, num, substitute
+from repro.language.functions import WITHIN
+from repro.language.tree import (
+    INF,
+    ONE,
+    ZERO,
+    Bin,
+    Call,
+    Name,
+    Neg,
+    Node,
+    Num,
+    Sum,
+    call,
+    num,
+    substitute,
+    walk,
+)
 
 _MOST_PARAMETERS = 24
 
@@ -100,6 +117,24 @@ def _ratio(term: Node, var: str) -> tuple[Node, list[Node], list[Node]] | None:
     if not ratio.take(term, 1) or len(ratio.above) + len(ratio.below) > _MOST_PARAMETERS:
         return None
     return product(ratio.z), ratio.above, ratio.below
+
+
+def limiting_ratios(tree: Node) -> Iterator[Node]:
+    """For each series in the tree whose terms' ratio tends to a short formula, that formula up to sign."""
+    for node in walk(tree):
+        ratio = _ratio(node.body, node.var) if isinstance(node, Sum) and node.hi is INF else None
+        if ratio and len(ratio[1]) == len(ratio[2]):
+            parts = [_plainly(factor, exponent) for factor, exponent in factors(ratio[0])]
+            limit = product(part for part in parts if _integer(part[0]) not in (1, -1))
+            guarded = any(isinstance(part, Call) and part.name == WITHIN for part in walk(limit))
+            if limit.free and limit.free <= tree.free and limit.count <= 25 and not guarded:
+                yield limit
+
+
+def _plainly(factor: Node, exponent: int) -> tuple[Node, int]:
+    if isinstance(factor, Bin) and factor.op == "^" and (times := _integer(factor.right)) in (1, -1):
+        return factor.left, exponent * times
+    return factor, exponent
 
 
 def _is_geometric(factor: Node, var: str) -> bool:
