@@ -14,6 +14,7 @@ from repro.evaluation.mp_binders import integrand
 from repro.language.functions import WITHIN
 from repro.language.printer import ATOM, POWER, SIGNED, SUM, TERM, number_text
 from repro.language.tree import (
+    ONE,
     SAMPLE,
     Bin,
     Binder,
@@ -156,10 +157,14 @@ class Translator:
 
     def binder(self, node: Binder) -> str:
         match node:
+            case OverSample(Num(value), _, "+") if value == 1:
+                return f"mpf(len({SAMPLE}))"
             case OverSample():
                 return self.loop(node, SAMPLE)
             case Sum(_, _, lo, hi) | Product(_, _, lo, hi) if not any(map(_is_infinite, (lo, hi))):
                 stop = int(hi.value) + 1 if isinstance(hi, Num) else f"{self.code(hi).at_least(SUM)} + 1"
+                if isinstance(hi, Bin) and hi.op == "-" and hi.right is ONE:
+                    stop = self.text(hi.left)
                 return self.loop(node, f"arange({self.text(lo)}, {stop})")
             case Sum(body, var, lo, hi) | Product(body, var, lo, hi):
                 method = "nsum" if isinstance(node, Sum) else "nprod"

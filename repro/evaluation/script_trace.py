@@ -99,13 +99,14 @@ class Trace(Work):
     def __init__(self) -> None:
         super().__init__(TRACE_BUDGET)
         self.failure: Failure | None = None
+        self.counts: dict[Node, int] = {}  # of terms, for series that were not followed
         self._runs: dict[Node, list[Run]] = defaultdict(list)
         self._open: list[Run] = []
         self._points: list[tuple[Run, Any, Frame]] = []
 
-    def follow(self, tree: Node, values: Mapping[str, Any]) -> Failure | None:
+    def follow(self, tree: Node, values: Mapping[str, Any], budget: int = TRACE_BUDGET) -> Failure | None:
         """Evaluate the tree, and return its failure if it has one. Each call has the whole budget."""
-        self.spent, self.failure = 0, None
+        self.budget, self.spent, self.failure = budget, 0, None
         try:
             with mp.workprec(TRACE_BITS):
                 top_frame(values, self).value(tree)

@@ -20,6 +20,7 @@ from repro.language.tree import (
     SAMPLE,
     Binder,
     Call,
+    Derivative,
     Integral,
     Limit,
     Mode,
@@ -73,13 +74,26 @@ def literal(value: Any) -> str:
     return text if not value or abs(mp.mag(value)) < 900 else f'mpf("{text}")'
 
 
+def _is_tuned(node: Node) -> bool:
+    """Whether a part is written with cuts, counts or brackets of its own, and is worth caching."""
+    return is_costly(node) and not isinstance(node, Derivative)
+
+
 class Writer(Translator):
     """Gives names to densities and to long, repeated or costly parts; `lines` collects their definitions.
 
     `given` holds the names whose values the script sets; any other name is an argument of the definition.
+    `roles` offers names for parts.
     """
 
-    def __init__(self, names: Identifiers, trace: Trace, trees: list[Node], given: Mapping[str, Any]) -> None:
+    def __init__(
+        self,
+        names: Identifiers,
+        trace: Trace,
+        trees: list[Node],
+        given: Mapping[str, Any],
+        roles: Mapping[Node, str],
+    ) -> None:
         super().__init__(names)
         self.trace, self.given = trace, {*given, SAMPLE}
         self.lines: list[str] = []
@@ -89,7 +103,9 @@ class Writer(Translator):
         parts = {part for tree in trees for part in walk(tree)}
         self._uses = Counter(child for part in parts for child in part.children())
         self._bound = {part.var for part in parts if isinstance(part, Binder)}
-        self._roles = {part.density: "pdf" for part in parts if isinstance(part, Integral) and part.density}
+        self._bound |= {"x"} if Derivative in map(type, parts) else set()  # so that one H(x) serves all
+        self._roles = dict(roles)
+        self._roles |= {part.density: "pdf" for part in parts if isinstance(part, Integral) and part.density}
         self._roles |= {part.body: "cdf" for part in parts if isinstance(part, Quantile)}
         self._roles |= {part.body: "pdf" for part in parts if isinstance(part, Mode)}
         self._roots = {tree for tree in trees if not self._uses[tree]}
@@ -102,7 +118,7 @@ class Writer(Translator):
     def _written(self, node: Node) -> Code:
         arguments = self._arguments(node)
         # One density serves under any name of its variable, unless the trace has a say in how it is written.
-        is_traced = any(is_costly(part) or part in self.trace.branches for part in walk(node))
+        is_traced = any(_is_tuned(part) or part in self.trace.branches for part in walk(node))
         key = (
             node if is_traced else substitute(node, {name: Name(f"#{i}") for i, name in enumerate(arguments)})
         )
@@ -110,7 +126,7 @@ class Writer(Translator):
         if key not in self._named:
             code = self._shortened(node)
             is_repeated = self._uses[node] > 1 and len(code.text) >= _SHORTEST_NAMED
-            if node in self._roots or not (is_repeated or is_costly(node) or node in self._roles):
+            if node in self._roots or not (is_repeated or _is_tuned(node) or node in self._roles):
                 return code
             self._named[key] = self._define(node, code, listed)
         return Code(f"{self._named[key]}({listed})" if arguments else self._named[key])
@@ -140,7 +156,7 @@ class Writer(Translator):
         is_first = self._counts[role] == 1 and role != "part"
         name = self.names.fresh(role if is_first else f"{role}{self._counts[role]}")
         text = f"mpf({code.text})" if code.native else code.text
-        decorator = "@cache\n" if is_costly(node) else ""
+        decorator = "@cache\n" if _is_tuned(node) else ""
         self.lines.append(f"{decorator}def {name}({listed}): return {text}" if listed else f"{name} = {text}")
         return name
 
@@ -159,6 +175,8 @@ class Writer(Translator):
             match node:
                 case Integral() if runs:
                     return self._integral(node, runs)
+                case Sum() if node in self.trace.counts:
+                    return self._counted(node, self.trace.counts[node])
                 case Sum() if runs and mp.isfinite(runs[0].ends[0]):
                     return self._series(node, runs)
                 case Quantile() | Mode() if runs:
@@ -198,6 +216,10 @@ class Writer(Translator):
         (count, accelerated), lo = hints.term_count(runs), self.text(node.lo)
         if accelerated:
             return f"slow_sum({self.function(node.var, node.body)}, {lo}, {count})"
+        return self._counted(node, count)
+
+    def _counted(self, node: Sum, count: int) -> str:
+        lo = self.text(node.lo)
         return self.loop(node, f"arange({count})" if lo == "0" else f"arange({lo}, {lo} + {count})")
 
     def _root(self, node: Quantile | Mode, runs: list[Run]) -> str:

@@ -258,7 +258,8 @@ class _Typesetter:
         names: list[str] = []
         body: Node = node
         while isinstance(body, Diff):
-            body, names = body.body, [body.var, *names]
+            names.insert(0, body.var)
+            body = body.body
 
         def repeated(box: Box, times: int) -> Box:
             return scripts(box, above=Symbol(str(times), Role.NUMBER)) if times > 1 else box

@@ -80,7 +80,7 @@ def _where_it_holds(region: Mapping[str, Any], witness: Mapping[str, str], axes:
     style: dict[str, Any] = {"linestyle": "", "markersize": 4.5, "markerfacecolor": "none", "clip_on": False}
     axes.plot(x[holds], y[holds], marker="o", color=BLUE, label="holds", **style)
     axes.plot(x[~holds], y[~holds], marker="x", color=RED, label="fails", **style)
-    axes.plot(x[-1], y[-1], marker="s", color=INK, label="witness", **style | {"markersize": 9})
+    axes.plot(x[-1], y[-1], marker="s", color=INK, label="witness", **{**style, "markersize": 9})
     for which, name, values in zip("xy", names, columns, strict=False):
         _scale(axes, which, values)
         axes.set(**{f"{which}label": label(plain_name(name))})

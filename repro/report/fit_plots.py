@@ -18,9 +18,9 @@ from repro.evaluation.outcomes import NoValue
 from repro.paper.data import Dataset
 from repro.paper.models import Model
 from repro.paper.tables import Table
-from repro.report.curves import curve, empirical_cdf, quantiles
 from repro.report.drawing import GREY, INK, Plot, label, line_style, plot
 from repro.report.words import plain_name
+from repro.tables.curves import curves, empirical_cdf, quantiles
 
 _STEPS = 160
 _MOST_MARKS = 150
@@ -35,11 +35,11 @@ class Curve:
     style: int
 
     def at(self, x: Any, which: str) -> Any:
-        return curve(self.model, self.parameters, which, x)
+        return curves(self.model, self.parameters, x)[which]
 
     def draw(self, axes: Axes, x: Any, which: str) -> Any:
         y = self.at(x, which)
-        axes.plot(x, y, label=label(self.name), **line_style(self.style))
+        axes.plot(x, np.where(np.isfinite(y), y, np.nan), label=label(self.name), **line_style(self.style))
         return y
 
 
@@ -148,7 +148,7 @@ def _shapes(model: Model) -> tuple[Any, list[Curve]]:
     tried = []
     for values in _round_points(model):
         x = quantiles(model, values, np.linspace(0.01, 0.97, 17))
-        found = {which: curve(model, values, which, x) for which in ("pdf", "hazard")}
+        found = curves(model, values, x)
         if np.isfinite([x, found["pdf"], found["hazard"]]).all() and found["pdf"].min() >= 0:
             tried.append((values, (_turns(found["hazard"]), _turns(found["pdf"])), x))
     typical = np.median([x[8] for _, _, x in tried])
@@ -180,7 +180,8 @@ def _round_points(model: Model) -> Iterator[dict[str, float]]:
         values: dict[str, Fraction] = {}
         try:
             for (name, span), index in zip(model.parameters.items(), choice, strict=True):
-                value = _inside(*map(float, span_ends(span, values)), index)
+                lo, hi = span_ends(span, values)
+                value = _inside(float(lo), float(hi), index)
                 values[name] = Fraction(round(value) if span.kind == "integers" else value)
         except NoValue:
             continue

@@ -38,8 +38,8 @@ class Correction:
     @property
     def is_small_mend(self) -> bool:
         """Whether it can be taken in at a glance: a line long, and mostly as printed."""
-        changed = marked_symbols(self.after)
-        return self.holds and width(self.after) < _LINE and 0 < 2 * changed < len(symbols(self.after))
+        is_near = all(2 * marked_symbols(box) < len(symbols(box)) for box in (self.before, self.after))
+        return self.holds and is_near and width(self.after) < _LINE and marked_symbols(self.after) > 0
 
 
 @dataclass(frozen=True)

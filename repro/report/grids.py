@@ -7,11 +7,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from repro.auditing.result import Audit
-from repro.checks import Check
+from repro.checks import Check, Verdict
 from repro.paper.printed import Printed
-from repro.paper.simulations import Simulation
 from repro.paper.tables import LIKELIHOODS, Row, Table
-from repro.report.sorting import refit
+from repro.report.sorting import lookup, refit
 from repro.report.words import NO_VALUE, figure, plain_name, sentence, statistic
 
 
@@ -25,6 +24,7 @@ class Cell:
 
 
 Line = Sequence[Cell]
+_ANSWERS = {Verdict.HOLDS: "yes", Verdict.INCONCLUSIVE: "unknown"}
 
 
 @dataclass(frozen=True)
@@ -48,8 +48,18 @@ def corrected_grid(audit: Audit, table: Table) -> Grid | None:
     return _TableView(audit, table).corrected()
 
 
-def _estimates(values: Mapping[str, float]) -> str:
-    return ", ".join(f"{plain_name(name)}\u00a0=\u00a0{figure(value)}" for name, value in values.items())
+def _estimate(fit: Mapping[str, Any], name: str) -> str:
+    """The last digits on the way to a boundary at 0 only tell where the search stopped."""
+    value = fit["estimates"].get(name)
+    return "0" if name in fit["boundary"] and abs(value) < 1e-7 else figure(value)
+
+
+def _estimates(fit: Mapping[str, Any], with_se: bool) -> str:
+    errors = {name: f" ({figure(se, digits=3)})" for name, se in fit["se"].items() if with_se and se}
+    texts = (
+        f"{plain_name(name)} = {_estimate(fit, name)}{errors.get(name, '')}" for name in fit["estimates"]
+    )
+    return ", ".join(text.replace(" ", "\u00a0") for text in texts)
 
 
 def _recomputed(check: Check | None, printed: Printed | None) -> Cell:
@@ -60,6 +70,11 @@ def _printed(check: Check | None, printed: Printed | None) -> Cell:
     return Cell(printed.text, check) if printed else Cell()
 
 
+def _precisions(row: Row) -> dict[str, Mapping[str, Printed]]:
+    covariances = {",".join(pair): cell for pair, cell in row.covariance.items()}
+    return {"se": row.se, "variance": {**row.variance, **covariances}}
+
+
 class _TableView:
     def __init__(self, audit: Audit, table: Table) -> None:
         self.audit, self.table, self.summary = audit, table, refit(audit, table)
@@ -67,8 +82,7 @@ class _TableView:
         self.fits = {row["label"]: row["fit"] for row in self.summary.get("rows", ()) if row["fit"]}
 
     def check(self, row: Row, key: str) -> Check | None:
-        name = f"{self.table.id}/{row.label}/{key}"
-        return self.audit[name] if name in self.audit else None
+        return lookup(self.audit, f"{self.table.id}/{row.label}/{key}")
 
     def statistics(self) -> Grid:
         blocks = []
@@ -76,27 +90,36 @@ class _TableView:
             pairs = [(self.check(row, key), row.cells.get(key)) for key in self.keys]
             above = [Cell(row.label, is_strong=True), Cell("printed"), *(_printed(*pair) for pair in pairs)]
             blocks.append([above, [Cell(), Cell("recomputed"), *(_recomputed(*pair) for pair in pairs)]])
-        note = "Criteria and p-values are recomputed from the printed cell they derive from, the rest from the data at the printed estimates."
+        note = (
+            "Criteria and p-values are recomputed from the printed cell they derive from, "
+            "and the rest from the data at the printed estimates."
+        )
         return Grid("Printed and recomputed", ["Model", "", *map(statistic, self.keys)], blocks, 2, [note])
 
     def estimates(self) -> Grid:
-        rows = [row for row in self.table.rows if row.estimates or row.se or row.variance]
-        measures = [key for key in ("se", "variance") if any(getattr(row, key) for row in rows)]
-        head = ["Model", "Parameter", "Printed", "Refitted"]
+        rows = [row for row in self.table.rows if row.estimates or any(_precisions(row).values())]
+        measures = [key for key in ("se", "variance") if any(_precisions(row)[key] for row in rows)]
+        head = ["Model", "Best fit?", "Parameter", "Printed", "Refitted"]
         head += [f"{word} {statistic(key)}" for key in measures for word in ("Printed", "Recomputed")]
-        return Grid("Estimates", head, [self.parameter_lines(row, measures) for row in rows], 2)
+        notes = ["A row’s estimates are judged together, by the likelihood that they reach."]
+        notes += ["Their precision is recomputed at the printed estimates."] * bool(measures)
+        notes += ["Beside two parameters stands their covariance."] * any(row.covariance for row in rows)
+        return Grid("Estimates", head, [self.parameter_lines(row, measures) for row in rows], 3, notes)
 
     def parameter_lines(self, row: Row, measures: Sequence[str]) -> list[Line]:
-        refitted = self.fits.get(row.label, {}).get("estimates", {})
+        fit, check, cells = self.fits.get(row.label), self.check(row, "estimates"), _precisions(row)
+        answer = Cell(_ANSWERS.get(check.verdict, "no"), check) if check else Cell()
         lines: list[Line] = []
-        for name in {**row.estimates, **row.se, **row.variance}:
-            line = [Cell("" if lines else row.label, is_strong=True), Cell(plain_name(name))]
+        for name in {**row.estimates, **cells["se"], **cells["variance"]}:
+            line = [Cell(), Cell()] if lines else [Cell(row.label, is_strong=True), answer]
             line += [
-                _printed(self.check(row, "estimates"), row.estimates.get(name)),
-                Cell(figure(refitted.get(name))),
+                Cell(", ".join(map(plain_name, name.split(",")))),
+                _printed(None, row.estimates.get(name)),
             ]
+            line += [Cell(_estimate(fit, name) if fit else NO_VALUE)]
             for key in measures:
-                pair = self.check(row, f"{key}/{name}"), getattr(row, key).get(name)
+                kind = "covariance" if "," in name else key
+                pair = self.check(row, f"{kind}/{name}"), cells[key].get(name)
                 line += [_printed(*pair), _recomputed(*pair)]
             lines.append(line)
         return lines
@@ -104,12 +127,11 @@ class _TableView:
     def corrected(self) -> Grid | None:
         """The refitted table; without data, the printed one with its arithmetic mended."""
         if not self.fits:
-            checks = (self.check(row, key) for row in self.table.rows for key in row.cells)
-            if not any(check and check.verdict.failed for check in checks):
-                return None
             lines = [
                 [Cell(row.label), *(self.mended(row, key) for key in self.keys)] for row in self.table.rows
             ]
+            if not any(cell.is_strong for line in lines for cell in line):
+                return None
             note = "Nothing was refitted: only the arithmetic is corrected, and shown in bold."
             return Grid("The corrected table", ["Model", *map(statistic, self.keys)], [lines], 1, [note])
         known = {
@@ -123,7 +145,9 @@ class _TableView:
             else "The corrected table"
         )
         blocks = [[self.refitted_line(row, keys)] for row in self.table.rows]
-        notes = ["Every model is refitted. The lowest AIC is in bold."] + [
+        notes = ["The models are refitted, and the lowest AIC is in bold."]
+        notes += ["Standard errors stand in brackets."] * any(row.se for row in self.table.rows)
+        notes += [
             sentence(f"{row['label']}: {remark}")
             for row in self.summary["rows"]
             if (remark := row["fit"]["remark"] if row["fit"] else row["reason"])
@@ -132,7 +156,7 @@ class _TableView:
 
     def mended(self, row: Row, key: str) -> Cell:
         check, printed = self.check(row, key), row.cells.get(key)
-        if check and check.verdict.failed:
+        if check and check.verdict.failed and key != "chi2_min_expected":  # of which only a bound is known
             return Cell(_recomputed(check, printed).text, is_strong=True)
         return _printed(None, printed)
 
@@ -143,42 +167,11 @@ class _TableView:
         cells = [
             Cell(_statistic(fit["statistics"].get(key), key), None, wins and key == "aic") for key in keys
         ]
-        return [Cell(row.label, is_strong=wins), Cell(_estimates(fit["estimates"])), *cells]
+        return [Cell(row.label, is_strong=wins), Cell(_estimates(fit, bool(row.se))), *cells]
 
 
 def _statistic(value: float | None, key: str) -> str:
     return figure(value, "0.000" if key in LIKELIHOODS or key.endswith(("ic", "icc")) else "0.0000", 3)
-
-
-def simulation_grid(audit: Audit, run: Simulation) -> Grid:
-    measures = list(dict.fromkeys(measure for row in run.rows for measure, _ in row.cells))
-    head = ["Row", "Parameter", "True"]
-    head += [f"{word} {statistic(key)}" for key in measures for word in ("Printed", "Simulated")]
-    blocks = []
-    for row in run.rows:
-        check = audit[f"{run.id}/{row.label}"] if f"{run.id}/{row.label}" in audit else None
-        found = check.evidence.get("parameters", {}) if check else {}
-        lines: list[Line] = []
-        for name in dict.fromkeys(name for _, name in row.cells):
-            line = [
-                Cell() if lines else Cell(row.label, check),
-                Cell(plain_name(name)),
-                Cell(row.true[name].text),
-            ]
-            for key in measures:
-                line += _simulated(row.cells.get((key, name)), found.get(name, {}).get(key), check)
-            lines.append([*line, Cell(figure(found.get(name, {}).get("asymptotic_variance"), digits=3))])
-        blocks.append(lines)
-    note = "A simulated value is given with one Monte Carlo standard error."
-    return Grid("Printed and simulated", [*head, "Asymptotic variance"], blocks, 2, [note])
-
-
-def _simulated(printed: Printed | None, ours: Mapping[str, Any] | None, check: Check | None) -> list[Cell]:
-    if not (printed and ours and check):
-        return [_printed(None, printed), Cell()]
-    is_faulted = check.verdict.failed and ours["agrees"] is False
-    text = f"{figure(ours['value'], digits=3)} ± {figure(ours['error'], digits=2)}"
-    return [_printed(check if is_faulted else None, printed), Cell(text)]
 
 
 def standard_grid(found: Mapping[str, Any]) -> Grid:

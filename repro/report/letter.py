@@ -11,10 +11,11 @@ from repro.errors import printable
 from repro.language.latex import latex
 from repro.paper.claims import Claim
 from repro.report import formulas, provenance, sorting
-from repro.report.errata import Erratum, errata, explained
+from repro.report.errata import errata
+from repro.report.erratum import Erratum, explained
 from repro.report.grids import Grid, corrected_grid
 from repro.report.summary import summary
-from repro.report.words import count, sentence
+from repro.report.words import count, told, with_letters
 
 # Markdown's own signs, HTML, mathematics, templates, and what would become a link by itself.
 _SPECIAL = re.compile(r"[\\`*\[\]$|~#{}@]|<(?! )|&(?! )|(?<![^\W_])_|_(?![^\W_])|:(?=//)|(?<=www)\.")
@@ -55,20 +56,23 @@ def _paragraphs(audit: Audit) -> Iterator[str]:
     yield "## Method"
     yield (
         "A failure is called proved where rigorous enclosures of the two values do not overlap; the others "
-        f"rest on numerical evidence. The full report comes from this command, with {plain(versions)}:"
+        "rest on arithmetic or on numerical evidence. "
+        f"The full report comes from this command, with {plain(versions)}:"
     )
     yield f"    {' '.join(printable(provenance.command(audit)).splitlines())}"
 
 
 def _status(check: Check) -> str:
-    return f"{check.verdict}, {'proved' if check.certified else 'numerical evidence'}"
+    return f"{check.verdict}, {sorting.basis(check)}"
 
 
 def _erratum(audit: Audit, erratum: Erratum) -> Iterator[str]:
     if erratum.claim is None:
+        text = told(erratum.explanation, erratum.evidence)
+        yield f"**{_status(erratum.lead).capitalize()}.** {plain(text)}"
         yield "\n".join(
-            f"- **{plain(name)}** ({_status(check)}). {plain(explained(audit, check))}"
-            for name, check in erratum.named
+            f"- **{plain(name)}** ({_status(check)}). {plain(_beyond(audit, check, text))}"
+            for name, check in erratum.named[1:]
         )
         yield erratum.ocr and f"On the OCR: {plain(erratum.ocr)}"
         return
@@ -78,9 +82,16 @@ def _erratum(audit: Audit, erratum: Erratum) -> Iterator[str]:
         yield from _claim(audit, claims[check.id], check)
 
 
+def _beyond(audit: Audit, check: Check, said: str) -> str:
+    """A check's explanation, without the diagnoses that have been given already."""
+    fresh = (diagnosis.message for diagnosis in check.diagnoses if diagnosis.message not in said)
+    return told(check.message, *fresh, audit.notes.get(check.id, ""))
+
+
 def _claim(audit: Audit, claim: Claim, check: Check) -> Iterator[str]:
     shown = formulas.shown(audit, claim)
-    yield f"**{_status(check).capitalize()}.** {plain(f'{sentence(claim.note)} {explained(audit, check)}')}"
+    text = told(claim.note, audit.notes.get(check.id, ""), with_letters(explained(check), check.point))
+    yield f"**{_status(check).capitalize()}.** {plain(text)}"
     if sample := check.evidence.get("sample"):
         yield f"The sample is {', '.join(sample)}."
     if shown.printed:

@@ -16,6 +16,7 @@ from markupsafe import Markup
 from repro.checks import Check, Verdict
 from repro.errors import printable
 from repro.language.mathml import mathml, wrapping_mathml
+from repro.report import sorting
 from repro.report.formulas import coordinates
 from repro.report.words import count, sentence
 
@@ -37,6 +38,11 @@ MEANINGS = {
     Verdict.DIVERGES: "a series or an integral in it has no finite value",
     Verdict.UNDEFINED: "as printed it has no real value",
     Verdict.INCONCLUSIVE: "not decided, which is neither a failure nor a pass",
+}
+BASES = {
+    "proved": "rigorous enclosures of the two values do not overlap, so rounding cannot explain it",
+    "arithmetic": "it follows from counting, or from other printed numbers within their rounding",
+    "numerical evidence": "it rests on error estimates, as of an integral or a fit, and is not a proof",
 }
 
 
@@ -78,10 +84,16 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals.update(SIGNS=SIGNS, MEANINGS=MEANINGS, asset=asset, math_font=math_font, count=count)
+    environment.globals.update(SIGNS=SIGNS, MEANINGS=MEANINGS, BASES=BASES)
+    environment.globals.update(asset=asset, math_font=math_font, count=count)
     environment.filters.update(
         anchor=anchor,
         tally=tally,
+        by_id=lambda checks: [(check.id, check) for check in checks],
+        counted=sorting.counted,
+        basis=sorting.basis,
+        cell_name=sorting.cell_name,
+        common_causes=sorting.common_causes,
         sentence=sentence,
         coordinates=coordinates,
         math=lambda box: Markup(mathml(box)),

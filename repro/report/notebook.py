@@ -11,7 +11,9 @@ from typing import Any
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
+from repro.paper.tables import Table
 from repro.report.sections import Report
+from repro.report.sorting import all_tables
 
 NOT_ON_PAGE = "notebook-only"
 
@@ -67,7 +69,7 @@ def _steps(report: Report) -> Iterator[Step]:
     if "tables" in report.parts:
         yield "tables", (), {}
         yield from (("data", (name,), {}) for name in paper.data)
-        yield from (("table", (table.id,), {}) for table in paper.tables)
-        yield from (("simulation", (run.id,), {}) for run in paper.simulations)
+        for part in all_tables(paper):
+            yield "table" if isinstance(part, Table) else "simulation", (part.id,), {}
     for method in ("unchecked", "method"):
         yield method, (), {}

@@ -13,6 +13,7 @@ from tempfile import TemporaryDirectory
 import nbformat
 
 from repro.auditing.result import Audit
+from repro.auditing.run import Options
 from repro.errors import InputError
 from repro.report.letter import letter
 from repro.report.notebook import notebook
@@ -24,16 +25,20 @@ _INDEX = "index"
 
 
 def write_reports(
-    audits: Sequence[Audit], output: str | os.PathLike[str], format: str = "html"
+    audits: Sequence[Audit],
+    output: str | os.PathLike[str],
+    format: str = "html",
+    options: Options | None = None,
 ) -> list[Path]:
     """Write ID.html, ID.ipynb and index.html; or, with the format "markdown", ID.md.
 
     No file is replaced until every one has been built, so a run that fails leaves earlier reports whole.
+    Of the `options`, the jobs and the cache serve for the mpmath scripts.
     """
     if format not in ("html", "markdown"):
         raise InputError(f"unknown format '{format}'; expected html or markdown")
     folder = Path(output)
-    files = _pages(audits, folder) if format == "html" else _letters(audits)
+    files = _pages(audits, folder, options) if format == "html" else _letters(audits)
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with TemporaryDirectory(prefix=".repro-", dir=folder) as staging:
@@ -79,10 +84,10 @@ def _stems(audits: Sequence[Audit]) -> dict[str, Audit]:
     return stems
 
 
-def _pages(audits: Sequence[Audit], folder: Path) -> Iterator[tuple[str, str]]:
+def _pages(audits: Sequence[Audit], folder: Path, options: Options | None) -> Iterator[tuple[str, str]]:
     stems = _stems(audits)
     for stem, audit in stems.items():
-        report = Report(audit)
+        report = Report(audit, options)
         book = notebook(report, name_from(audit.paper, folder))
         yield f"{stem}.html", page(report, book)
         yield f"{stem}.ipynb", nbformat.writes(book) + "\n"

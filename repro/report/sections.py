@@ -4,20 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, TypeVar
 
 from markupsafe import Markup
 
 from repro.auditing.result import Audit
+from repro.auditing.run import Options
 from repro.auditing.sides import Number, sides
 from repro.errors import InputError, printable, suggestion
+from repro.paper.tables import Table
 from repro.report import formulas, grids, provenance, sorting
 from repro.report.claim_plots import claim_plots
-from repro.report.errata import Erratum, cell_name, errata
+from repro.report.errata import errata
+from repro.report.erratum import Erratum
 from repro.report.fit_plots import fit_plots, shape_plots
 from repro.report.markup import render
-from repro.report.snippets import snippet
-from repro.report.summary import summary
+from repro.report.simulation_grid import simulation_grid
+from repro.report.snippets import snippets
+from repro.report.summary import score, summary
 
 T = TypeVar("T")
 
@@ -37,11 +42,13 @@ class Section:
 
 
 class Report:
-    """Each method gives one section of the report on an audit."""
+    """Each method gives one section of the report on an audit. `options` says how scripts are computed."""
 
-    def __init__(self, audit: Audit) -> None:
+    def __init__(self, audit: Audit, options: Options | None = None) -> None:
         self.audit, paper = audit, audit.paper
+        self.options = options or Options()
         self.claims = {claim.id: claim for claim in paper.claims if claim.id in audit}
+        self.main_model = sorting.main_model(paper)
         titles = {
             "summary": "Summary",
             "errata": "Errata",
@@ -51,6 +58,10 @@ class Report:
             "method": "Method",
         }
         self.parts = {key: title for key, title in titles.items() if title}
+
+    @cached_property
+    def _scripts(self) -> dict[str, str]:
+        return snippets(self.audit, self.options)
 
     def _section(self, template: str, text: str, **values: Any) -> Section:
         return Section(render(template, audit=self.audit, **values), text)
@@ -89,19 +100,17 @@ class Report:
             check=check,
             shown=formulas.definition(model),
             baselines=[variant.baseline for variant in variants if variant.baseline],
-            plots=shape_plots(model) if name == self._main_model() else [],
+            plots=claim_plots(check) + (shape_plots(model) if name == self.main_model else []),
+            script=self._scripts.get(check.id),
         )
-
-    def _main_model(self) -> str:
-        """The model that the paper proposes: the one with the most parameters, and the first of those."""
-        models = self.audit.paper.models
-        return max(models, key=lambda name: len(models[name][0].parameters))
 
     def claim(self, name: str, at: Mapping[str, Number] | None = None) -> Section:
         """One formula with its evidence. Both sides are also evaluated `at` any point but the check's own."""
         audit, claim = self.audit, _named(self.claims, name, "claim")
         judged = [(s, audit[s.id]) for s in (claim.printed, claim.corrected) if s and s.id in audit]
         check, step = audit[name], audit[name].evidence.get("first_failing_step")
+        settings = judged[0][0].settings if judged else ()
+        model = settings[0].model if settings else None
         moved = sides(audit.paper, name, at, seed=audit.seed) if at and at != check.point else None
         text = f"{name}: {check.verdict}. {check.message}"
         text += (
@@ -112,12 +121,14 @@ class Report:
             text,
             claim=claim,
             check=check,
-            checks=[check, *(found for _, found in judged)],
             shown=formulas.shown(audit, claim),
-            cause=audit[step] if step in audit else None,
+            model=model if model and model.name != self.main_model else None,
+            baselines=[s.model.baseline for s in settings if s.model and s.model.baseline],
+            at_mle=any(statement.at_mle for statement, _ in judged),
+            cause=sorting.lookup(audit, step),
             moved=moved,
             plots={found.id: claim_plots(found) for _, found in judged},
-            scripts={found.id: snippet(s, found) for s, found in judged if found.verdict.failed},
+            scripts=self._scripts,
         )
 
     def tables(self) -> Section:
@@ -127,10 +138,10 @@ class Report:
     def data(self, name: str) -> Section:
         """A data set, and how the standard models fare on it."""
         audit, data = self.audit, _named(self.audit.paper.data, name, "data set")
-        standard = None
+        standard = sorting.standard_fits(audit, name)
         return self._section(
             "data",
-            standard["sentence"] if standard else f"{name}: no values",
+            standard["sentence"] if standard else f"{name}: {len(data.values)} values",
             data=data,
             checks=sorting.checks_under(audit, f"data/{name}"),
             standard=standard,
@@ -149,10 +160,9 @@ class Report:
             data=data,
             refit=refit,
             checks=sorting.checks_under(audit, name),
-            name=cell_name,
             grids=grids.table_grids(audit, table),
             corrected=grids.corrected_grid(audit, table),
-            plots=fit_plots(table, data, refit) if data else [],
+            plots=fit_plots(table, data, refit) if data and not _is_drawn_elsewhere(audit, table) else [],
         )
 
     def simulation(self, name: str) -> Section:
@@ -164,7 +174,10 @@ class Report:
             run=run,
             title=sorting.heading(run),
             checks=checks,
-            grid=grids.simulation_grid(self.audit, run),
+            score=score(checks, "row", "rows"),
+            reasons=sorting.undecided(checks),
+            low=sum(any(d.kind == "asymptotic" for d in check.diagnoses) for check in checks),
+            grid=simulation_grid(self.audit, run),
         )
 
     def unchecked(self) -> Section:
@@ -177,6 +190,13 @@ class Report:
         return self._section(
             "method", command, parts=self.parts, versions=provenance.versions(), command=command
         )
+
+
+def _is_drawn_elsewhere(audit: Audit, table: Table) -> bool:
+    """Whether the table prints no estimates, and another prints them for the same rows on the same data."""
+    others = (other for other in audit.paper.tables if other.data == table.data)
+    drawn = {row.label for other in others for row in other.rows if row.estimates}
+    return all(row.label in drawn and not row.estimates for row in table.rows)
 
 
 def _named(parts: Mapping[str, T], name: str, kind: str) -> T:

@@ -2,15 +2,23 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Mapping
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import takewhile
+from string import ascii_uppercase
 from typing import Any
 
 from repro.auditing.result import Audit
-from repro.checks import Check
+from repro.checks import Check, Verdict
+from repro.paper.load import Paper
 from repro.paper.simulations import Simulation
 from repro.paper.tables import Table
-from repro.report.words import sentence
+from repro.report.words import sentence, statistic
+
+
+def lookup(audit: Audit, key: str | None) -> Check | None:
+    return audit[key] if key and key in audit else None
 
 
 def formula_checks(audit: Audit) -> list[Check]:
@@ -24,20 +32,49 @@ def correction_checks(audit: Audit) -> list[Check]:
     return [audit[key] for key in ids if key in audit]
 
 
+def counted(audit: Audit) -> list[Check]:
+    """The checks of what the paper itself prints."""
+    corrections = {check.id for check in correction_checks(audit)}
+    return [check for check in audit if check.id not in corrections]
+
+
 def number_checks(audit: Audit) -> list[Check]:
-    others = {check.id for check in formula_checks(audit) + correction_checks(audit)}
-    return [check for check in audit if check.id not in others]
+    formulas = {check.id for check in formula_checks(audit)}
+    return [check for check in counted(audit) if check.id not in formulas]
+
+
+def main_model(paper: Paper) -> str | None:
+    """The model that the paper proposes: the one that most claims are about, or the most general."""
+    settings = (claim.printed.settings[0] for claim in paper.claims if claim.printed)
+    uses = Counter(setting.model.name for setting in settings if setting.model)
+    return max(
+        paper.models, key=lambda name: (uses[name], len(paper.models[name][0].parameters)), default=None
+    )
+
+
+def all_tables(paper: Paper) -> list[Table | Simulation]:
+    """Fits and simulations by their numbers, if each has one; else as the paper file has them."""
+    parts: list[Table | Simulation] = [*paper.tables, *paper.simulations]
+    numbers = {part.id: [int(n) for n in re.findall(r"[0-9]{1,6}", part.id)] for part in parts}
+    return sorted(parts, key=lambda part: numbers[part.id]) if all(numbers.values()) else parts
 
 
 def checks_under(audit: Audit, name: str) -> list[Check]:
     """The checks of a table, a simulation or `data/NAME`, without those of one whose id extends it."""
     paper = audit.paper
-    names = [
-        *(f"data/{key}" for key in paper.data),
-        *(part.id for part in (*paper.tables, *paper.simulations)),
-    ]
+    names = [*(f"data/{key}" for key in paper.data), *(part.id for part in all_tables(paper))]
     longer = tuple(f"{other}/" for other in names if other.startswith(f"{name}/"))
     return [c for c in number_checks(audit) if c.id.startswith(f"{name}/") and not c.id.startswith(longer)]
+
+
+def failures_under(audit: Audit, name: str) -> tuple[Check, ...]:
+    return tuple(check for check in checks_under(audit, name) if check.verdict.failed)
+
+
+def standard_fits(audit: Audit, data: str) -> Mapping[str, Any] | None:
+    """How the catalogue's models fare on a data set."""
+    found = (refit(audit, table).get("standard") for table in audit.paper.tables if table.data == data)
+    return next(filter(None, found), None)
 
 
 def refit(audit: Audit, table: Table) -> Mapping[str, Any]:
@@ -51,13 +88,41 @@ def heading(part: Table | Simulation) -> str:
     )
 
 
-def undecided(audit: Audit) -> dict[str, list[Check]]:
-    """The inconclusive checks, by reason."""
-    reasons = defaultdict(list)
-    for check in audit:
-        if check.verdict == "inconclusive":
-            reasons[check.message].append(check)
-    return reasons
+def cell_name(check: Check) -> str:
+    row, cell = check.evidence.get("row"), check.evidence.get("cell")
+    return f"{row}, {statistic(cell)}" if row and cell else statistic(check.id.rpartition("/")[2])
+
+
+def basis(check: Check) -> str:
+    """What a failure rests on: a proof, arithmetic on printed numbers, or a numerical method."""
+    if check.certified:
+        return "proved"
+    is_count = "used" in check.evidence
+    return "arithmetic" if is_count or check.evidence.get("level") == 1 else "numerical evidence"
+
+
+def common_causes(checks: Iterable[Check]) -> dict[str, str]:
+    """A letter for each diagnosis that three or more failures share, so that it need be told only once."""
+    counts = Counter(d.message for check in checks if check.verdict.failed for d in check.diagnoses)
+    return dict(zip((text for text, times in counts.items() if times > 2), ascii_uppercase, strict=False))
+
+
+def undecided(checks: Iterable[Check]) -> dict[str, list[Check]]:
+    """The inconclusive checks, by reason. Of messages that open alike, only the shared clauses are kept."""
+    groups = defaultdict(list)
+    for check in checks:
+        if check.verdict is Verdict.INCONCLUSIVE:
+            groups[_clauses(check.message)[0]].append(check)
+    return {_shared_reason(group): group for group in groups.values()}
+
+
+def _clauses(message: str) -> list[str]:
+    return re.split(r"(?=\. [A-Z]|, and |; |\.$)", message)
+
+
+def _shared_reason(checks: Sequence[Check]) -> str:
+    columns = zip(*(_clauses(check.message) for check in checks), strict=False)
+    return sentence("".join(first for first, *_ in takewhile(lambda column: len(set(column)) == 1, columns)))
 
 
 def set_aside(audit: Audit) -> dict[str, list[str]]:

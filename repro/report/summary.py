@@ -2,15 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from repro.auditing.result import Audit
 from repro.checks import Check, Verdict
 from repro.paper.tables import Table
 from repro.report.errata import errata
-from repro.report.sorting import correction_checks, formula_checks, heading, number_checks, refit
-from repro.report.words import count, series
+from repro.report.sorting import (
+    basis,
+    correction_checks,
+    counted,
+    formula_checks,
+    heading,
+    lookup,
+    number_checks,
+    refit,
+)
+from repro.report.words import count, series, told
 
 
 @dataclass(frozen=True)
@@ -38,94 +48,97 @@ def _scope(audit: Audit) -> str:
     }
     if not audit.checks:
         return "The paper file has nothing to check."
-    return f"This report checks {series([count(size, name) for name, size in sizes.items() if size])}."
+    claims = {claim.id for claim in paper.claims}
+    soundness = _soundness(audit, [check for check in formula_checks(audit) if check.id not in claims])
+    parts = series([count(size, name) for name, size in sizes.items() if size])
+    return told(f"This report checks {parts}", soundness)
 
 
 def _outcome(audit: Audit) -> str:
     claims = {claim.id for claim in audit.paper.claims}
     formulas = formula_checks(audit)
-    models = [check for check in formulas if check.id not in claims]
     sentences = [
-        _score([check for check in formulas if check.id in claims], "formula", "formulas"),
-        _score(number_checks(audit), "check of printed numbers", "checks of printed numbers"),
+        score([check for check in formulas if check.id in claims], "formula", "formulas"),
+        score(number_checks(audit), "check of printed numbers", "checks of printed numbers"),
     ]
-    if unsound := [check.id.removeprefix("model/") for check in models if check.verdict.failed]:
-        sentences.append(f"Not a distribution over its whole stated range: {series(unsound)}.")
-    elif not any(sentences):
-        sentences.append(_score(models, "model", "models"))
-    if found := errata(audit):
-        failures = sum(len(erratum.checks) for erratum in found)
-        if failures > len(found):
-            sentences.append(
-                f"The {failures} failures come down to {count(len(found), 'erratum', 'errata')}."
-            )
+    found = errata(audit)
+    if (failures := sum(len(erratum.checks) for erratum in found)) > len(found):
+        sentences.append(f"The {failures} failures come down to {count(len(found), 'erratum', 'errata')}.")
     return " ".join(filter(None, sentences))
 
 
-def _score(checks: Sequence[Check], one: str, many: str) -> str:
+def _soundness(audit: Audit, checks: Sequence[Check]) -> str:
+    titles = {f"model/{name}": model.title or name for name, (model, *_) in audit.paper.models.items()}
+    if unsound := [titles[check.id] for check in checks if check.verdict.failed]:
+        return f"Not a distribution over its whole stated range: {series(unsound)}."
+    if checks and all(check.verdict is Verdict.HOLDS for check in checks):
+        return f"{'Each' if checks[1:] else 'The'} model, as the paper file defines it, is a distribution."
+    return score(checks, "model", "models")
+
+
+def score(checks: Sequence[Check], one: str, many: str) -> str:
+    """How many of the checks hold, fail and are undecided."""
+    undecided = sum(check.verdict is Verdict.INCONCLUSIVE for check in checks)
     sizes = {
         ("holds", "hold"): sum(check.verdict is Verdict.HOLDS for check in checks),
         ("fails", "fail"): sum(check.verdict.failed for check in checks),
-        ("could not be decided",) * 2: sum(check.verdict is Verdict.INCONCLUSIVE for check in checks),
+        ("could not be decided",) * 2: undecided,
     }
     sizes = {verbs: size for verbs, size in sizes.items() if size}
+    if undecided == len(checks) > 1:
+        return f"None of the {undecided} {many} could be decided."
     if len(sizes) == 1:
         ((singular, plural),) = sizes
-        return f"The {one} {singular}." if len(checks) == 1 else f"The {len(checks)} {many} all {plural}."
+        every = "Both" if len(checks) == 2 else f"All {len(checks)}"
+        return f"The {one} {singular}." if len(checks) == 1 else f"{every} {many} {plural}."
     parts = [count(size, *verbs) for verbs, size in sizes.items()]
     return f"Of the {len(checks)} {many}, {series(parts)}." if checks else ""
 
 
 def _conclusion(audit: Audit) -> tuple[str, str]:
-    judged = [found for table in audit.paper.tables for found in _judgements(audit, table)]
+    judged: dict[tuple[bool | None, str], list[str]] = defaultdict(list)
+    for table in audit.paper.tables:
+        for judgement in _judgements(audit, table):
+            judged[judgement].append(heading(table))
     outcomes = {survives for survives, _ in judged}
-    grounds = " ".join(text for _, text in judged)
+    grounds = " ".join(f"In {series(names)}, {text}." for (_, text), names in judged.items())
+    proviso = " where it can be tested" * (None in outcomes)
     if not judged:
-        return "", "The paper file records no comparison of models on data, so no conclusion is tested."
+        return "", "The paper file names no best model for any data, so no such conclusion is tested."
     if outcomes == {None}:
         return "Whether the paper’s conclusion survives could not be decided.", grounds
     if False not in outcomes:
-        return "The paper’s conclusion survives" + " where it can be tested" * (
-            None in outcomes
-        ) + ".", grounds
+        return f"The paper’s conclusion survives{proviso}.", grounds
     if True in outcomes:
         return "The paper’s conclusion survives only in part.", grounds
-    return "The paper’s conclusion does not survive" + " where it can be tested" * (
-        None in outcomes
-    ) + ".", grounds
+    return f"The paper’s conclusion does not survive{proviso}.", grounds
 
 
-def _judgements(audit: Audit, table: Table) -> list[tuple[bool | None, str]]:
-    """Whether each conclusion drawn from a table survives the refit, with a sentence that says so."""
-    found: list[tuple[bool | None, str]] = []
-    name, key = heading(table), f"{table.id}/best"
-    if key in audit and audit[key].verdict.failed:
-        found.append((False, f"In {name}, {audit[key].computed} has the lowest AIC, not {table.best}."))
-    elif key in audit and audit[key].verdict is Verdict.HOLDS:
-        found.append((True, f"In {name}, {table.best} keeps the lowest AIC."))
+def _judgements(audit: Audit, table: Table) -> Iterator[tuple[bool | None, str]]:
+    """Whether each conclusion drawn from a table survives the refit, with a clause that says so."""
+    best = lookup(audit, f"{table.id}/best")
+    if best and best.verdict.failed:
+        yield False, f"{best.computed} has the lowest AIC after refitting, not {table.best}"
+    elif best and best.verdict is Verdict.HOLDS:
+        yield True, f"{table.best} keeps the lowest AIC after refitting"
     elif table.best:
-        found.append((None, f"The winner of {name} could not be decided."))
-    tests = [
-        test["survives"] for test in refit(audit, table).get("tests", ()) if test["survives"] is not None
-    ]
-    if tests:
+        yield None, "the winner could not be decided"
+    outcomes = [test["survives"] for test in refit(audit, table).get("tests", ())]
+    if tests := [outcome for outcome in outcomes if outcome is not None]:
         changed = f"{tests.count(False) or 'none'} of {count(len(tests), 'likelihood-ratio test')}"
-        found.append((all(tests), f"In {name}, refitting changes the outcome of {changed}."))
-    return found
+        yield all(tests), f"refitting changes the outcome of {changed}"
 
 
 def _detail(audit: Audit) -> str:
     sentences = []
-    if corrections := correction_checks(audit):
-        held = sum(check.verdict is Verdict.HOLDS for check in corrections)
-        offered = count(len(corrections), "proposed correction")
-        sentences.append(
-            f"The counts cover every check, including {offered}, of which {count(held, 'holds', 'hold')}."
-        )
-    if failures := audit.failures:
-        proved = sum(check.certified for check in failures)
-        sentences.append(
-            f"Failures proved with rigorous enclosures: {proved}. "
-            f"Failures that rest on numerical evidence: {len(failures) - proved}."
-        )
-    return " ".join(sentences)
+    bases = Counter(basis(check) for check in counted(audit) if check.verdict.failed)
+    verbs = {
+        "proved": ("is proved with rigorous enclosures", "are proved with rigorous enclosures"),
+        "arithmetic": ("is a matter of arithmetic", "are matters of arithmetic"),
+        "numerical evidence": ("rests on numerical evidence", "rest on numerical evidence"),
+    }
+    if bases:
+        parts = [count(bases[key], *verbs[key]) for key in verbs if bases[key]]
+        sentences.append(f"Of the failures, {series(parts)}.")
+    sentences.append(score(correction_checks(audit), "proposed correction", "proposed corrections"))
+    return " ".join(filter(None, sentences))

@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 from decimal import Decimal, InvalidOperation
 
 from repro.language.boxes import symbols
 from repro.language.typeset import name_box
 
 NO_VALUE = "–"
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _STATISTICS = {
     "loglik": "ℓ",
     "neg_loglik": "−ℓ",
     "neg2_loglik": "−2ℓ",
     "aicc": "AICc",
+    "n": "size",
+    "best": "winner",
     "ks_p": "p (KS)",
     "a_star": "A*",
     "w_star": "W*",
@@ -45,9 +49,24 @@ def sentence(text: str) -> str:
     return text if not text or text[-1] in ".!?" else f"{text}."
 
 
+def told(*texts: str) -> str:
+    """Sentences in a row, each once."""
+    return " ".join(dict.fromkeys(sentence(text) for text in texts if text.strip()))
+
+
+def with_letters(message: str, names: Iterable[str]) -> str:
+    """The checker's sentence, with `alpha = 2` as `α = 2` for these variables."""
+    letters = {name: plain_name(name) for name in names}
+    pattern = r"\b\w+(?=\s(?:[=<>≤≥]|below|above)\s)"
+    return re.sub(pattern, lambda found: letters.get(found[0], found[0]), message)
+
+
 def plain_name(name: str) -> str:
-    """`alpha_2` as α2, where nothing can be typeset."""
-    return "".join(symbol.text for symbol in symbols(name_box(name))) + "\u0304" * name.endswith("_bar")
+    """`alpha_2` as α₂, where nothing can be typeset."""
+    letter, *rest = (symbol.text for symbol in symbols(name_box(name)))
+    index = "_".join(rest)
+    index = index.translate(_SUBSCRIPTS) if index.isdigit() else index and f"_{index}"
+    return letter + index + "\u0304" * name.endswith("_bar")
 
 
 def statistic(key: str) -> str:

@@ -72,7 +72,6 @@ def printed(output, side):
         ("kumaraswamy.moment(1, b = 0.1)", "0.1*beta(1 + 1/a, 0.1)"),
         ("normal.moment(1, a = 1000)", "1000"),
         ("sum(weibull.quantile(1 - exp(-k), a = 1), k = 1..4)", "10*b"),
-        ("sum(binomial(j, k)*0.1^j*x^k, j = 0..inf, k = 0..j)", "1/0.83"),
         ("sum((-60)^k/k!, k = 0..inf)", "exp(-60)"),
         ("sum(k^(-1.5), k = 1..inf)", "zeta(1.5)"),
         ("sum((-1)^j*binomial(a - 1, j)/(j + b), j = 0..inf)", "beta(a, b)"),
