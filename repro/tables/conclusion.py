@@ -69,6 +69,9 @@ class Conclusion:
         if study.obstacle or winner is None:
             reason = study.obstacle or "no model has a regular maximum that could be found"
             hint = f"; on the values that there are, {winner} has the lowest AIC" if winner else ""
+            printed = {row.label: row.cells["aic"].value for row in study.table.rows if "aic" in row.cells}
+            if not winner and len(printed) > 1:
+                hint = f"; {min(printed, key=printed.__getitem__)} has the lowest printed AIC"
             return Verdict.INCONCLUSIVE, f"The ranking is not decided, as {reason}{hint}."
         lowest = f"{winner} has the lowest AIC after refitting, {self.aic[winner]:.3f}"
         unranked = [label for label in study.cases if label not in self.aic]

@@ -19,7 +19,7 @@ from repro.language.tree import INF, ONE, Bin, Binder, Call, Neg, Node, call, nu
 from repro.tables.objective import Objective
 
 _MOST_TERMS, _MOST_INTEGRALS = 200, 4
-_DIGITS = 15
+_DIGITS, _BUDGET = 15, 1e6
 
 
 def is_confirmed(objective: Objective, theta: Array) -> bool | None:
@@ -41,20 +41,24 @@ def is_confirmed(objective: Objective, theta: Array) -> bool | None:
                 return None
             except NoValue:
                 return False
-            if not exact.rad() < 1e-8:
+            if not _is_sharp(exact):
                 return None
             if not abs(float(exact) - rough) < 1e-6 * (1 + abs(rough)):
                 return False
     return True
 
 
+def _is_sharp(value: arb) -> bool:
+    return bool(value.rad() < 1e-8 * (1 + abs(value.mid())))
+
+
 def _exact_log(law: LogLaw, which: str, theta: Array, x: float) -> arb:
     values = dict(zip((*law.names, "x"), map(Fraction, (*theta.tolist(), x)), strict=True))
     plain, careful = _logarithms(getattr(law.law, which))
     with suppress(Undecided):
-        if (value := evaluate(plain, values, _DIGITS, 2e5)).rad() < 1e-8 or careful is plain:
+        if _is_sharp(value := evaluate(plain, values, _DIGITS, _BUDGET)) or careful is plain:
             return value
-    return evaluate(careful, values, _DIGITS, 2e5)
+    return evaluate(careful, values, _DIGITS, _BUDGET)
 
 
 @lru_cache(maxsize=64)

@@ -85,7 +85,9 @@ def _misplaced(study: Study, check: Check, failed: Failures) -> Iterator[Diagnos
 
 def _mistyped(case: Case, check: Check) -> Iterator[Diagnosis]:
     printed, reading = _printed(case, check), replace(reading_of(check), slack=0.0)
-    if printed and reading.hi - reading.lo < 10 * (printed.ends[1] - printed.ends[0]) + 0.002:
+    if printed and reading.hi - reading.lo < 10 * (printed.ends[1] - printed.ends[0]) + 0.002 * min(
+        1, abs(printed.value)
+    ):
         for kind, slips, how in SLIPS:
             for other in slips(printed):
                 if reading.admits(other):

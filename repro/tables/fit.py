@@ -9,6 +9,7 @@ from itertools import islice, product
 import numpy as np
 
 from repro.evaluation.numpy import Array
+from repro.evaluation.numpy.budget import allowance
 from repro.evaluation.outcomes import Undecided
 from repro.paper.models import Model
 from repro.paper.tables import Method, fixed_end
@@ -21,6 +22,7 @@ from repro.tables.search import SETTLED, Maxima, search
 from repro.tables.space import Box, Space
 
 _MOST_WHOLE_VALUES = 40
+_MOST_INFLATION = 3e5  # of a variance by correlation; past it, Hessians by differences disagree
 _MODERATE, _REMOTE = np.log(1e6), np.log(1e30)
 
 
@@ -49,6 +51,7 @@ class Fit:
     singular: bool
     unbounded: Spike | None
     regular: bool
+    kinked: bool
     limit: Fit | None = None
 
     @property
@@ -78,8 +81,12 @@ class Fit:
             gain = self.limit.height - self.height
             rise = f"the fit gains {gain:.2g} more in the limit {self.limit.destination}"
             remarks["limit"] = f"{rise}, but only beyond 10^±6, and the best regular maximum is taken"
-        if self.singular and self.regular:
-            remarks["singular"] = "the information matrix is singular, so other estimates fit as well"
+        if self.kinked:
+            remarks["singular"] = "the density has a corner, where no observed information exists"
+        elif self.singular and self.regular:
+            remarks["singular"] = (
+                "the information matrix is singular or nearly so, and other estimates fit as well"
+            )
         return remarks
 
     @property
@@ -87,6 +94,7 @@ class Fit:
         return "; ".join(self.remarks.values())
 
 
+@allowance()
 @np.errstate(all="ignore")
 def fit(
     model: Model, sample: Sample, method: Method = "mle", seed: int = 0, starts: Sequence[Array] = ()
@@ -157,20 +165,24 @@ def _fit_in(
     at, regular, unbounded, confirmed = _chosen(objective, sample, maxima, theta)
     varied = np.array([span.kind == "interval" for span in model.parameters.values()], bool)
     gone, variances = varied & runs_off(runs[np.array([at])])[0], np.full(len(varied), np.nan)
-    if method == "mle" and (varied & ~gone).any():
+    singular = method == "mle" and objective.law.has_kinks
+    if method == "mle" and (varied & ~gone).any() and not objective.law.has_kinks:
         information = observed_information(objective, theta[at, None])[0]
         if not (np.diag(inverse_among(information, varied & ~gone))[varied & ~gone] > 0).all():
             gone |= varied & (np.abs(runs.z[at]) > _MODERATE)
         variances = np.diag(inverse_among(information, varied & ~gone))
+        inflation = (variances * np.diag(information))[varied & ~gone]
+        singular = not ((inflation > 0) & (inflation < _MOST_INFLATION)).all()
     found = Fit(
         estimates=dict(zip(space.names, theta[at].tolist(), strict=True)),
         height=float(runs.height[at]),
         firm=float(runs.height[at]) if confirmed else -np.inf,
         se={name: float(v**0.5) if v > 0 else None for name, v in zip(space.names, variances, strict=True)},
         boundary=_ends(space, runs.z[at], gone),
-        singular=method == "mle" and not (variances[varied & ~gone] > 0).all(),
+        singular=singular,
         unbounded=unbounded,
         regular=regular,
+        kinked=objective.law.has_kinks and method == "mle",
     )
     return found, runs.z[at]
 
@@ -208,7 +220,10 @@ def _ends(space: Space, z: Array, gone: Array) -> dict[str, float]:
 
 
 def runs_off(runs: Runs) -> Array:
-    """For each run and coordinate, whether it is far out along a direction in which the surface is flat."""
+    """For each run and coordinate, whether it is far out along a direction in which the surface is flat.
+
+    At a maximum that is merely broad, what a step still promises is far less than the curvature.
+    """
     values, axes = np.linalg.eigh(runs.curve)
-    flat = (values < 1e-4)[:, None, :]
+    flat = (values < np.clip(100 * runs.promise, 1e-7, 1e-4)[:, None])[:, None, :]
     return (np.where(flat, axes**2, 0.0).sum(axis=2) > 0.02) & (np.abs(runs.z) > 7)

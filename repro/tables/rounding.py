@@ -94,7 +94,8 @@ class RoundingBox:
         known = values[np.isfinite(values)]
         known = known if len(known) else values[:1]
         centre = values[0] if np.isfinite(values[0]) else np.median(known)
-        return Reading(float(centre), float(known.min()), float(known.max()))
+        has_pole = (values == np.inf).any()
+        return Reading(float(centre), float(known.min()), np.inf if has_pole else float(known.max()))
 
     def _pursued(
         self, statistic: Callable[[Array], Array], points: Array, values: Array, target: tuple[float, float]

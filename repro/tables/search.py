@@ -16,7 +16,7 @@ from repro.tables.space import Space
 from repro.tables.starts import around, scattered
 
 SETTLED = 1e-4  # a run that promises less than this has reached a maximum
-_SPIKE = np.log(3.0)
+_SPIKE, _HALTED_SPIKE = np.log(3.0), np.log(1e3)
 
 
 @dataclass(frozen=True)
@@ -77,15 +77,17 @@ def _distinct(runs: Runs, most: int) -> Runs:
 
 
 def spikes(law: LogLaw, space: Space, sample: Sample, runs: Runs) -> Array:
-    """For each run that is still rising, the observation that its density is collapsing onto, or nan."""
-    found = np.full(len(runs), np.nan)
-    rising = np.flatnonzero((runs.promise > SETTLED) & (runs.height > -np.inf))
-    for block in blocks(len(rising), sample.n):
-        found[rising[block]] = collapse(law, space.theta(runs.z[rising[block]]), sample)
+    """For each run, the observation that its density is collapsing onto, or nan.
+
+    A run that has stopped needs a far taller spike: one that only the spacing of floats has halted.
+    """
+    found, least = np.full(len(runs), np.nan), np.where(runs.promise > SETTLED, _SPIKE, _HALTED_SPIKE)
+    for block in blocks(len(runs), sample.n):
+        found[block] = collapse(law, space.theta(runs.z[block]), sample, least[block])
     return found
 
 
-def collapse(law: LogLaw, theta: Array, sample: Sample) -> Array:
+def collapse(law: LogLaw, theta: Array, sample: Sample, least: Array = _SPIKE) -> Array:
     """For each row of `theta`, the observation at which the density has a spike, or nan.
 
     A likelihood can only be unbounded if the density at an observation is. The sign of that is a density
@@ -96,4 +98,4 @@ def collapse(law: LogLaw, theta: Array, sample: Sample) -> Array:
     gaps = np.diff(x, prepend=-np.inf if law.law.lo.free else lo, append=np.inf if law.law.hi.free else hi)
     room = np.log(np.minimum(np.minimum(gaps[:-1], gaps[1:]), np.abs(x).max() + 1))
     mass = np.nan_to_num(law.log("pdf", theta, x[None]) + room, nan=-np.inf)
-    return np.where(mass.max(axis=1) > _SPIKE, x[mass.argmax(axis=1)], np.nan)
+    return np.where(mass.max(axis=1) > least, x[mass.argmax(axis=1)], np.nan)

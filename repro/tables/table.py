@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from repro.checks import Check
+from repro.evaluation.numpy.budget import allowance
 from repro.paper.load import Paper
 from repro.tables import arithmetic, refit
 from repro.tables.conclusion import Conclusion
@@ -28,8 +29,12 @@ def check_table(paper: Paper, table_id: str, seed: int = 0, standard: bool = Tru
     table = next(table for table in paper.tables if table.id == table_id)
     study = Study(paper, table, seed)
     conclusion = Conclusion(study)
-    checks = [check for case in study.cases.values() for check in _row_checks(case)]
-    first, *rest = diagnosed(study, checks + ([conclusion.best()] if table.best else []))
+    checks: list[Check] = []
+    for case in study.cases.values():
+        with allowance():
+            checks += _row_checks(case)
+    with allowance():
+        first, *rest = diagnosed(study, checks + ([conclusion.best()] if table.best else []))
     is_first = next(other for other in paper.tables if other.data == table.data) is table
     fits = (
         standard_fits(paper, table.data, seed)

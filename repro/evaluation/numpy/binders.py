@@ -7,10 +7,11 @@ from collections.abc import Callable, Mapping
 import numpy as np
 from scipy.special import expit
 
+from repro.evaluation.numpy.budget import spend
 from repro.evaluation.numpy.functions import Array
 from repro.evaluation.outcomes import Undecided
 from repro.language.algebra import mul
-from repro.language.tree import ONE, SAMPLE, Binder, Derivative, Integral, Node, Product, Quantile, Sum
+from repro.language.tree import ONE, SAMPLE, Binder, Derivative, Integral, Node, Product, Quantile, Sum, walk
 
 Evaluate = Callable[[Node], Callable[[Mapping[str, Array]], Array]]
 Body = Callable[[Array], Array]
@@ -25,6 +26,7 @@ def function(node: Binder, compiled: Evaluate) -> Callable[..., Array]:
         raise Undecided(f"a {type(node).__name__.lower()} in a model cannot be evaluated in floating point")
     names = sorted(node.free)
     inner = compiled(mul(node.body, node.density or ONE) if isinstance(node, Integral) else node.body)
+    size = sum(1 for _ in walk(node))
     fields = [getattr(node, field) for field in ("lo", "hi", "level", "at") if hasattr(node, field)]
     outer = [compiled(field) for field in fields]
 
@@ -36,6 +38,7 @@ def function(node: Binder, compiled: Evaluate) -> Callable[..., Array]:
             raise Undecided("the model nests too many sums and integrals to be fitted")
 
         def body(at: Array) -> Array:
+            spend(size * (np.prod(shape) * at.shape[-1] + 1000))
             return np.broadcast_to(inner({**wide, node.var: at}), (*shape, at.shape[-1]))
 
         return _RULES[type(node)](body, *(np.asarray(end(env))[..., None] for end in outer))
@@ -88,16 +91,32 @@ def double_exponential(lo: Array, hi: Array, step: float, scale: Array = 1.0) ->
 
 
 def _integral(body: Body, lo: Array, hi: Array) -> Array:
-    """nan unless the rule agrees with itself at twice the step."""
-    point, weight = double_exponential(np.minimum(lo, hi), np.maximum(lo, hi), 1 / 32)
-    fine = coarse = 0.0
+    """An infinite range that fails is taken again, scaled to where the mass was seen."""
+    value, reach = _quadrature(body, np.minimum(lo, hi), np.maximum(lo, hi), 1.0)
+    if np.isnan(value).any() and np.isinf(hi - lo).any():
+        again = _quadrature(body, np.minimum(lo, hi), np.maximum(lo, hi), reach[..., None])[0]
+        value = np.where(np.isnan(value), again, value)
+    return np.sign(hi - lo)[..., 0] * value
+
+
+def _quadrature(body: Body, lo: Array, hi: Array, scale: Array) -> tuple[Array, Array]:
+    """The integral, or nan unless it agrees with itself at twice the step; and how far out its mass lies."""
+    point, weight = double_exponential(lo, hi, 1 / 32, scale)
+    distance = np.log(
+        np.abs(point - np.where(np.isfinite(lo), lo, np.where(np.isfinite(hi), hi, 0))) + 1e-300
+    )
+    fine = coarse = size = moment = 0.0
     for first in range(0, point.shape[-1], _BLOCK):
         block = slice(first, first + _BLOCK)
         terms = body(point[..., block]) * weight[..., block]
         far_out = np.abs(np.arange(point.shape[-1])[block] / 32 - 5.5) > 1.5
         terms = np.where((weight[..., block] == 0) | (far_out & ~np.isfinite(terms)), 0.0, terms)
         fine, coarse = fine + terms.sum(axis=-1), coarse + 2 * terms[..., ::2].sum(axis=-1)
-    return np.where(np.abs(fine - coarse) <= 1e-4 * np.abs(fine), np.sign(hi - lo)[..., 0] * fine, np.nan)
+        size, moment = (
+            size + np.abs(terms).sum(axis=-1),
+            moment + (np.abs(terms) * distance[..., block]).sum(axis=-1),
+        )
+    return np.where(np.abs(fine - coarse) <= 1e-4 * np.abs(fine), fine, np.nan), np.exp(moment / size)
 
 
 def invert(increasing: Body, lo: Array, hi: Array, level: Array) -> Array:

@@ -10,6 +10,7 @@ import mpmath
 import numpy as np
 from scipy import special
 
+from repro.evaluation.numpy.budget import spend
 from repro.language.functions import WITHIN
 
 Array = Any  # a float64 array or scalar; NumPy's own annotations do not follow broadcasting
@@ -20,6 +21,7 @@ def _elementwise(function: Callable[..., Any]) -> Callable[..., Array]:
     """mpmath's function, where SciPy has none."""
 
     def one(*args: float) -> float:
+        spend(1e6)
         try:
             return float(function(*args)) if np.isfinite(args).all() else np.nan
         except (TypeError, ValueError, ArithmeticError, mpmath.libmp.NoConvergence):

@@ -18,20 +18,27 @@ from repro.evaluation.numpy.program import Program, compiled
 from repro.evaluation.numpy.signs import Signs
 from repro.language.functions import WITHIN
 from repro.language.law import Law
-from repro.language.tree import Call, Node, X, rewrite
+from repro.language.tree import Call, Node, X, rewrite, walk
 
 #: The value below and above the support.
 _BEYOND = {"pdf": (-np.inf, -np.inf), "cdf": (-np.inf, 0.0), "sf": (0.0, -np.inf)}
 _GAUSS = np.polynomial.legendre.leggauss(8)
-_LEAST_KNOTS = 24
+_LEAST_KNOTS, _DENSE_KNOTS = 24, 400
+_KINKS = frozenset({"abs", "min", "max", "sign"})
 
 
 class LogLaw:
-    """`positive` and `unit` name the parameters that are never negative, and those within [0, 1]."""
+    """`positive` and `unit` name the parameters that are never negative, and those within [0, 1].
+
+    `moving` says that the support depends on the parameters, and `has_kinks` that a corner of the pdf may.
+    """
 
     def __init__(self, law: Law, names: tuple[str, ...], positive: Set[str], unit: Set[str]) -> None:
         self.law, self.names = law, names
         self.moving = bool(law.lo.free | law.hi.free)
+        self.has_kinks = any(
+            isinstance(node, Call) and node.name in _KINKS and {"x"} < node.free for node in walk(law.pdf)
+        )
         if Signs(positive, unit).of(law.lo) > 0:
             positive = {*positive, "x"}
         self._logs = Logs(Signs(positive, unit))
@@ -108,7 +115,7 @@ class LogLaw:
         if len(x) > 1:
             rows = [self._tail(which, theta[at, None], x[at, None], with_slopes) for at in range(len(x))]
             return np.vstack([row[0] for row in rows]), np.vstack([row[1] for row in rows])
-        knots = _knots(x[0], 0.0 if self.moving else float(self.ends(theta)[0]))
+        knots = _knots(x[0], 0.0 if self.moving else float(self.ends(theta)[0]), self.has_kinks)
         lo, hi = (np.broadcast_to(end, (len(theta), 1)) for end in self.ends(theta))
         lo, hi = (lo, hi) if self.moving else (lo[:1], hi[:1])
         edges = np.clip(knots, lo, hi)
@@ -123,9 +130,12 @@ class LogLaw:
         order = slice(None, None, 1 if which == "cdf" else -1)
         logs, means = (np.concatenate([a, b[:, order]], axis=1) for a, b in zip(*pieces, strict=True))
         sums = np.logaddexp.accumulate(logs, axis=1)
-        for at in range(1, sums.shape[1] if with_slopes else 0):
-            share = np.nan_to_num(np.exp(logs[:, at] - sums[:, at]))[:, None]
-            means[:, at] = means[:, at - 1] + share * (means[:, at] - means[:, at - 1])
+        gains, losses = (
+            np.logaddexp.accumulate(logs[..., None] + np.log(np.maximum(sign * means, 0.0)), axis=1)
+            for sign in (1, -1)
+        )
+        level = np.maximum(sums, -1e300)[..., None]
+        means = np.exp(gains - level) - np.exp(losses - level)
         places = np.minimum(np.searchsorted(knots, x[0]), len(knots) - 1)
         return sums[:, order][:, places], means[:, order][:, places]
 
@@ -147,12 +157,12 @@ class LogLaw:
         return (top + np.log(mass))[..., 0], means
 
 
-def _knots(x: Array, origin: float) -> Array:
+def _knots(x: Array, origin: float, dense: bool) -> Array:
     """The distinct values, with enough between them that no piece is wide, or spans a great ratio."""
     x = np.unique(x[np.isfinite(x)])
     if len(x) < 2:
         return x if len(x) else np.zeros(1)
-    parts = [x, np.linspace(x[0], x[-1], _LEAST_KNOTS)]
+    parts = [x, np.linspace(x[0], x[-1], _DENSE_KNOTS if dense else _LEAST_KNOTS)]
     if len(beyond := x[x > origin] - origin) and np.isfinite(origin):
         count = int(min(1.5 * np.log(beyond[-1] / beyond[0]), 200)) + 2
         parts.append(origin + np.geomspace(beyond[0], beyond[-1], count)[1:-1])
