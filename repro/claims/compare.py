@@ -6,13 +6,14 @@ import math
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import lru_cache
+from typing import Any, TypeAlias
 
 from flint import arb
 
 from repro.claims.points import Point
 from repro.evaluation.arb import GUARD_BITS
 from repro.evaluation.arb.machine import Machine
-from repro.evaluation.arb.numbers import Env, Value, accuracy, blur, is_infinite, sign, size
+from repro.evaluation.arb.numbers import Env, accuracy, blur, is_infinite, sign, size
 from repro.evaluation.outcomes import Diverges, Imprecise, NoValue, OverBudget, Undecided, Undefined
 from repro.language.algebra import stable, terms
 from repro.language.tree import Binder, Node, Relation, Sum, walk
@@ -22,6 +23,9 @@ FULL, SLOW = 20, 10  # the digits that agreement takes, and that a slow series m
 _SPARE_BITS = 10
 _MARGIN_BITS = 20  # an estimated error must be a million times smaller than a gap that counts
 _MOST_BITS = 6_000
+
+
+Side: TypeAlias = Any  # a Value, or the NoValue that says why there is none
 
 
 class Kind(StrEnum):
@@ -42,8 +46,8 @@ class Outcome:
 
     kind: Kind
     point: Point
-    left: Value | NoValue = None
-    right: Value | NoValue = None
+    left: Side = None
+    right: Side = None
     digits: int = 0
     proved: bool = False
     reason: str = ""
@@ -67,7 +71,7 @@ def prepared(tree: Node) -> Node:
     return stable(tree)
 
 
-def side_value(machine: Machine, tree: Node, env: Env) -> Value | NoValue:
+def side_value(machine: Machine, tree: Node, env: Env) -> Side:
     try:
         return machine.value(tree, env)
     except NoValue as failure:
@@ -79,7 +83,7 @@ def _loops(tree: Node) -> int:
     return sum(isinstance(node, Binder) + isinstance(node, Sum) for node in walk(tree))
 
 
-def _sides(machine: Machine, trees: list[Node], env: Env) -> tuple[Value | NoValue, Value | NoValue]:
+def _sides(machine: Machine, trees: list[Node], env: Env) -> tuple[Side, Side]:
     """The simpler side goes first, as a slow series may use up the budget. If one is undecided, both are."""
     swap = _loops(trees[0]) > _loops(trees[1])
     first = side_value(machine, trees[swap], env)

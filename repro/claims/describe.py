@@ -6,16 +6,17 @@ from collections.abc import Mapping
 from typing import Any
 
 from repro.checks import Check, Verdict
-from repro.claims.compare import BITS_PER_DIGIT, FULL, Kind, Outcome
+from repro.claims.compare import BITS_PER_DIGIT, FULL, Kind, Outcome, Side
+from repro.claims.points import Point
 from repro.claims.verdict import Finding
-from repro.evaluation.arb.numbers import Value, decimal
+from repro.evaluation.arb.numbers import decimal
 from repro.evaluation.outcomes import NoValue
 from repro.language.printer import number_text
 
 SHOWN_DIGITS = 15
 
 
-def value_text(side: Value | NoValue, digits: int = SHOWN_DIGITS) -> str | None:
+def value_text(side: Side, digits: int = SHOWN_DIGITS) -> str | None:
     return None if side is None or isinstance(side, NoValue) else decimal(side, digits)
 
 
@@ -84,7 +85,8 @@ def sentence(finding: Finding, region: str = "") -> str:
         return text + "."
     if finding.holds_at:
         holds = region or f"holds {place(finding.holds_at)}"
-        return f"It {holds}{';' if region and shown.point.end else ', but fails'} {place(shown)}: {failure_text(shown)}."
+        joint = ";" if region and shown.point.end else ", but fails"
+        return f"It {holds}{joint} {place(shown)}: {failure_text(shown)}."
     failed = sum(outcome.kind.failed and not outcome.point.end for outcome in finding.outcomes)
     extent = f"Fails at all {failed} interior points decided" if failed > 1 else "Fails"
     return f"{extent}; {place(shown)}, {failure_text(shown)}."

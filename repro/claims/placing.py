@@ -70,12 +70,11 @@ def near_ends(value: Fraction, lo: Bound, hi: Bound, digits: int, generic: bool 
 
 
 def in_interval(lo: Bound, hi: Bound, share: float, spread: Spread, tails: bool = False) -> Fraction:
-    reach = min(abs(lo), abs(hi), 10**900)
+    reach = min((abs(end) for end in (lo, hi) if isinstance(end, Fraction)), default=Fraction(0))
 
     def distance(part: float) -> Fraction:
         """From a vast end, a step of ordinary size would be no step at all."""
-        scale = max([Fraction(1), *(abs(Fraction(end)) / 50 for end in (lo, hi) if abs(end) == reach)])
-        return scale * Fraction(spread.near * (spread.far / spread.near) ** part)
+        return max(Fraction(1), reach / 50) * Fraction(spread.near * (spread.far / spread.near) ** part)
 
     if lo == -math.inf and hi == math.inf:
         value = distance(abs(2 * share - 1) * 0.85) * (1 if share > 0.5 else -1)

@@ -125,7 +125,7 @@ class _Search:
         for ratio in limiting_ratios(self.witness.point.setting.core):
             with suppress(NoValue):
                 if all(
-                    (abs(end_value(ratio, point.values)[0]) < 1) == holds
+                    (-1 < end_value(ratio, point.values)[0] < 1) == holds
                     for holds, points in ((True, self.good), (False, self.bad))
                     for point in points
                 ):
@@ -144,7 +144,7 @@ class _Search:
 
     def narrowed(self, bracket: _Bracket, name: str) -> _Bracket:
         """Close in from both sides. Right at a boundary a series is too slow to judge, and that ends it."""
-        holds, fails, unknown = bracket.holds, bracket.fails, []
+        holds, fails, unknown = bracket.holds, bracket.fails, list[Fraction]()
         for _ in range(30):
             edges = sorted([holds, fails, *unknown], reverse=holds > fails)
             a, b = max((edges[0], edges[1]), (edges[-2], edges[-1]), key=lambda pair: abs(pair[0] - pair[1]))

@@ -99,6 +99,14 @@ def test_the_witness_is_what_the_message_says(judge):
     assert check.certified
 
 
+@pytest.mark.parametrize(
+    ("printed", "ranges"),
+    [("moment(r) = r!*gamma(a - r)/gamma(a)", HEAVY), ("mgf(t) = a/(a - t)", {"t": "(0, a)"})],
+)
+def test_a_failure_with_an_integral_is_proved(judge, printed, ranges):
+    assert judge(printed, ranges).certified
+
+
 def test_an_estimate_is_never_a_proof(judge):
     check = judge("limit(hazard(x), x = 0) = b/a")
     assert (check.verdict, check.certified) == ("wrong", False)

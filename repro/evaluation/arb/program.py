@@ -112,7 +112,7 @@ class Program:
                 operands = [operands[1], self._place(gap), self._place(exponent)]
                 return self._emit(node, one_minus_power, operands, 1.5, sizes[1] and sizes[1] + 1)
         if isinstance(node, Bin) and node.op != "^":
-            function = _ARITHMETIC.get(node.op) or (
+            function: Callable[..., Value] = _ARITHMETIC.get(node.op) or (
                 FUNCTIONS["/"].compute if all(sizes) else operator.truediv
             )
             return self._emit(node, function, operands, 0.3, sum(sizes) if all(sizes) else 0)

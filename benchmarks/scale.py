@@ -1,0 +1,127 @@
+"""Wall time and memory of the command itself, from a cold cache, as the work and the workers grow.
+
+    python -m benchmarks.scale [papers] [claims] [journal]
+
+Needs two idle cores. Exits 1 when a requirement is missed.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import psutil
+import tomli_w
+
+Line = tuple[str, bool]  # a figure, and whether it meets its requirement
+_CLAIMS = (
+    "pdf(x) = a/b*(1 + x/b)^(-a - 1)",
+    "quantile(1/4) = b*((3/4)^(-1/a) - 1)",
+    "E(log(1 + X/b)) = 1/a",
+    "sf(x) = sum(binomial(a, k)*(-x/(b + x))^k, k = 0..inf)",
+    "diff(loglik, a) = n/a + sum(log(1 + y/b), y in sample)",
+)
+
+
+@dataclass(frozen=True)
+class Run:
+    """`megabytes` is the peak resident memory of the largest process."""
+
+    seconds: float
+    megabytes: float
+    code: int
+    checks: list[dict[str, object]]
+
+
+def check(cache: Path, *arguments: object, interrupt_after: float | None = None) -> Run:
+    output = cache.with_suffix(".json")
+    command = [sys.executable, "-m", "repro", "check", "--json", str(output), *map(str, arguments)]
+    start, peak = time.perf_counter(), 0
+    environment = os.environ | {"REPRO_CACHE_DIR": str(cache)}
+    with psutil.Popen(command, env=environment, stdout=subprocess.DEVNULL) as process:
+        while process.poll() is None:
+            try:
+                peak = max(peak, *(p.memory_info().rss for p in [process, *process.children()]))
+            except psutil.NoSuchProcess:
+                continue
+            if interrupt_after and time.perf_counter() - start > interrupt_after:
+                process.send_signal(signal.SIGINT)
+                interrupt_after = None
+            time.sleep(0.1)
+    papers = json.loads(output.read_text())["papers"] if output.exists() else []
+    checks = [entry for paper in papers for entry in paper["checks"]]
+    return Run(time.perf_counter() - start, peak / 2**20, process.returncode, checks)
+
+
+def _write(folder: Path, first: int, count: int) -> Path:
+    """A paper whose claims differ in their ranges from all others, so that none shares a result."""
+    model = {"support": "(0, inf)", "parameters": {"a": "(0, inf)", "b": "(0, inf)"}, "sf": "(1 + x/b)^(-a)"}
+    claims = [
+        {"id": f"c{k}", "printed": _CLAIMS[k % len(_CLAIMS)], "for": {"b": f"({k}/10000, inf)"}}
+        for k in range(first, first + count)
+    ]
+    folder.mkdir(parents=True)
+    (folder / "paper.toml").write_text(tomli_w.dumps({"format": 1, "models": {"m": model}, "claims": claims}))
+    return folder
+
+
+def papers(scratch: Path) -> Iterator[Line]:
+    one, two = (check(scratch / f"cache-{jobs}", "--jobs", jobs) for jobs in (1, 2))
+    yield f"the five papers, {len(two.checks)} checks: {two.seconds:.0f} s with two jobs", two.code == 0
+    speedup = one.seconds / two.seconds
+    yield f"{one.seconds:.0f} s with one job: two are {speedup:.2f} times as fast", speedup >= 1.6
+    yield "the same JSON with one job and with two", one.checks == two.checks
+    most = max(one.megabytes, two.megabytes)
+    yield f"the largest process: {most:.0f} MB", most < 500
+    warm = check(scratch / "cache-2")
+    yield f"from the cache: {warm.seconds:.1f} s", warm.checks == two.checks
+
+
+def claims(scratch: Path) -> Iterator[Line]:
+    few, many = (
+        check(scratch / f"cache-{n}", _write(scratch / str(n), 0, n), "--jobs", 1) for n in (40, 400)
+    )
+    times, sizes = many.seconds / few.seconds, many.megabytes / few.megabytes
+    yield (
+        f"400 claims against 40: {times:.1f} times the time, {sizes:.1f} times the memory",
+        max(times, sizes) <= 10.5,
+    )
+
+
+def journal(scratch: Path) -> Iterator[Line]:
+    for number in range(200):
+        _write(scratch / "journal" / f"paper-{number}", 5 * number, 5)
+    whole = check(scratch / "cache-whole", scratch / "journal", "--jobs", 2)
+    figure = f"200 papers, {len(whole.checks)} checks: {whole.seconds:.0f} s, {whole.megabytes:.0f} MB"
+    yield figure, len(whole.checks) == 1200
+    stopped, rest = (
+        check(scratch / "cache-resumed", scratch / "journal", "--jobs", 2, interrupt_after=after)
+        for after in (0.7 * whole.seconds, None)
+    )
+    resumed = stopped.code == 130 and rest.checks == whole.checks and rest.seconds < 0.7 * whole.seconds
+    yield f"interrupted after {stopped.seconds:.0f} s, it finishes in {rest.seconds:.0f} s more", resumed
+
+
+def main(names: list[str]) -> int:
+    parts: dict[str, Callable[[Path], Iterator[Line]]] = {f.__name__: f for f in (papers, claims, journal)}
+    if not set(names) <= parts.keys():
+        sys.exit(__doc__)
+    missed = False
+    for name in names or parts:
+        with TemporaryDirectory() as scratch:
+            for figure, met in parts[name](Path(scratch)):
+                print(figure + "   MISSED" * (not met), flush=True)
+                missed |= not met
+    return int(missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
