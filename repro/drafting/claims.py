@@ -1,4 +1,4 @@
-"""Which readings become claims. A doubtful one must prove true. A sure one need not, if no rival reading does."""
+"""Which readings become claims. A doubtful one must prove true; a sure one, only have no true rival."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from repro.drafting.readings import SIGN_DOUBT, Reading
 from repro.drafting.trials import Bench, Table
 from repro.drafting.writing import bare_claim
 from repro.language.printer import text
-from repro.language.tree import SAMPLE, ZERO, Node
+from repro.language.tree import SAMPLE, ZERO, Bin, Node
 
 _UP_TO_A_CONSTANT = re.compile(r"constant|proportional|kernel|ignoring|omitting|dropping")
 _ROOT_NOTE = "It is not the derivative itself, but is judged as an equation for the estimates."
@@ -47,6 +47,12 @@ def _by_slope(claim: Table, model: Table) -> Table:
     ]
     lets = [*claim["let"], f"printed_loglik = {right}"]
     return {"note": _CONSTANT_NOTE, **claim, "let": lets, "printed": " = ".join(slopes)}
+
+
+def _cancels(reading: Reading) -> bool:
+    """Whether it has an a/a or an a - a, as where a bar or a sign was lost."""
+    pairs = (node for node in reading.nodes(reading.right) if isinstance(node, Bin) and node.op in "/-")
+    return any(node.left is node.right for node in pairs)
 
 
 class Claims:
@@ -85,6 +91,7 @@ class Claims:
             if outcome.true and not outcome.reason:
                 if SIGN_DOUBT in reading.doubts and reading.head and len(reading.lefts) > 1:
                     self.signs[reading.head.symbol.stem] = index
+                self.context.true.add(reading.statement)
                 return outcome
         first = outcomes[0]
         if first.true is None and not first.reason and len(outcomes) > 1:
@@ -107,6 +114,9 @@ class Claims:
                 if self.bench.holds(root, model):
                     return Outcome(named_model | root, "", True)
             reasons = [*guesses, *doubts]
+            if true is False and self.manuscript.converted:
+                garbled = _cancels(reading) or self.bench.is_undefined(claim, model)
+                reasons += ["it looks garbled by the conversion from print"] * garbled
             if reasons and self.bench.holds(claim, model):
                 return Outcome(named_model | claim, "", True)
             return Outcome(named_model | claim, next(iter(reasons), ""), None if guesses else true)

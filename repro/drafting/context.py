@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 
-from repro.drafting.atoms import flattened
+from repro.drafting.atoms import flattened, spelling
 from repro.drafting.definitions import Definitions
 from repro.drafting.models import Family
 from repro.drafting.quantities import CURVES, named
@@ -24,8 +24,10 @@ _OTHER_LAW = re.compile(
     r"|standardi[sz]ed|empirical|sample (?:mean|var|mom)|estimators? of"
 )
 _OTHER_LIKELIHOOD = re.compile(
-    r"(?i)(?<!un)(?<!non-)censor|regression|posterior|complete.data|\bEM\b|profile|penali[sz]|record|\bknown\b(?! that| as)"
+    r"(?i)(?<!un)(?<!non-)censor|regression|posterior|complete.data|\bEM\b"
+    r"|profile|penali[sz]|record|\bknown\b(?! that| as)"
 )
+_LIKELIHOOD = re.compile(r"(log[(\[]?)?(L|l|ell)(?![a-z])")
 _REACH = 1500
 _OTHER_TOPIC = re.compile(
     r"application|data|special|sub.?model|regression|related|compet|characteri[sz]ation"
@@ -52,9 +54,16 @@ def _letters(*readings: Reading) -> set[str]:
     return {reading.head.symbol.letter.upper() for reading in readings if reading.head}
 
 
+def _shares_tag(family: Family, reading: Reading) -> bool:
+    """Whether a subscript names the distribution, as in f_{EW}."""
+    tags = [r.head.symbol.tag if r.head else "" for r in (family.definition, reading)]
+    return len(tags[0]) > 1 and tags[0] == tags[1]
+
+
 class Context:
     def __init__(self, definitions: Definitions, families: Sequence[Family]) -> None:
         self.definitions, self.families, self.manuscript = definitions, families, definitions.manuscript
+        self.true: set[Statement] = set()
 
     def owner(self, reading: Reading) -> tuple[Family, list[str]]:
         """The distribution that a reading is about, and the doubts on that."""
@@ -73,6 +82,8 @@ class Context:
             early = start < family.start and (taken or reading.variable != family.definition.variable)
             if not taken or family is main:
                 return family, ["it may be about another distribution"] * early
+        if tagged := [family for family in alike if _shares_tag(family, reading)]:
+            return tagged[0], []
         if (earlier := [f for f in alike if f.start <= start]) and not reading.signature <= main.signature:
             return earlier[-1], ["it may be about another distribution"] * (len(earlier) > 1)
         if start < main.start:
@@ -119,6 +130,11 @@ class Context:
                     yield f"the words before it ('{found[0]}') suggest another quantity"
         if reading.role in ("loglik", "likelihood", "score", "mle"):
             since = max(self.manuscript.section(statement.start), statement.start - _REACH)
+            since = (
+                self.manuscript.sentence(statement.start, 1)[0]
+                if self._follows_the_truth(statement)
+                else since
+            )
             for found in _OTHER_LIKELIHOOD.finditer(
                 f"{topic} {self.manuscript.prose[since : statement.start]}"
             ):
@@ -146,6 +162,14 @@ class Context:
                 yield from (
                     self._another_curve(reading, head, family, bool(fixed), lead, topic) if main else ()
                 )
+
+    def _follows_the_truth(self, statement: Statement) -> bool:
+        """Whether the last likelihood before it has proved to be the model's."""
+        earlier = reversed(self.definitions.statements[: self.definitions.places[statement]])
+        displays = (s for s in earlier if s.display and s.members)
+        return (
+            next((s for s in displays if _LIKELIHOOD.match(spelling(s.members[0].atoms))), None) in self.true
+        )
 
     def strangers(self, reading: Reading, family: Family) -> list[str]:
         """The random variables of a statement that are not the model's."""
@@ -198,5 +222,7 @@ class Context:
             r.role == reading.role and r.statement is not reading.statement for r in curves
         )
         elsewhere = family.start < self.manuscript.section(reading.statement.start)
-        if not special and (again and not _RESTATED.search(lead) or elsewhere and _OTHER_TOPIC.search(topic)):
+        if not (special or _shares_tag(family, reading)) and (
+            again and not _RESTATED.search(lead) or elsewhere and _OTHER_TOPIC.search(topic)
+        ):
             yield "it may be about another distribution"

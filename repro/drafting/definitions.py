@@ -17,7 +17,7 @@ _WHERE = re.compile(r"\b(where|with|in which|here)\b")
 _LET = re.compile(
     r"\bwhere\b[^$]*$|\b(with|let|letting|set|setting|put|putting|writing|defin(e|ing)|substitut\w+)( us)?:?$"
 )
-_CUE_REACH = 45
+_CUE_REACH, _WHERE_REACH = 45, 400
 _MOST_FOLLOWERS = 12
 
 
@@ -104,7 +104,10 @@ class Definitions:
                 return Definition(self.heads[follower], follower, True, True)
         earlier = [s for s in found if self.places[s] < self.places[user]]
         if not earlier:
-            return Definition(self.heads[found[0]], found[0], False, False)
+            first, section = found[0], self.manuscript.section
+            tied = len(found) == 1 and self.is_aside(first) and 0 < first.start - user.end < _WHERE_REACH
+            tied = tied and section(first.start) == section(user.start) and bool(symbol.sub)
+            return Definition(self.heads[first], first, tied, tied)
         last, section = earlier[-1], self.manuscript.section
         near = section(last.start) == section(user.start)
         return Definition(self.heads[last], last, near and self.is_aside(last), near or len(earlier) == 1)

@@ -25,9 +25,8 @@ _INTRODUCTION = """\
 # Each STUB is something that was not read with confidence. To have it checked, finish it, remove its
 # comment marks, and delete its line under [unchecked].
 """
-_IMPROPER = (
-    "Note:     as read, the model is not a distribution. Mend it first: other failures may follow from it."
-)
+_IMPROPER = "Note:     as read, the model is not a distribution. Mend it in the source, and draft again."
+_OCR = "Drafted from converted text, so a slip may be the converter's."
 _MODEL_STUB = """\
 # STUB: the defining cdf, survival function or density was not found.
 # [models.proposed]
@@ -92,7 +91,9 @@ def _claim(manuscript: Manuscript, entry: Entry) -> str:
     statement = entry.statement
     about = {"id": entry.id, "where": _where(manuscript, entry.number, statement.start)}
     if not entry.reason:
-        return _section("[[claims]]", about | entry.claim)
+        return _section(
+            "[[claims]]", about | {"ocr": _OCR * (manuscript.converted and not entry.true)} | entry.claim
+        )
     guess = _comment(_section("[[claims]]", about | (entry.claim or {"printed": "... = ..."})))
     reason = entry.reason + "; as read below, it does not hold" * (entry.true is False)
     return _stub(manuscript, statement.start, statement.end, reason) + guess
@@ -175,6 +176,7 @@ def summary(
     read = [listing for listing in listings if not listing.reason]
     rows = [remark for fit in fits for _, remark in fit.rows]
     left = len(listings) - len(read), sum(bool(fit.reason) for fit in fits) + sum(map(bool, rows))
+    suspects = ", ".join(entry.id for entry in entries if entry.reason and entry.true is False)
     sizes = f" ({', '.join(str(len(listing.values)) for listing in read)} values)" * bool(read)
     return [
         f"Model:    {model}",
@@ -183,6 +185,7 @@ def summary(
         f"Data:     {_count(len(read), 'listing')}{sizes}, {_count(left[0], 'stub')}",
         f"Tables:   {_count(sum(not fit.reason for fit in fits), 'table')}"
         f" with {_count(len(rows), 'row')}, {_count(left[1], 'stub')}",
+        *[f"Note:     as read, these stubs do not hold, so look at them first: {suspects}"] * bool(suspects),
         *[_IMPROPER] * any(not family.proper for family in families[:1]),
         *(f"Note:     {remark}" for remark in manuscript.remarks[:10]),
     ]

@@ -17,6 +17,7 @@ from repro.drafting.readings import Headless, Reading, read_claims
 from repro.drafting.statements import Member, Statement, read_statements
 from repro.drafting.trials import Bench, Table
 from repro.drafting.writing import let_lines
+from repro.language.lets import inlined
 from repro.language.printer import text
 
 _SHORTEST_INLINE = 6  # nodes on the right of an inline equation that is worth a claim
@@ -54,6 +55,8 @@ def _readings(
 
 def _is_worth_it(reading: Reading, is_last: bool, parameters: set[str]) -> bool:
     """A general formula on the way to the result, such as the f/S of h = f/S = ..., says nothing new."""
+    if inlined(reading.lefts[0], reading.lets) is inlined(reading.right, reading.lets):
+        return False
     if not is_last and parameters.isdisjoint(reading.names(reading.right)):
         return False
     return reading.statement.display or (
@@ -128,11 +131,16 @@ def _right_side(found: Reading | Unreadable, model: str) -> Table:
 
 
 def _withhold_if_mistaken(claims: Claims, main: Family, decided: list[tuple[Entry, Reading]]) -> None:
-    """Where nearly every plain formula disagrees with the model, it is likelier that the model is misread."""
+    """A model that is no distribution, or that nearly every plain formula contradicts, accuses nothing."""
     own = [(e, r) for e, r in decided if not e.reason and e.claim["model"] == main.name]
     explicit = [(e, r) for e, r in own if not r.uses(r.right)]
     plain = [e.true for e, r in explicit if r.role in (*CURVES, "quantile", "loglik") and not r.has_series]
-    if plain.count(False) >= 3 * max(plain.count(True), 1):
+    if not main.proper:
+        for entry, _ in own:
+            entry.reason = (
+                "" if entry.true else "the model as it was read is no distribution, so mend that first"
+            )
+    elif plain.count(False) >= 3 * max(plain.count(True), 1):
         for entry, reading in explicit:
             if not entry.true and not claims.context.beside(main, reading):
                 entry.reason = "most formulas disagree with the model as it was read, so check that first"

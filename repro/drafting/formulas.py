@@ -237,6 +237,8 @@ class _Parser:
                 return tree if inverse else self.raised(tree, power)
             if len(arguments) > 1:
                 raise Unreadable(f"the function {symbol.name} has no known meaning")
+            if self.peek() == "(" and spelling(content) in ("x", "t", "y") and not power:
+                self.doubt(f"{symbol.name} may be a function here")
         if symbol.name == "E" and self.peek() in ("|", "\\lvert") and not power:
             start = self.at
             self.factor()
@@ -286,13 +288,20 @@ class _Parser:
             return None
         variables: list[str] = []
         for part in pieces(below, below[0].text)[1:]:
-            symbol, power, end = read_symbol(part, 0) if part and is_letter(part[0]) else (None, (), 0)
-            if symbol is None or end < len(part) or spelling(power) not in ("", "2", "3"):
-                raise Unreadable("its derivative is not in a usual form")
-            variables += [self.words.variable(symbol)] * int(spelling(power) or 1)
+            end = 0
+            while not end or end < len(part):
+                if end == len(part) or not is_letter(part[end]):
+                    raise Unreadable("its derivative is not in a usual form")
+                symbol, power, end = read_symbol(part, end)
+                if spelling(power) not in ("", "2", "3"):
+                    raise Unreadable("its derivative is not in a usual form")
+                variables += [self.words.variable(symbol)] * int(spelling(power) or 1)
         order, body = (
             (spelling(above[1].args[0]), above[2:]) if spelling(above[1:2])[:1] == "^" else ("1", above[1:])
         )
+        if order == "1" and len(variables) == 2 and re.match(r"(log)?(L|l|ell)\^\{2\}", spelling(body)):
+            square = next(index for index, atom in enumerate(body) if atom.text == "^")
+            order, body = "2", body[:square] + body[square + 1 :]
         if order != str(len(variables)):
             raise Unreadable("the orders above and below its derivative differ")
         if not body:

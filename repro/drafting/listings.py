@@ -66,10 +66,12 @@ def _in_prose(manuscript: Manuscript) -> Iterator[tuple[list[str], int, str, str
         )
         near = runs[max(0, index - 1) : index + 2]
         gaps = (bare[a.end() : b.start()] for a, b in zip(near, near[1:], strict=False))
-        broken = broken or any(len(gap) < 300 and not re.search(r"(?i)data|set|group|:", gap) for gap in gaps)
+        parted = any(len(gap) < 300 and not re.search(r"(?i)data|set|group|:", gap) for gap in gaps)
         mixed = len({"," in gap for gap in _VALUE.split(run[0].strip())[1:-1] if "\n" not in gap}) > 1
         mixed = mixed or bool(_THOUSANDS.search(run[0]) and ", " in run[0])
-        reason = "the listing is broken, or its numbers are not evenly separated" * bool(broken or mixed)
+        reason = "the listing is broken, or its numbers are not evenly separated" * bool(
+            broken or parted or mixed
+        )
         yield values, run.start(), manuscript.lead(run.start(), 2), reason
 
 

@@ -61,6 +61,7 @@ class Manuscript:
     grids: tuple[Grid, ...]
     headings: tuple[Heading, ...]
     remarks: tuple[str, ...] = ()
+    converted: bool = False  # from print, by a tool that may have misread it
 
     @cached_property
     def _breaks(self) -> list[int]:

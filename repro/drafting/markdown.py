@@ -130,4 +130,4 @@ def read_markdown(path: Path, text: str) -> Manuscript:
     title = found[1] if (found := _TITLE.search(text)) else title
     origins = tuple(f"line {number}" for number in range(1, len(lines) + 1))
     parts = tuple(_passages("".join(outside))), tuple(grids), tuple(_headings(text))
-    return Manuscript(text, origins, written, plain(title.lstrip("# "))[:200], *parts)
+    return Manuscript(text, origins, written, plain(title.lstrip("# "))[:200], *parts, converted=True)

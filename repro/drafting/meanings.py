@@ -106,6 +106,7 @@ class Meanings(Vocabulary):
             found = quantities(
                 symbol, (), self.definitions.manuscript.lead(self.statement.start), self.definitions.primed
             )
+            found = [q for q in found if q.sure or name not in ("m", "M")]
             if found and found[0].role in ("moment", "central moment", "mean", "quantile", "median"):
                 self.doubts += [f"{name} is taken for the {found[0].role}"] * (not found[0].sure)
                 return self.quantity(found[0])
@@ -114,7 +115,7 @@ class Meanings(Vocabulary):
         if defined and self.notation.parameters and name not in ("e", "pi"):
             return self._defined(defined, symbol, [])
         applied = (
-            self.definitions.find(symbol, True, self._open[-1]) if name in ("u", "v", "w", "z") else None
+            self.definitions.find(symbol, True, self._open[-1]) if symbol.sub or name in [*"uvwz"] else None
         )
         if applied and applied.head.names[0] == "x" and self._varies(applied):
             return self._defined(applied, symbol, [(Atom("x"),)])

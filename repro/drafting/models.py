@@ -202,7 +202,7 @@ class _Finder:
                 if not self.bench.is_distribution(table).failed:
                     family.table = table
                     return True
-            if main and not family.guessed and not family.definition.doubts:
+            if (main or family.proper) and not family.guessed and not family.definition.doubts:
                 family.table = tables[0]
         return bool(family.table)
 
@@ -284,7 +284,8 @@ def notation_of(definitions: Definitions, family: Family, readings: Sequence[Rea
     tags = frozenset({"", *VARIATES, *(head.symbol.tag for head, role in heads if role in CURVES)})
     parameters = tuple(family.table["parameters"])
     for r in readings:
-        own = r.signature <= family.signature and r.statement.start >= family.start
+        whole = r.signature == family.signature or r.role not in CURVES or not r.signature
+        own = whole and r.signature <= family.signature and r.statement.start >= family.start
         if (
             r.head
             and own

@@ -24,13 +24,13 @@ def acronyms(manuscript: Manuscript) -> dict[str, list[int]]:
 
 
 def name_for(manuscript: Manuscript, statement: Statement, main: bool) -> str:
-    """The model takes the most used name that precedes it; another distribution, one just before it."""
+    """The model takes the most used name brought in by then; another distribution, one just before it."""
     start = statement.start
     earliest = 0 if main else max(start - _REACH, manuscript.section(start))
     near = {
         name: max(inside)
         for name, places in acronyms(manuscript).items()
-        if (inside := [place for place in places if earliest <= place < start])
+        if (inside := [place for place in places if earliest <= place < start + _REACH * main])
     }
     uses = {name: len(re.findall(rf"(?<![\w-]){name}(?![\w-])", manuscript.text)) * main for name in near}
     return max(near, key=lambda name: (uses[name], near[name]), default="").lower().replace("-", "_")

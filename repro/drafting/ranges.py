@@ -79,6 +79,8 @@ def ranged(
         else:
             counted = name in conditions.whole or name in "ijklmnrs"
             ranges[name] = "1..3" if counted else interval(*ends) if any(ends) else "(0, 1)"
+            if "n" in names and not sampled and name in ("n", "i", "j", "k", "r"):
+                ranges[name] = "2..5" if name == "n" else "1..n"
             doubts.append(f"the symbol {name} has no known meaning")
     for name in parameters:
         orders = [n for n in ranges if n not in rates and n not in parameters]

@@ -115,9 +115,9 @@ def meant(definitions: Definitions, statement: Statement, head: Head) -> list[Qu
     """What a left side stands for, by the nearest words: its sentence, the one before, the heading."""
     manuscript, symbol = definitions.manuscript, head.symbol
     found: list[Quantity] = []
-    if (variate := lone_symbol(symbol.sub)) and (defined := definitions.find(variate, False, statement)):
-        if rank(ranked := defined.statement.members[1].atoms) and defined.sure:
-            symbol = replace(symbol, sub=ranked)  # f_Y, where Y = X_{(k)}
+    defined = definitions.find(variate, False, statement) if (variate := lone_symbol(symbol.sub)) else None
+    if defined and defined.sure and rank(ranked := defined.statement.members[1].atoms):
+        symbol = replace(symbol, sub=ranked)  # f_Y, where Y = X_{(k)}
     if head.power == "-1" and symbol.stem in ("F", "G") and head.arguments:
         return [Quantity("quantile", {"a": head.arguments[0]}, True)]
     if head.power:
@@ -189,7 +189,7 @@ class _Reader:
                 head.symbol, accent="", sub=() if len(head.symbol.tag) > 1 else head.symbol.sub
             ).name
             if name in self.notation.parameters:
-                sure = _MLE.search(self.lead) and not _OTHER_METHOD.search(self.lead)
+                sure = _MLE.search(self.section[-1200:].lower()) and not _OTHER_METHOD.search(self.lead)
                 return (
                     [Name(name)],
                     "mle",

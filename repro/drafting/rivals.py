@@ -138,10 +138,10 @@ def candidates(
             yield from ((table, names) for names in _orders(printed, "ab"))
     for table in _standard(label, bench, own) if len(printed) <= _MOST_PARAMETERS else ():
         spans = _spans(bench.variants(table)[0])
-        if len(spans) == len(printed) + 1 and spans.pop("scale", None):
+        if len(spans) == len(printed) + 1 and spans.pop("scale", ""):
             table = {**table, "fix": {"scale": "1"}}
         if len(spans) == len(printed):
-            model = table["extends"] if len(table) == 1 else table
+            model: Table | str = table["extends"] if len(table) == 1 else table
             yield from ((model, names) for names in _orders(printed, list(spans)))
             yield from ((restated, letters) for restated in _restated(table, spans, list(letters.values())))
     for name in own:
