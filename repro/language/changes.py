@@ -21,6 +21,15 @@ def marked(before: Box, after: Box) -> tuple[Box, Box]:
     return _marked_rows(items(before), items(after))
 
 
+def marked_once(box: Box, plain: Box) -> Box:
+    """`plain` with one mark, from the first item that is marked in `box` to the last."""
+    parts, changed = items(plain), [bool(marked_symbols(item)) for item in items(box)]
+    if not any(changed):
+        return plain
+    first, stop = changed.index(True), len(parts) - changed[::-1].index(True)
+    return row(*parts[:first], _mark(parts[first:stop]), *parts[stop:])
+
+
 def marked_symbols(box: Box) -> int:
     if has_shape(box, Shape.MARKED):
         return len(symbols(box))

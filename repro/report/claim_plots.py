@@ -15,7 +15,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
 from repro.checks import Check
 from repro.report.drawing import BLUE, GREY, INK, RED, Plot, label, plot
-from repro.report.words import plain_name
+from repro.report.words import plain_name, with_letters
 
 
 def claim_plots(check: Check) -> list[Plot]:
@@ -23,7 +23,9 @@ def claim_plots(check: Check) -> list[Plot]:
     if (series := check.evidence.get("series")) and len(series["partial_sums"]) > 1:
         plots.append(plot(_series_caption(series), partial(_partial_sums, series)))
     if (region := check.evidence.get("region")) and region["axes"]:
-        caption = "The points tried" + (f": it {region['text']}." if region["text"] else ".")
+        caption = "The points tried" + (
+            f": it {with_letters(region['text'], check.point)}." if region["text"] else "."
+        )
         if any(len(sample["point"]) > len(region["axes"]) for sample in region["samples"]):
             caption += " The other variables differ from point to point."
         plots.append(plot(caption, partial(_where_it_holds, region, check.point)))
@@ -31,8 +33,7 @@ def claim_plots(check: Check) -> list[Plot]:
 
 
 def _series_caption(series: Mapping[str, Any]) -> str:
-    caption = "Partial sums of the series at this point"
-    caption += ", against the other side's value." if series["reference"] else "."
+    caption = "Partial sums of the series" + (" against the true value." if series["reference"] else ".")
     needs = [f"{count} for {d} digits" for d in (6, 12) if (count := series[f"terms_for_{d}"])]
     return caption + (f" Terms needed to reach its own limit: {', '.join(needs)}." if needs else "")
 
@@ -72,7 +73,7 @@ def _logarithmic(axes: Axes, which: str) -> None:
 
 def _where_it_holds(region: Mapping[str, Any], witness: Mapping[str, str], axes: Axes) -> None:
     names = region["axes"]
-    samples = [s for s in region["samples"] if all(name in s["point"] for name in names)]
+    samples = [s for s in region["samples"] if all(_fits(s["point"].get(name)) for name in names)]
     samples += [{"point": witness, "holds": False}]
     holds = np.array([sample["holds"] for sample in samples])
     columns = [[float(Fraction(sample["point"][name])) for sample in samples] for name in names]
@@ -88,6 +89,11 @@ def _where_it_holds(region: Mapping[str, Any], witness: Mapping[str, str], axes:
         axes.set_yticks([0, 1], ["fails", "holds"])
         axes.set_ylim(-0.6, 1.6)
         axes.grid(axis="y", color=GREY, linewidth=0.3)
+
+
+def _fits(value: str | None) -> bool:
+    """A point far out in a heavy tail would squeeze all the others into a corner."""
+    return value is not None and (not Fraction(value) or 1e-12 < abs(Fraction(value)) < 1e12)
 
 
 def _scale(axes: Axes, which: str, values: Sequence[float]) -> None:

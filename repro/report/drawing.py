@@ -83,7 +83,7 @@ def _drawn(caption: str, draw: Callable[[Axes], object]) -> Plot:
     axes.locator_params(nbins=5)
     draw(axes)
     labels = axes.get_legend_handles_labels()[1]
-    columns = max(1, min(3, 52 // (max(map(len, labels), default=0) + 7)))
+    columns = max(1, min(4, 52 // (max(map(len, labels), default=0) + 7)))
     legend = _LEGEND_LINE * -(-len(labels) // columns)
     height = _HEIGHT + legend
     figure.set_size_inches(_WIDTH, height)

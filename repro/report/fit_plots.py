@@ -67,7 +67,7 @@ def fit_plots(table: Table, data: Dataset, summary: Mapping[str, Any]) -> list[P
         plot(f"{caption} at the {which} estimates.", partial(draw, data, lines))
         for caption, draw in kinds.items()
         for which, lines in sets.items()
-        if lines and data.values
+        if lines and any(data.failed)
     ]
 
 

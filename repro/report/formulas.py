@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from repro.auditing.result import Audit
 from repro.checks import Check, Verdict
 from repro.language.boxes import Box, Role, Symbol, fenced, row, scripts, symbols, width
-from repro.language.changes import marked, marked_symbols
+from repro.language.changes import marked, marked_once, marked_symbols
 from repro.language.lets import Let, inlined, reachable
 from repro.language.parser import FormulaError, parse
 from repro.language.ranges import Range
@@ -19,6 +19,7 @@ from repro.paper.claims import Claim, Statement
 from repro.paper.models import Model
 
 _LONGEST_SHOWN = 28  # characters of a coordinate
+_REWRITTEN = 0.55  # past this share of both formulas, what they have in common is an accident
 _LINE = 38  # ems
 
 
@@ -121,7 +122,10 @@ def _forms(statement: Statement) -> list[Node]:
 def _compared(forms: list[Node], after: Node, lets: Mapping[str, Let]) -> tuple[Box, Box]:
     fitting = [forms[0], *(form for form in dict.fromkeys(forms[1:]) if form.count <= 2 * after.count)]
     pairs = [marked(typeset(form, lets), typeset(after, lets)) for form in fitting]
-    return min(pairs, key=lambda pair: sum(map(marked_symbols, pair)))
+    old, new = min(pairs, key=lambda pair: sum(map(marked_symbols, pair)))
+    if all(marked_symbols(box) > _REWRITTEN * len(symbols(box)) for box in (old, new)):
+        return typeset(forms[0], lets), marked_once(new, typeset(after, lets))
+    return old, new
 
 
 def _let(let: Let, lets: Mapping[str, Let]) -> Box:

@@ -10,7 +10,7 @@ from repro.auditing.result import Audit
 from repro.checks import Check, Verdict
 from repro.paper.printed import Printed
 from repro.paper.tables import LIKELIHOODS, Row, Table
-from repro.report.sorting import lookup, refit
+from repro.report.sorting import failures_under, lookup, refit
 from repro.report.words import NO_VALUE, figure, plain_name, sentence, statistic
 
 
@@ -44,8 +44,11 @@ def table_grids(audit: Audit, table: Table) -> list[Grid]:
     return [grid for grid in (view.statistics(), view.estimates()) if grid.blocks]
 
 
-def corrected_grid(audit: Audit, table: Table) -> Grid | None:
-    return _TableView(audit, table).corrected()
+def corrected_grids(audit: Audit, table: Table) -> list[Grid]:
+    """The refitted table; without the whole data, the printed one with its arithmetic mended."""
+    view = _TableView(audit, table)
+    is_whole = view.fits and not view.summary["indicative"]
+    return [grid for grid in (None if is_whole else view.mended_table(), view.refitted()) if grid]
 
 
 def _estimate(fit: Mapping[str, Any], name: str) -> str:
@@ -124,26 +127,23 @@ class _TableView:
             lines.append(line)
         return lines
 
-    def corrected(self) -> Grid | None:
-        """The refitted table; without data, the printed one with its arithmetic mended."""
+    def mended_table(self) -> Grid | None:
+        lines = [[Cell(row.label), *(self.mended(row, key) for key in self.keys)] for row in self.table.rows]
+        if not any(cell.is_strong for line in lines for cell in line):
+            return None
+        note = "Only the arithmetic is corrected, and shown in bold."
+        return Grid("The corrected table", ["Model", *map(statistic, self.keys)], [lines], 1, [note])
+
+    def refitted(self) -> Grid | None:
         if not self.fits:
-            lines = [
-                [Cell(row.label), *(self.mended(row, key) for key in self.keys)] for row in self.table.rows
-            ]
-            if not any(cell.is_strong for line in lines for cell in line):
-                return None
-            note = "Nothing was refitted: only the arithmetic is corrected, and shown in bold."
-            return Grid("The corrected table", ["Model", *map(statistic, self.keys)], [lines], 1, [note])
+            return None
         known = {
             key for fit in self.fits.values() for key, value in fit["statistics"].items() if value is not None
         }
         keys = [key for key in self.keys if key in known]
         keys = ["neg_loglik"] * (not LIKELIHOODS.keys() & keys) + keys + ["aic"] * ("aic" not in keys)
-        title = (
-            "Fits to the incomplete listing, as an indication"
-            if self.summary["indicative"]
-            else "The corrected table"
-        )
+        title = "The corrected table" if failures_under(self.audit, self.table.id) else "The table, refitted"
+        title = "Fits to the incomplete listing, as an indication" if self.summary["indicative"] else title
         blocks = [[self.refitted_line(row, keys)] for row in self.table.rows]
         notes = ["The models are refitted, and the lowest AIC is in bold."]
         notes += ["Standard errors stand in brackets."] * any(row.se for row in self.table.rows)

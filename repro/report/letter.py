@@ -13,7 +13,7 @@ from repro.paper.claims import Claim
 from repro.report import formulas, provenance, sorting
 from repro.report.errata import errata
 from repro.report.erratum import Erratum, explained
-from repro.report.grids import Grid, corrected_grid
+from repro.report.grids import Grid, corrected_grids
 from repro.report.summary import summary
 from repro.report.words import count, told, with_letters
 
@@ -47,8 +47,7 @@ def _paragraphs(audit: Audit) -> Iterator[str]:
         yield f"## {number}. {plain(erratum.title)}"
         yield from _erratum(audit, erratum)
     for table in paper.tables:
-        is_faulted = any(check.verdict.failed for check in sorting.checks_under(audit, table.id))
-        if is_faulted and (grid := corrected_grid(audit, table)):
+        for grid in corrected_grids(audit, table) if sorting.failures_under(audit, table.id) else ():
             yield f"## {plain(sorting.heading(table))}: {plain(grid.title[0].lower() + grid.title[1:])}"
             yield from (_grid(grid), plain(" ".join(grid.notes)))
     yield from _not_checked(audit)
@@ -95,7 +94,8 @@ def _claim(audit: Audit, claim: Claim, check: Check) -> Iterator[str]:
     if sample := check.evidence.get("sample"):
         yield f"The sample is {', '.join(sample)}."
     if shown.printed:
-        yield f"As printed:\n\n$${latex(shown.printed)}$$"
+        ranges = ", ".join(f"${latex(box)}$" for box in shown.ranges)
+        yield f"As printed{ranges and ', for '}{ranges}:\n\n$${latex(shown.printed)}$$"
     for correction in (correction for correction in shown.corrections if correction.holds):
         narrowed = ", ".join(f"${latex(box)}$" for box in correction.ranges)
         yield f"This holds{narrowed and ' for '}{narrowed}:\n\n$${latex(correction.after)}$$"

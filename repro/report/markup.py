@@ -18,7 +18,7 @@ from repro.errors import printable
 from repro.language.mathml import mathml, wrapping_mathml
 from repro.report import sorting
 from repro.report.formulas import coordinates
-from repro.report.words import count, sentence
+from repro.report.words import count, sentence, told
 
 TEMPLATES = Path(__file__).with_name("templates")
 
@@ -85,7 +85,7 @@ def _environment() -> Environment:
         lstrip_blocks=True,
     )
     environment.globals.update(SIGNS=SIGNS, MEANINGS=MEANINGS, BASES=BASES)
-    environment.globals.update(asset=asset, math_font=math_font, count=count)
+    environment.globals.update(asset=asset, math_font=math_font, count=count, told=told)
     environment.filters.update(
         anchor=anchor,
         tally=tally,

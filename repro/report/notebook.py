@@ -13,7 +13,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_outp
 
 from repro.paper.tables import Table
 from repro.report.sections import Report
-from repro.report.sorting import all_tables
+from repro.report.sorting import all_tables, model_names
 
 NOT_ON_PAGE = "notebook-only"
 
@@ -62,7 +62,7 @@ def _steps(report: Report) -> Iterator[Step]:
         yield method, (), {}
     if "formulas" in report.parts:
         yield "formulas", (), {}
-        yield from (("model", (name,), {}) for name in paper.models if f"model/{name}" in audit)
+        yield from (("model", (name,), {}) for name in model_names(paper) if f"model/{name}" in audit)
     for claim in report.claims.values():
         point = dict(audit[claim.id].point)
         yield "claim", (claim.id,), {"at": point} if point else {}

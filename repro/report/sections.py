@@ -12,6 +12,7 @@ from markupsafe import Markup
 from repro.auditing.result import Audit
 from repro.auditing.run import Options
 from repro.auditing.sides import Number, sides
+from repro.checks import Verdict
 from repro.errors import InputError, printable, suggestion
 from repro.paper.tables import Table
 from repro.report import formulas, grids, provenance, sorting
@@ -93,6 +94,9 @@ class Report:
     def model(self, name: str) -> Section:
         variants, check = _named(self.audit.paper.models, name, "model"), self.audit[f"model/{name}"]
         model = variants[0]
+        has_shapes = name == self.main_model and (
+            check.verdict is Verdict.PARTIAL or not check.verdict.failed
+        )
         return self._section(
             "model",
             f"{check.id}: {check.verdict}. {check.message}",
@@ -100,7 +104,7 @@ class Report:
             check=check,
             shown=formulas.definition(model),
             baselines=[variant.baseline for variant in variants if variant.baseline],
-            plots=claim_plots(check) + (shape_plots(model) if name == self.main_model else []),
+            plots=claim_plots(check) + (shape_plots(model) if has_shapes else []),
             script=self._scripts.get(check.id),
         )
 
@@ -126,6 +130,7 @@ class Report:
             baselines=[s.model.baseline for s in settings if s.model and s.model.baseline],
             at_mle=any(statement.at_mle for statement, _ in judged),
             cause=sorting.lookup(audit, step),
+            cause_name=self.claims[step].where if step in self.claims else "",
             moved=moved,
             plots={found.id: claim_plots(found) for _, found in judged},
             scripts=self._scripts,
@@ -161,7 +166,7 @@ class Report:
             refit=refit,
             checks=sorting.checks_under(audit, name),
             grids=grids.table_grids(audit, table),
-            corrected=grids.corrected_grid(audit, table),
+            corrected=grids.corrected_grids(audit, table),
             plots=fit_plots(table, data, refit) if data and not _is_drawn_elsewhere(audit, table) else [],
         )
 

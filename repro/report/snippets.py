@@ -71,7 +71,7 @@ def for_model(variants: Sequence[Model], check: Check) -> Check:
     else:
         claimed, sides = "the mass below x is cdf(x)", (Integral(ONE, "x", law.lo, X, law.pdf), law.cdf)
     known = replace(check, printed=check.printed or ("0" if "x" in check.point else "1"))
-    return _scripted(known, claimed, Sources(*sides, of_law(law)), _values(check))
+    return _scripted(known, claimed, Sources(sides[0], sides[1], of_law(law)), _values(check))
 
 
 def _values(check: Check) -> dict[str, Any]:

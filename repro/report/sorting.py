@@ -23,7 +23,10 @@ def lookup(audit: Audit, key: str | None) -> Check | None:
 
 def formula_checks(audit: Audit) -> list[Check]:
     """The models and the printed formulas. A correction is the transcriber's, not the paper's."""
-    ids = [*(f"model/{name}" for name in audit.paper.models), *(claim.id for claim in audit.paper.claims)]
+    ids = [
+        *(f"model/{name}" for name in model_names(audit.paper)),
+        *(claim.id for claim in audit.paper.claims),
+    ]
     return [audit[key] for key in ids if key in audit]
 
 
@@ -50,6 +53,12 @@ def main_model(paper: Paper) -> str | None:
     return max(
         paper.models, key=lambda name: (uses[name], len(paper.models[name][0].parameters)), default=None
     )
+
+
+def model_names(paper: Paper) -> list[str]:
+    """The paper's own model first."""
+    main = main_model(paper)
+    return sorted(paper.models, key=lambda name: name != main)
 
 
 def all_tables(paper: Paper) -> list[Table | Simulation]:
@@ -97,8 +106,8 @@ def basis(check: Check) -> str:
     """What a failure rests on: a proof, arithmetic on printed numbers, or a numerical method."""
     if check.certified:
         return "proved"
-    is_count = "used" in check.evidence
-    return "arithmetic" if is_count or check.evidence.get("level") == 1 else "numerical evidence"
+    is_listing = check.id.startswith("data/") and not check.points
+    return "arithmetic" if is_listing or check.evidence.get("level") == 1 else "numerical evidence"
 
 
 def common_causes(checks: Iterable[Check]) -> dict[str, str]:

@@ -57,7 +57,7 @@ def told(*texts: str) -> str:
 def with_letters(message: str, names: Iterable[str]) -> str:
     """The checker's sentence, with `alpha = 2` as `α = 2` for these variables."""
     letters = {name: plain_name(name) for name in names}
-    pattern = r"\b\w+(?=\s(?:[=<>≤≥]|below|above)\s)"
+    pattern = r"\b\w+(?=\s(?:[=<>≤≥]|below|above)\s)|(?<=[<>≤≥]\s)\w+"
     return re.sub(pattern, lambda found: letters.get(found[0], found[0]), message)
 
 

@@ -92,6 +92,21 @@ def test_both_sides_come_out_to_nine_digits(formula, truth):
 
 
 @pytest.mark.parametrize(
+    ("formula", "truth"),
+    [
+        ("sum(binomial(j, k)*0.1^j*x^k, j = 0..inf, k = 0..j)", "1/0.83"),
+        ("sum((-1)^(j + k)*b^j*(3*j)^k/k!, j = 1..inf, k = 0..inf)", "-b/(exp(3) + b)"),
+        ("sum(b^j*weibull.quantile(x)^k/k!, j = 0..inf, k = 0..inf)", "exp(b*log(1/0.3)^(1/a))/0.6"),
+    ],
+)
+def test_nested_series_are_cut_where_they_give_seven_digits(formula, truth):
+    value = evaluate(core(truth), VALUES, digits=12)
+    script = witness_script(core(formula), core(truth), VALUES, (mp.nstr(value, 12),) * 2)
+    assert "nsum" not in script
+    assert abs(mpf(printed(run(script)[0], "left")) / value - 1) < 1e-6, script
+
+
+@pytest.mark.parametrize(
     "formula",
     [
         "sum(binomial(-2, k)*3^k, k = 0..inf)",
@@ -127,6 +142,13 @@ def test_an_undefined_side_shows_why(formula, shown):
     output, _ = run(witness_script(core(formula), core("a"), VALUES, (None, "1.7")))
     assert shown in printed(output, "left")
     assert printed(output, "right") == "1.7"
+
+
+def test_nested_series_too_slow_to_follow_are_cut_alike_to_show_their_growth(monkeypatch):
+    monkeypatch.setattr("repro.evaluation.script._NESTED_BUDGET", 10)
+    output, _ = run(witness_script(ONE, core("sum(2^i/k!, i = 0..inf, k = 0..inf)"), VALUES, ("1", None)))
+    assert "each of its series" in printed(output, "right")
+    assert float(re.findall(r"gives (.*)", output)[0]) == pytest.approx(15 * (1 + 1 + 1 / 2 + 1 / 6))
 
 
 def test_names_become_distinct_harmless_identifiers():
