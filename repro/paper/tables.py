@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache, partial
 from typing import Any, Literal
 
 from pydantic import create_model
@@ -12,7 +14,6 @@ from repro.errors import Place, suggestion
 from repro.evaluation.arb import enclose
 from repro.language.tree import INF, Neg, Node
 from repro.paper.data import Count, Dataset
-from repro.paper.listing import Observation
 from repro.paper.models import Library, Model
 from repro.paper.printed import Printed, by_parameter, declared, read_printed
 from repro.paper.schema import Section, Text, validate
@@ -212,18 +213,38 @@ def fixed_end(end: Node) -> float | None:
     return None if value is None else float(value)
 
 
-def outside_support(data: Dataset, model: Model) -> Observation | None:
-    """The first observation that no choice of parameters brings into the support."""
+def outside_support(data: Dataset, model: Model) -> str:
+    """A clause on the first observation to which no ordinary parameters give a likelihood, if any."""
     lo, hi = fixed_end(model.support.lo), fixed_end(model.support.hi)
+    support = f"the support {model.support.text} of model '{model.name}'"
+    is_dense = cache(partial(_has_density_at, model))
     for seen, value in zip(data.observations, data.values, strict=True):
         if (lo is not None and value < lo) or (hi is not None and value > hi):
-            return seen
-    return None
+            return f"{data.locate(seen)}: the value {seen.value} is outside {support}"
+        if seen.failed and value in (lo, hi) and not is_dense(value, 1 if value == lo else -1):
+            cause = f"is at an end of {support}, where the density is 0 or infinite"
+            return f"{data.locate(seen)}: the value {seen.value} {cause}"
+    return ""
+
+
+def _has_density_at(model: Model, end: float, inwards: int) -> bool:
+    """Whether, at generic parameters, the density has a positive limit there. True if that is unknown."""
+    point = {}
+    for at, (name, span) in enumerate(model.parameters.items()):
+        lo, hi = fixed_end(span.lo), fixed_end(span.hi)
+        if lo is None or hi is None or span.kind != "interval":
+            return True
+        lo = max(lo, min(hi - 3, 0))
+        point[name] = Fraction(lo + min(hi - lo, 3) * (0.43 + 0.5 * at / len(model.parameters)))
+    near, nearer = (
+        enclose(model.law.pdf, {**point, "x": Fraction(repr(end)) + Fraction(inwards, 10**power)}, 1024)
+        for power in (30, 60)
+    )
+    return near is None or nearer is None or not abs(nearer - near) > abs(near) / 100
 
 
 def _check_support(data: Dataset, models: list[Model], place: Place) -> None:
     """A value that none of the table's models can take is bad input. One model's limits stop only its row."""
     strays = [outside_support(data, model) for model in models]
-    if strays and all(strays) and (seen := strays[0]):
-        support = f"the support {models[0].support.text} of model '{models[0].name}'"
-        raise place.error(f"{data.locate(seen)}: the value {seen.value} is outside {support}")
+    if strays and all(strays):
+        raise place.error(strays[0])

@@ -13,7 +13,7 @@ from repro.tables.distances import distances
 from repro.tables.fit import Fit
 from repro.tables.objective import Objective, log_law
 from repro.tables.readings import finite
-from repro.tables.refit import remarks
+from repro.tables.refit import remarks, strays
 from repro.tables.study import FIT_SLACK, Case, Study
 
 LEVEL = 0.05  # of a likelihood-ratio test
@@ -96,13 +96,15 @@ class Conclusion:
         table, (verdict, message) = self.study.table, self._ranking()
         outcomes = [self.study.cases[label].outcome for label in (table.best, self.winner) if label]
         found = [d for fit in outcomes if isinstance(fit, Fit) for d in remarks(fit) if d.kind == "unbounded"]
+        declared = self.study.cases[table.best or ""]
+        is_boxed = verdict.failed and declared.estimates and isinstance(declared.outcome, Fit)
         return Check(
             f"{table.id}/best",
             verdict,
             message,
             printed=table.best,
             computed=None if verdict is Verdict.INCONCLUSIVE else self.winner,
-            diagnoses=tuple(found[:1]),
+            diagnoses=(*found[:1], *(strays(declared) if is_boxed else ())),
             evidence={"level": 4, "aic": self.aic},
         )
 

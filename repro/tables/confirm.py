@@ -83,24 +83,25 @@ def _through_exp(node: Node) -> Node:
     return node
 
 
-def impossible_value(objective: Objective, theta: Array) -> float | None:
-    """An observation that has no positive density at `theta`, or next to none, if that can be confirmed."""
+def impossibility(objective: Objective, theta: Array) -> str:
+    """A clause on an observation that has no density at `theta`, or next to none, if that is confirmed."""
     law = objective.law
     lo, hi = (float(np.ravel(end)[0]) for end in law.ends(theta[None]))
     for which, x, _ in objective.parts:
         logs = law.log(which, theta[None], x)[0]
-        for value, log in list(zip(x[0][~(logs > -np.inf)].tolist(), logs[~(logs > -np.inf)], strict=True))[
-            :3
-        ]:
+        for at in np.flatnonzero(~(logs > -np.inf))[:3]:
+            value = float(x[0, at])
+            if not lo <= value <= hi:
+                return f"the value {value:g} is outside the support"
             try:
-                if not lo <= value <= hi or _exact_log(law, which, theta, value) < -1e100:
-                    return value
+                is_vanishing = _exact_log(law, which, theta, value) < -1e100
             except Undecided:
-                if log == -np.inf:  # an overflow that is past even Arb's exponents
-                    return value
+                is_vanishing = logs[at] == -np.inf  # an overflow that is past even Arb's exponents
             except NoValue:
-                return value
-    return None
+                return f"the value {value:g} has no positive density"
+            if is_vanishing:
+                return f"the value {value:g} has a vanishing density"
+    return ""
 
 
 def is_proper(law: LogLaw, theta: Array, x: Array) -> bool:

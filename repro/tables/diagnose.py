@@ -37,8 +37,7 @@ def diagnosed(study: Study, checks: list[Check]) -> list[Check]:
             check = explained(replace(check, diagnoses=kept), found)
         if not is_arithmetic and (found := misread.get(row)):
             check = caused(explained(check, found), cells.get((row, "estimates")))
-        if is_arithmetic:
-            check = traced(study, check, failed)
+        check = traced(study, check, failed)
         if all(d.kind in ("n", "unreachable") for d in check.diagnoses) and not elsewhere.get(row):
             check = explained(check, *[*_misplaced(study, check, failed), *_mistyped(case, check)][:1])
         done[check.id] = check

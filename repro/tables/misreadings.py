@@ -33,7 +33,7 @@ def other_estimates(case: Case) -> Diagnosis | None:
     claimed = claimed_loglik(case) if case.row.method == "mle" else None
     is_short = fit.regular and case.box.peak[1] < fit.height - FIT_SLACK
     for (kind, how, _), box, (centre, nearest) in zip(changes, boxes, heights, strict=True):
-        if is_short and not box.strays and np.fmax(centre, nearest) >= fit.height - FIT_SLACK:
+        if is_short and not box.strays and abs(np.fmax(centre, nearest) - fit.height) <= FIT_SLACK:
             return Diagnosis(kind, f"The estimates are the best fit {how}.")
     if claimed and not reproduces(case, sample):
         for (kind, how, _), (centre, _) in zip(changes, heights, strict=True):

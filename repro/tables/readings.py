@@ -52,6 +52,8 @@ def figure(value: float, like: Printed | None = None) -> str:
     >>> figure(1215.64667, number("1215.539")), figure(0.0000123456, number("0.000"))
     ('1215.647', '1.235e-05')
     """
+    if math.isinf(value):
+        return "∞" if value > 0 else "-∞"
     if like is None or not 1e-4 < abs(value) < 1e12:
         return f"{value:.4g}" if like else f"{value:.6g}"
     decimals = len(like.decimal.partition(".")[2]) if "E" not in like.decimal else 0

@@ -12,7 +12,7 @@ from repro.checks import Check, Diagnosis, Verdict
 from repro.evaluation.outcomes import Undecided
 from repro.paper.tables import LIKELIHOODS
 from repro.tables.certify import refutes
-from repro.tables.confirm import impossible_value, is_confirmed
+from repro.tables.confirm import impossibility, is_confirmed
 from repro.tables.criteria import NAMES, short_name
 from repro.tables.distances import DEFINITIONS, MISTAKES
 from repro.tables.fit import Fit
@@ -43,9 +43,8 @@ def likelihood(case: Case, key: str) -> Check:
         return case.judge(key, 1, printed, [loglik.times(factor)], f"the printed {short_name(first)}")
     reading = loglik_at_estimates(case, factor, around(printed, DATA_SLACK, factor))
     if not math.isfinite(reading.lo):
-        if (value := impossible_value(case.box.likelihood, case.box.centre)) is None:
+        if not (cause := impossibility(case.box.likelihood, case.box.centre)):
             raise Undecided(f"the likelihood could not be computed at {case.source}")
-        cause = f"the value {value:g} has no positive density"
         message = f"At {case.source} {cause}, so {NAMES[key]} is not {printed.text}."
         return case.check(key, 2, Verdict.WRONG, message, printed=printed.decimal)
     check = vetted(case, case.judge(key, 2, printed, [reading], f"the data at {case.source}"), "loglik")
@@ -73,7 +72,7 @@ def _likelihood_diagnoses(case: Case, key: str, reading: Reading) -> Iterator[Di
     if not isinstance(fit, Fit) or case.row.method != "mle" or fit.unbounded:
         return
     best = Reading(fit.height, fit.height - FIT_SLACK, fit.height, DATA_SLACK).times(factor)
-    if best.admits(printed):
+    if best.admits(printed) and case.estimates:
         yield Diagnosis(
             "best-fit", "It is the value at the best fit, which the printed estimates do not give."
         )
@@ -103,7 +102,8 @@ def distance(case: Case, key: str) -> Check:
         text: case.box.reading(case.box.distances, form) for form, text in MISTAKES.get(key, {}).items()
     }
     nearest = min(mistakes, key=lambda text: mistakes[text].gap(printed), default=None)
-    if nearest and mistakes[nearest].gap(printed) < DATA_SLACK / 2:
+    is_fine = printed.ends[1] - printed.ends[0] < 2 * DATA_SLACK  # or it would agree with anything
+    if nearest and is_fine and mistakes[nearest].gap(printed) < DATA_SLACK / 2:
         check = explained(check, Diagnosis("convention", f"It agrees with {nearest}."))
     return vetted(case, check, "cdf")
 

@@ -10,7 +10,7 @@ from repro.checks import Check, Diagnosis, Verdict
 from repro.evaluation.numpy import Array
 from repro.evaluation.outcomes import Undecided
 from repro.tables.climb import Runs, polish, probe
-from repro.tables.confirm import impossible_value, is_confirmed, is_proper
+from repro.tables.confirm import impossibility, is_confirmed, is_proper
 from repro.tables.fit import Fit
 from repro.tables.objective import Objective, space_of, sum_of_squares
 from repro.tables.readings import decimal, finite
@@ -30,26 +30,12 @@ def estimates(case: Case) -> Check:
     )
     what = "log-likelihood" if method == "mle" else "sum of squares"
     reach = f"Within their rounding the printed estimates reach a {what} of {ours:.8g}"
-    message = f"{reach}, and the best{' regular maximum' * bool(fit.unbounded or fit.limit)} is {best:.8g}."
-    verdict = Verdict.WRONG
-    if height >= fit.height - FIT_SLACK and fit.regular:
-        if box.strays and not is_proper(box.law, point, box.sample.x):
-            message = "At the printed estimates the model is not a distribution."
-        else:
-            verdict = Verdict.HOLDS
-    elif not np.isfinite(height):
-        if (value := impossible_value(box.likelihood, box.centre)) is None:
-            raise Undecided("the likelihood could not be computed at the printed estimates")
-        cause = f"the value {value:g} has no positive density"
-        message = f"At the printed estimates {cause}; the refit reaches {best:.8g}."
-    elif not fit.regular and not np.isnan(collapse(box.law, point[None], box.sample)[0]):
-        verdict = Verdict.INCONCLUSIVE
-        message = "Not decided, as the printed estimates lie where the likelihood grows without bound."
-    elif not (_is_beaten(case, objective, point, height) and is_confirmed(objective, point)):
-        raise Undecided(f"the refit reaches {best:.8g} against {ours:.8g}, which Arb could not confirm")
-    elif not fit.regular:
-        message = f"{reach} and are not a maximum: it rises to {best:.6g} and beyond."
-    diagnoses = list(_strays(case))
+    regular = " regular maximum" * bool(fit.unbounded or fit.limit)
+    usual = f"{reach}, and the best{regular} is {best:.8g}."
+    if not fit.regular:
+        usual = f"{reach} and are not a maximum: it rises to {best:.6g} and beyond."
+    verdict, message = _verdict(case, objective, point, height)
+    diagnoses = list(strays(case))
     if verdict.failed and np.isfinite(height) and _is_summit(case, objective, point, height):
         diagnoses.append(
             Diagnosis("local-maximum", "The printed estimates are a local maximum, below the best.")
@@ -58,7 +44,7 @@ def estimates(case: Case) -> Check:
         "estimates",
         3,
         verdict,
-        message,
+        message or usual,
         point={name: f"{value:.10g}" for name, value in fit.estimates.items()},
         printed=decimal(ours),
         computed=decimal(best),
@@ -67,7 +53,33 @@ def estimates(case: Case) -> Check:
     )
 
 
-def _strays(case: Case) -> Iterator[Diagnosis]:
+def _verdict(case: Case, objective: Objective, point: Array, height: float) -> tuple[Verdict, str]:
+    """The verdict on estimates that reach `height` at `point`, with its reason unless that is the usual."""
+    fit, box = case.fit, case.box
+    if box.strays and box.model.name in case.study.paper.models:
+        return Verdict.WRONG, f"The estimate of {box.strays[0]} is outside the range that the model gives it."
+    if not np.isfinite(height):
+        if not (cause := impossibility(box.likelihood, box.centre)):
+            raise Undecided("the likelihood could not be computed at the printed estimates")
+        return Verdict.WRONG, f"At the printed estimates {cause}."
+    is_above = height > fit.height + FIT_SLACK
+    if (box.strays or is_above) and not is_proper(box.law, point, box.sample.x):
+        return Verdict.WRONG, "At the printed estimates the model is not a distribution."
+    if fit.regular:
+        is_soaring = fit.unbounded and np.nanmin(objective.value(box.cloud)) > fit.height + FIT_SLACK
+    else:
+        is_soaring = not np.isnan(collapse(box.law, point[None], box.sample)[0])
+    if is_soaring:
+        cause = "the printed estimates lie where the likelihood grows without bound"
+        return Verdict.INCONCLUSIVE, f"Not decided, as {cause}."
+    if fit.regular and height >= fit.height - FIT_SLACK:
+        return Verdict.HOLDS, ""
+    if not (_is_beaten(case, objective, point, height) and is_confirmed(objective, point)):
+        raise Undecided(f"the refit gains {fit.height - height:.3g}, which high precision could not confirm")
+    return Verdict.WRONG, ""
+
+
+def strays(case: Case) -> Iterator[Diagnosis]:
     for name in case.box.strays:
         span = case.row.model.parameters[name].text if case.row.model else ""
         yield Diagnosis(

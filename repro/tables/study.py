@@ -88,11 +88,8 @@ class Case:
             return study.obstacle
         if model is None:
             return "the row names no model"
-        if seen := outside_support(study.data, model):
-            place = study.data.locate(seen)
-            return (
-                f"the value {seen.value} ({place}) is outside the support {model.support.text} of the model"
-            )
+        if stray := outside_support(study.data, model):
+            return f"in {stray}"
         return best_fit(study.paper, study.data.name, study.sample, model, self.row.method, study.seed)
 
     @property
@@ -148,7 +145,7 @@ class Case:
         reading = tried[-1 if holds else 0]
         gap = reading.gap(printed)
         if gap != gap:
-            raise Undecided(f"{name_of(cell)} has no value at {source}")
+            raise Undecided(f"from {source} {name_of(cell)} has no value")
         name, ours = name_of(cell), figure(reading.value, printed)
         message = f"From {source}, {name} is {ours}"
         ends = [figure(end, printed) for end in (reading.lo, reading.hi)]

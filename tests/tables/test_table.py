@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from repro.errors import InputError
 from repro.evaluation.numpy import binders, budget
 from repro.paper.load import load
 from repro.tables.table import check_table
@@ -119,6 +120,18 @@ def test_one_model_that_cannot_be_fitted_stops_no_other(table_checks, weibull_ro
     assert set(verdicts(checks).values()) == {"holds"}
 
 
+def test_a_zero_suits_only_a_density_that_is_finite_there(table_checks, weibull_row, times):
+    values = np.append(0.0, times)
+    checks = table_checks(exponential_row(values), weibull_row, values=values)
+    assert checks["E/estimates"].verdict == checks["E/loglik"].verdict == "holds"
+    assert (
+        checks["W/estimates"].verdict == "inconclusive"
+        and "line 1: the value 0" in checks["W/loglik"].message
+    )
+    with pytest.raises(InputError, match="line 1: the value 0.0 is at an end of the support"):
+        table_checks(weibull_row, values=values)
+
+
 def test_a_model_that_takes_too_long_is_inconclusive(table_checks, monkeypatch):
     model = {"support": POSITIVE, "parameters": {"a": POSITIVE}, "pdf": "sum(a*exp(-a*x)/2^j, j = 1..inf)"}
     monkeypatch.setattr(binders, "spend", lambda operations: budget.spend(1e5 * operations))
@@ -132,8 +145,25 @@ def test_estimates_that_leave_a_value_outside_the_support(table_checks, times):
         {"label": "M", "estimates": {"a": "1.0", "b": "50.0"}, "loglik": "-200"}, model=model
     )
     assert (
-        failing(checks) == {"M/estimates", "M/loglik"} and "no positive density" in checks["M/loglik"].message
+        failing(checks) == {"M/estimates", "M/loglik"}
+        and "is outside the support" in checks["M/loglik"].message
     )
+
+
+def test_an_estimate_outside_its_stated_range(table_checks, times):
+    model = {"support": POSITIVE, "parameters": {"r": "(1, inf)"}, "sf": "exp(-r*x)"}
+    row = exponential_row(times) | {"model": "m", "estimates": {"r": f"{1 / times.mean():.5f}"}}
+    checks = table_checks(row, model=model)
+    assert failing(checks) == {"E/estimates"} and checks["E/estimates"].diagnoses[0].kind == "out-of-range"
+
+
+def test_estimates_on_the_way_to_a_spike_are_not_judged(table_checks):
+    x = 5 + stats.weibull_min(0.6).rvs(40, random_state=0).round(2)
+    ranges = {"m": "(-inf, inf)", "k": POSITIVE, "s": POSITIVE}
+    model = {"support": "(m, inf)", "parameters": ranges, "sf": "exp(-((x - m)/s)^k)"}
+    row = {"label": "M", "estimates": {"m": f"{x.min():.4f}", "k": "0.60", "s": "1.00"}}
+    check = table_checks(row, model=model, values=x)["M/estimates"]
+    assert check.verdict == "inconclusive" and "unbounded" in [d.kind for d in check.diagnoses]
 
 
 def test_a_statistic_with_a_pole_in_the_box_can_be_any_size(table_checks, times):
