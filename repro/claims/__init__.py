@@ -14,7 +14,6 @@ from repro.claims.second_opinion import probe_claim
 from repro.claims.survey import Survey, Trial
 from repro.claims.trace import series_trace
 from repro.claims.verdict import conclude
-from repro.claims.witness import proved
 from repro.language.tree import Relation
 from repro.paper.claims import Statement
 
@@ -25,8 +24,6 @@ def check_statement(statement: Statement, seed: int, explain: bool = True) -> Ch
     """Judge one formula. `explain` adds the boundary of a partial claim, partial sums and a diagnosis."""
     trial = Trial(probe_claim, statement.settings, seed, statement.at_mle)
     finding = conclude(Survey(trial).run())
-    if finding.verdict.failed and finding.shown:
-        finding = replace(finding, shown=proved(finding.shown))
     evidence: dict[str, Any] = {}
     if explain and finding.verdict is Verdict.PARTIAL:
         evidence["region"] = region(trial, finding)

@@ -1,4 +1,4 @@
-"""Before a formula is accused: find a failure that a reviewer can retype, confirm it another way, and try to prove it."""
+"""Before a formula is accused: find a failure in round numbers, confirm it, and try to prove it."""
 
 from __future__ import annotations
 

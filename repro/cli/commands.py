@@ -45,9 +45,13 @@ def _read(names: Sequence[str]) -> tuple[list[Audit], list[dict[str, str]]]:
     return list(papers.values()), errors
 
 
-def _audited(papers: Sequence[Audit], options: Options) -> list[Audit]:
+def _with_jobs(options: Options) -> Options:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    options = replace(options, jobs=options.jobs or min(cores, 8))
+    return replace(options, jobs=options.jobs or min(cores, 8))
+
+
+def _audited(papers: Sequence[Audit], options: Options) -> list[Audit]:
+    options = _with_jobs(options)
     console = Console(stderr=True)
     columns = ("Checking", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
     try:
@@ -97,7 +101,7 @@ def report(names: Sequence[str], options: Options, output: Path, form: str) -> N
             raise InputError(
                 f"{count} papers have the id '{name}', and their reports would overwrite each other"
             )
-    for path in write_reports(_audited(papers, options), output, form):
+    for path in write_reports(_audited(papers, options), output, form, _with_jobs(options)):
         print(printable(f"Wrote {path}"))
 
 

@@ -1,7 +1,7 @@
 """Encloses a closed form over a whole half line t >= T, which a ball cannot span.
 
 The enclosure is a sum of a few terms m e^(qt) t^p. The rates q and p are exact, and at every t >= T the true
-value is that sum for some choice of each m within its ball. Where no such sum is found, `Undecided` is raised.
+value is that sum for some choice of each m within its ball. Raises `Undecided` where no such sum is found.
 """
 
 from __future__ import annotations
