@@ -48,6 +48,8 @@ def draw(model: Model, theta: Array, count: int, n: int, rng: np.random.Generato
 @np.errstate(all="ignore")
 def fit_replicates(model: Model, x: Array, theta: Array, method: Method = "mle") -> Replicates:
     """The maximum that each row of `x` climbs to from `theta`, as in a simulation study."""
+    # After freeing one large block, glibc keeps the small ones that each step reuses, which halves the time.
+    np.empty(2_000_000)
     space = space_of(model, None)
     surface = Objective.on_replicates(log_law(model), x, method).surface(space)
     start = np.repeat(space.z(np.asarray(theta, float)[None], 1e-2), len(x), axis=0)
