@@ -7,46 +7,35 @@ import re
 import textwrap
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
 import mpmath
-from mpmath import mp
 
-from reference import Divergent, NoRealValue
 from repro.evaluation import script_hints as hints
-from repro.evaluation import script_series as nested
-from repro.evaluation.mp import evaluate
-from repro.evaluation.mp_numbers import is_exact, portable, rounded
-from repro.evaluation.outcomes import NoValue
+from repro.evaluation.script_sides import Side, plan
 from repro.evaluation.script_text import Identifiers, Translator, number
-from repro.evaluation.script_trace import TRACE_BUDGET, Failure, Trace
+from repro.evaluation.script_trace import Trace
 from repro.evaluation.script_writer import HELPERS, Writer
-from repro.language.algebra import add, stable, sub
+from repro.language.algebra import stable
 from repro.language.tree import (
     ONE,
     SAMPLE,
     Bin,
     Binder,
-    Integral,
     Name,
     Neg,
     Node,
     Num,
     Quantile,
-    Sum,
     num,
     rewrite,
     substitute,
-    unused,
     walk,
 )
 
 __all__ = ["plain_expression", "plain_script", "witness_script"]
 
 _WIDTH = 100
-_NESTED_BUDGET = TRACE_BUDGET // 8
-_SERIES, _INTEGRAL = "a series in it, summed to {} terms", "an integral in it, cut off at {}"
-_EVERY_SERIES = "with each of its series summed to {} terms"
 _UNTUNED = "# No cuts or term counts could be chosen for this side: it may be slow, or lose digits."
 
 
@@ -83,7 +72,7 @@ def witness_script(
     trace = Trace()
     trees = {"left": _tidy(left), "right": _tidy(right)}
     sides = [
-        _plan(label, tree, values, wanted, trace)
+        plan(label, tree, values, wanted, trace)
         for (label, tree), wanted in zip(trees.items(), expected, strict=True)
     ]
     names = Identifiers([side.tree for side in sides])
@@ -135,124 +124,14 @@ def _folded(node: Node) -> Node:
     return node
 
 
-class _Side(NamedTuple):
-    """What to print for one side. With a `fault`, `tree` is the part to blame, taken at the values `at`.
-
-    A divergent part is cut short by the variable `stop`, which takes each of `stops` in turn.
-    """
-
-    label: str
-    tree: Node
-    expected: str | None
-    fault: str = ""
-    at: Mapping[str, Fraction] = {}
-    stop: str = ""
-    stops: Sequence[Fraction] = ()
-    is_tuned: bool = True
-    digits: int = 12
-    part: str = ""  # what is cut short, in words
-
-
-def _plan(label: str, tree: Node, values: Mapping[str, Any], expected: str | None, trace: Trace) -> _Side:
-    is_nested = nested.is_nested(tree)
-    if is_nested and expected and (side := _cut_by_arb(label, tree, values, expected, trace)):
-        return side
-    failure = trace.follow(tree, values, _NESTED_BUDGET if is_nested and not expected else TRACE_BUDGET)
-    if failure is None or expected is not None:
-        return _Side(label, tree, expected, is_tuned=failure is None)
-    if not isinstance(failure.error, Divergent | NoRealValue):
-        if is_nested and (side := _cut_by_arb(label, tree, values, None, trace)):
-            return side
-        return _Side(label, tree, None, "has no value that these methods can show; distrust any that prints")
-    at = {name: _fraction(value) for name, value in failure.bound.items() if name in failure.part.free}
-    if isinstance(failure.error, Divergent) and isinstance(failure.part, Sum | Integral):
-        side = _truncated(_Side(label, failure.part, None, "diverges", at), failure, values)
-        for stop in side.stops:
-            trace.follow(side.tree, {**values, **at, side.stop: stop})
-        return side
-    trace.follow(failure.part, {**values, **at})
-    return _Side(label, failure.part, None, "has no real value", at)
-
-
-def _cut_by_arb(
-    label: str, tree: Node, values: Mapping[str, Any], expected: str | None, trace: Trace
-) -> _Side | None:
-    tree = nested.factored(tree)
-    if expected and (cuts := nested.converging_cuts(tree, values, expected)):
-        trace.counts |= {part: cuts.counts[part.var] for part in nested.series_in(tree)}
-        side, lost = _Side(label, tree, expected, digits=7), cuts.lost_bits
-    elif not expected and (growth := nested.growing_cuts(tree, values)):
-        (stops, lost), stop = growth, unused("N", {*tree.free, *values})
-        side = _Side(
-            label, nested.cut_at(tree, Name(stop)), None, "diverges", {}, stop, stops, part=_EVERY_SERIES
-        )
-    else:
-        return None
-    for part in nested.constants_in(tree):
-        trace.follow(part, values)
-    trace.lost_bits = max(trace.lost_bits, lost)
-    return side
-
-
-def _fraction(value: Any) -> Fraction:
-    return portable(value) if is_exact(value) else Fraction(mp.nstr(rounded(value), 6))
-
-
-def _truncated(side: _Side, failure: Failure, values: Mapping[str, Any]) -> _Side:
-    part, run = failure.part, failure.run
-    assert isinstance(part, Sum | Integral) and isinstance(failure.error, Divergent) and run
-    stop = unused("N" if isinstance(part, Sum) else "T", {*part.free, *values, part.var})
-    if isinstance(part, Sum):
-        first = part.lo if mp.isfinite(run.ends[0]) else sub(ONE, Name(stop))
-        last = sub(Name(stop), ONE) if first is not part.lo else sub(add(first, Name(stop)), ONE)
-        last = part.hi if mp.isfinite(run.ends[1]) else last
-        counts = _growing_counts(part, int(run.ends[0]) if first is part.lo else 0, {**values, **side.at})
-        return side._replace(
-            tree=Sum(part.body, part.var, first, last), stop=stop, stops=counts, part=_SERIES
-        )
-    end = failure.error.end
-    with mp.workprec(200):
-        stops = [Fraction(mp.nstr(x, 50)) for x in hints.truncations(run, end)]
-    # The other end may be at fault too, so the integral starts just inside the first cut.
-    start: Node = num(
-        stops[0] - (stops[1] - stops[0]) / abs(stops[1] - stops[0]) * _lead(stops[0], end, run.ends)
-    )
-    lo, hi = (start, Name(stop)) if stops[1] > stops[0] else (Name(stop), start)
-    cut = Integral(part.body, part.var, lo, hi, part.density)
-    return side._replace(tree=cut, stop=stop, stops=stops, part=_INTEGRAL)
-
-
-def _lead(first: Fraction, end: Any, ends: Sequence[Any]) -> Fraction:
-    """How far before the first cut a truncated integral starts: half way to the nearest finite point."""
-    origins = [Fraction(mp.nstr(point, 6)) for point in ends if mp.isfinite(point) and point != end]
-    if mp.isinf(end):
-        return abs(first - (origins[0] if origins else 0)) / 2
-    return min([abs(first - Fraction(mp.nstr(end, 6))), *(abs(first - origin) / 2 for origin in origins)])
-
-
-def _growing_counts(series: Sum, first: int, values: Mapping[str, Any]) -> list[Fraction]:
-    """Numbers of terms that show the divergence: terms may fall for long before they take off."""
-
-    def height(count: int) -> Any:
-        points = [{**values, series.var: Fraction(first + count - i)} for i in (1, 2)]
-        try:
-            return max(abs(evaluate(series.body, point, digits=3)) for point in points)
-        except NoValue:
-            return mp.inf
-
-    start = max(height(2), height(10))
-    count = next((n for n in (20, 40, 100, 200, 400, 1000, 2000) if height(n) > start), 0)
-    return [Fraction(n) for n in ((count // 2, count, 2 * count) if count else (10, 100, 1000))]
-
-
-def _printing(side: _Side) -> str:
+def _printing(side: Side) -> str:
     is_decimal = side.expected and re.fullmatch(r"[-+]?([\d.]+([eE][-+]?\d+)?|inf)", side.expected)
     return f'print("{side.label} =", nstr({side.label}, {side.digits}))' + (
         f"  # {side.expected}" if is_decimal else ""
     )
 
 
-def _faulty(side: _Side, writer: Writer) -> list[str]:
+def _faulty(side: Side, writer: Writer) -> list[str]:
     names = writer.names
     text = _no_quantile(side.tree, writer) if isinstance(side.tree, Quantile) else writer.text(side.tree)
     lines = [f"# The {side.label} side {side.fault}{', for instance at:' if side.at else '.'}"]

@@ -26,6 +26,7 @@ from repro.language.tree import (
     Mode,
     Name,
     Node,
+    Num,
     Quantile,
     Sum,
     substitute,
@@ -174,7 +175,11 @@ class Writer(Translator):
         with mp.workprec(64):
             match node:
                 case Integral() if runs:
-                    return self._integral(node, runs)
+                    # A rounded end may lie just outside the support, where the integrand is complex.
+                    is_exact = all(
+                        isinstance(end, Num | Name) or INF in walk(end) for end in (node.lo, node.hi)
+                    )
+                    return self._integral(node, runs) + ("" if is_exact else ".real")
                 case Sum() if node in self.trace.counts:
                     return self._counted(node, self.trace.counts[node])
                 case Sum() if runs and mp.isfinite(runs[0].ends[0]):

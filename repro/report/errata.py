@@ -45,7 +45,7 @@ def _of_claims(audit: Audit) -> Iterator[Erratum]:
         first, checks = claims[0], tuple(audit[claim.id] for claim in claims)
         notes = told(first.note, audit.notes.get(first.id, ""))
         explanation = notes or told(*(diagnosis.message for diagnosis in checks[0].diagnoses))
-        names = tuple(claim.where or claim.id for claim in claims)
+        names = tuple(map(heading, claims))
         evidence = with_letters(checks[0].message, checks[0].point)
         gravity = _gravity(audit, first, checks)
         yield Erratum(gravity, names[0], checks, names, explanation, evidence, first.ocr, first)

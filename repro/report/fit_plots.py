@@ -87,7 +87,7 @@ def _cap(axes: Axes, heights: Sequence[Any], least: float = 0) -> None:
     tops = [min(y.max(), 3 * np.quantile(y, 0.85)) for y in finite if y.size]
     if not tops:
         raise ValueError("no curve has a value")
-    top = min(max(tops), 2.2 * least if least else 4 * float(np.median(tops)))
+    top = min(max(tops), 2.2 * least if least else 2.5 * float(np.median(tops)))
     axes.set_ylim(0, 1.08 * max(top, least) or 1)
 
 

@@ -81,6 +81,14 @@ def shown(audit: Audit, claim: Claim) -> Shown:
     return Shown(printed, tuple(corrections), used, _ranges(narrowed))
 
 
+def at_a_glance(audit: Audit, claim: Claim) -> tuple[Box, str] | None:
+    """One short formula for the errata, with its label: the correction, or else the formula that fails."""
+    found = shown(audit, claim)
+    if mend := next((correction for correction in found.corrections if correction.is_small_mend), None):
+        return mend.after, "Corrected"
+    return (found.printed, "Printed") if found.printed and width(found.printed) < _LINE else None
+
+
 def definition(model: Model) -> Shown:
     """The formula that defines a model; for a sub-model, what it fixes."""
     ranges = _ranges({**model.parameters, "x": model.support})

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from repro.auditing.result import Audit
@@ -24,6 +24,11 @@ class Cell:
 
 
 Line = Sequence[Cell]
+_MOST_COLUMNS = 6
+_RECOMPUTED = (
+    "Criteria and p-values are recomputed from the printed cell they derive from, "
+    "and the rest from the data at the printed estimates."
+)
 _ANSWERS = {Verdict.HOLDS: "yes", Verdict.INCONCLUSIVE: "unknown"}
 
 
@@ -41,7 +46,7 @@ class Grid:
 def table_grids(audit: Audit, table: Table) -> list[Grid]:
     """The statistics and the estimates, each printed beside recomputed."""
     view = _TableView(audit, table)
-    return [grid for grid in (view.statistics(), view.estimates()) if grid.blocks]
+    return [grid for grid in (*view.statistics(), view.estimates()) if grid.blocks]
 
 
 def corrected_grids(audit: Audit, table: Table) -> list[Grid]:
@@ -87,17 +92,23 @@ class _TableView:
     def check(self, row: Row, key: str) -> Check | None:
         return lookup(self.audit, f"{self.table.id}/{row.label}/{key}")
 
-    def statistics(self) -> Grid:
+    def statistics(self) -> list[Grid]:
+        """A table that is wider than a page goes on below."""
+        parts = -(-len(self.keys) // _MOST_COLUMNS)
+        size = -(-len(self.keys) // parts) if parts else 1
+        grids = [self.beside(self.keys[first : first + size]) for first in range(0, len(self.keys), size)]
+        if grids:
+            grids[0] = replace(grids[0], title="Printed and recomputed")
+            grids[-1] = replace(grids[-1], notes=[_RECOMPUTED])
+        return grids
+
+    def beside(self, keys: Sequence[str]) -> Grid:
         blocks = []
-        for row in (row for row in self.table.rows if row.cells):
-            pairs = [(self.check(row, key), row.cells.get(key)) for key in self.keys]
+        for row in (row for row in self.table.rows if row.cells.keys() & keys):
+            pairs = [(self.check(row, key), row.cells.get(key)) for key in keys]
             above = [Cell(row.label, is_strong=True), Cell("printed"), *(_printed(*pair) for pair in pairs)]
             blocks.append([above, [Cell(), Cell("recomputed"), *(_recomputed(*pair) for pair in pairs)]])
-        note = (
-            "Criteria and p-values are recomputed from the printed cell they derive from, "
-            "and the rest from the data at the printed estimates."
-        )
-        return Grid("Printed and recomputed", ["Model", "", *map(statistic, self.keys)], blocks, 2, [note])
+        return Grid("", ["Model", "", *map(statistic, keys)], blocks, 2)
 
     def estimates(self) -> Grid:
         rows = [row for row in self.table.rows if row.estimates or any(_precisions(row).values())]

@@ -18,7 +18,6 @@ from repro.paper.tables import Table
 from repro.report import formulas, grids, provenance, sorting
 from repro.report.claim_plots import claim_plots
 from repro.report.errata import errata
-from repro.report.erratum import Erratum
 from repro.report.fit_plots import fit_plots, shape_plots
 from repro.report.markup import render
 from repro.report.simulation_grid import simulation_grid
@@ -80,12 +79,8 @@ class Report:
     def errata(self) -> Section:
         found = errata(self.audit)
         text = "\n".join(f"{number}. {erratum.title}" for number, erratum in enumerate(found, 1))
-        entries = [(erratum, self._correction(erratum)) for erratum in found]
+        entries = [(e, formulas.at_a_glance(self.audit, e.claim) if e.claim else None) for e in found]
         return self._section("errata", text or "No errata", errata=entries)
-
-    def _correction(self, erratum: Erratum) -> formulas.Correction | None:
-        corrections = formulas.shown(self.audit, erratum.claim).corrections if erratum.claim else ()
-        return next((correction for correction in corrections if correction.is_small_mend), None)
 
     def formulas(self) -> Section:
         """The heading of the formulas, with a link to each."""
@@ -124,13 +119,14 @@ class Report:
             "claim",
             text,
             claim=claim,
+            title=sorting.heading(claim),
             check=check,
             shown=formulas.shown(audit, claim),
             model=model if model and model.name != self.main_model else None,
             baselines=[s.model.baseline for s in settings if s.model and s.model.baseline],
             at_mle=any(statement.at_mle for statement, _ in judged),
             cause=sorting.lookup(audit, step),
-            cause_name=self.claims[step].where if step in self.claims else "",
+            cause_name=sorting.heading(self.claims[step]) if step in self.claims else "",
             moved=moved,
             plots={found.id: claim_plots(found) for _, found in judged},
             scripts=self._scripts,

@@ -11,6 +11,7 @@ from typing import Any
 
 from repro.auditing.result import Audit
 from repro.checks import Check, Verdict
+from repro.paper.claims import Claim
 from repro.paper.load import Paper
 from repro.paper.simulations import Simulation
 from repro.paper.tables import Table
@@ -91,10 +92,14 @@ def refit(audit: Audit, table: Table) -> Mapping[str, Any]:
     return next((c.evidence["table"] for c in checks_under(audit, table.id) if "table" in c.evidence), {})
 
 
-def heading(part: Table | Simulation) -> str:
-    return part.where or (
-        part.id.replace("-", " ", 1).capitalize() if part.id.startswith("table-") else part.id
-    )
+def heading(part: Claim | Table | Simulation) -> str:
+    """Where the paper file does not say where a part stands, its id may."""
+    if part.where:
+        return part.where
+    if isinstance(part, Claim):
+        return re.sub(r"^eq-([A-Z]?\d[\w.]*)$", r"Equation (\1)", part.id)
+    found = re.fullmatch(r"table-(\S+)", part.id)
+    return f"Table {found[1]}" if found else f"Table “{part.id}”"
 
 
 def cell_name(check: Check) -> str:

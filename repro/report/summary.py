@@ -70,7 +70,8 @@ def _outcome(audit: Audit) -> str:
 def _soundness(audit: Audit, checks: Sequence[Check]) -> str:
     titles = {f"model/{name}": model.title or name for name, (model, *_) in audit.paper.models.items()}
     if unsound := [titles[check.id] for check in checks if check.verdict.failed]:
-        return f"Not a distribution over its whole stated range: {series(unsound)}."
+        subject = f"models {series(unsound)} are" if unsound[1:] else f"model {unsound[0]} is"
+        return f"The {subject} not a distribution over the whole stated range."
     if checks and all(check.verdict is Verdict.HOLDS for check in checks):
         return f"{'Each' if checks[1:] else 'The'} model, as the paper file defines it, is a distribution."
     return score(checks, "model", "models")
@@ -137,7 +138,10 @@ def _detail(audit: Audit) -> str:
         "arithmetic": ("is a matter of arithmetic", "are matters of arithmetic"),
         "numerical evidence": ("rests on numerical evidence", "rest on numerical evidence"),
     }
-    if bases:
+    if len(bases) == 1:
+        ((key, number),) = bases.items()
+        sentences.append(f"The failure {verbs[key][0]}." if number == 1 else f"The failures {verbs[key][1]}.")
+    elif bases:
         parts = [count(bases[key], *verbs[key]) for key in verbs if bases[key]]
         sentences.append(f"Of the failures, {series(parts)}.")
     sentences.append(score(correction_checks(audit), "proposed correction", "proposed corrections"))

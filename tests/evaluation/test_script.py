@@ -76,6 +76,7 @@ def printed(output, side):
         ("sum(k^(-1.5), k = 1..inf)", "zeta(1.5)"),
         ("sum((-1)^j*binomial(a - 1, j)/(j + b), j = 0..inf)", "beta(a, b)"),
         ("sum(integral(y^j*exp(-y), y = 0..inf)/j!^2, j = 0..3)", "8/3"),
+        ("integral((1 + 0.6*(y + 1.5)/1.5)^(-0.3), y = -1.5 - 1.5/0.6..-1.5)", "2.5/0.7"),
         ("diff(exponential.loglik, a)", "3/a - 3"),
         ("diff(gamma_upper(a, 0), a)", "gamma(a)*digamma(a)"),
         ("limit(lomax.hazard(x)*x, x = inf)", "a"),
@@ -94,12 +95,13 @@ def test_both_sides_come_out_to_nine_digits(formula, truth):
 @pytest.mark.parametrize(
     ("formula", "truth"),
     [
+        ("limit(a*exp(-x)*(1 - exp(-x))^(a - 1)/(1 - (1 - exp(-x))^a), x = inf)", "1"),
         ("sum(binomial(j, k)*0.1^j*x^k, j = 0..inf, k = 0..j)", "1/0.83"),
         ("sum((-1)^(j + k)*b^j*(3*j)^k/k!, j = 1..inf, k = 0..inf)", "-b/(exp(3) + b)"),
         ("sum(b^j*weibull.quantile(x)^k/k!, j = 0..inf, k = 0..inf)", "exp(b*log(1/0.3)^(1/a))/0.6"),
     ],
 )
-def test_nested_series_are_cut_where_they_give_seven_digits(formula, truth):
+def test_nested_series_and_hard_limits_are_cut_where_they_give_seven_digits(formula, truth):
     value = evaluate(core(truth), VALUES, digits=12)
     script = witness_script(core(formula), core(truth), VALUES, (mp.nstr(value, 12),) * 2)
     assert "nsum" not in script
@@ -145,7 +147,7 @@ def test_an_undefined_side_shows_why(formula, shown):
 
 
 def test_nested_series_too_slow_to_follow_are_cut_alike_to_show_their_growth(monkeypatch):
-    monkeypatch.setattr("repro.evaluation.script._NESTED_BUDGET", 10)
+    monkeypatch.setattr("repro.evaluation.script_sides._NESTED_BUDGET", 10)
     output, _ = run(witness_script(ONE, core("sum(2^i/k!, i = 0..inf, k = 0..inf)"), VALUES, ("1", None)))
     assert "each of its series" in printed(output, "right")
     assert float(re.findall(r"gives (.*)", output)[0]) == pytest.approx(15 * (1 + 1 + 1 / 2 + 1 / 6))

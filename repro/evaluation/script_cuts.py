@@ -1,10 +1,11 @@
-"""Nested series in a script. They are too slow to trace in mpmath, so Arb tries out where to cut them."""
+"""Nested series and hard limits in a script. mpmath cannot trace them, so Arb tries where to cut them."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from fractions import Fraction
+from functools import partial
 from typing import Any, NamedTuple
 
 from flint import arb
@@ -14,11 +15,12 @@ from repro.evaluation.arb.numbers import exact_values
 from repro.evaluation.mp_binders import is_costly
 from repro.evaluation.outcomes import Imprecise, NoValue
 from repro.language.algebra import add, factors, mul, product, sub, terms, total
-from repro.language.tree import INF, ONE, Bin, Neg, Node, Sum, num, rewrite, walk
+from repro.language.tree import INF, ONE, Bin, Limit, Neg, Node, Sum, num, rewrite, substitute, walk
 
 _TOLERANCE = 2e-8
 _BUDGET = 1.2e7
 _COUNTS = (8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 512, 1024)
+_FAR = (30, 100, 300, 10**3, 10**6, 10**12, 10**30)
 _STOPS = (4, 8, 12), (5, 10, 20), (10, 20, 30)
 
 
@@ -104,7 +106,7 @@ class _Trials:
 
     def lost_bits(self, tree: Node) -> int:
         """How many bits of the working precision the value loses to cancellation."""
-        for bits in (256, 768):
+        for bits in (256, 768, 4096):
             with self.runner.precision(bits, bits - 16):
                 if (known := arb(self.runner.value(tree, self.env)).rel_accuracy_bits()) > 8:
                     return max(0, bits - known)
@@ -143,4 +145,23 @@ def growing_cuts(tree: Node, values: Mapping[str, Any]) -> tuple[list[Fraction],
             first, second, third = (abs(trials.value(cut)) for cut in cuts)
             if 2 * first < second < third / 2:
                 return list(map(Fraction, stops)), trials.lost_bits(cuts[-1])
+    return None
+
+
+def near_limits(tree: Node, values: Mapping[str, Any], expected: str) -> tuple[Node, int] | None:
+    """The tree with each limit taken only as far as gives `expected` to seven digits; and the bits lost."""
+
+    def near(node: Node, far: Fraction) -> Node:
+        if not isinstance(node, Limit):
+            return node
+        is_infinite = INF in walk(node.to)
+        at = num(far if node.to is INF else -far) if is_infinite else add(node.to, num(node.side / far))
+        return substitute(node.body, {node.var: at})
+
+    trials = _Trials(values)
+    for far in _FAR:
+        with suppress(NoValue, ValueError):
+            cut = rewrite(tree, partial(near, far=Fraction(far)))
+            if abs(trials.value(cut) - arb(expected)) < _TOLERANCE * abs(arb(expected)):
+                return cut, trials.lost_bits(cut)
     return None
