@@ -74,6 +74,13 @@ class Claims:
         doubts = tuple(doubt for doubt in reading.doubts if doubt != SIGN_DOUBT)
         return replace(reading, lefts=(reading.lefts[index],), doubts=doubts)
 
+    def is_false_step(self, reading: Reading) -> bool:
+        """For a step on the way to a result, which is no claim of its own."""
+        with suppress(Unreadable):
+            model = self.families[0].table
+            return self.bench.at_a_glance(bare_claim(reading, reading.lefts[0], model), model) is False
+        return False
+
     def decide(self, reading: Reading) -> Outcome:
         family, doubts = self.context.owner(reading)
         conditions = conditions_of(self.definitions, reading.statement)

@@ -57,7 +57,7 @@ def _letters(*readings: Reading) -> set[str]:
 def _shares_tag(family: Family, reading: Reading) -> bool:
     """Whether a subscript names the distribution, as in f_{EW}."""
     tags = [r.head.symbol.tag if r.head else "" for r in (family.definition, reading)]
-    return len(tags[0]) > 1 and tags[0] == tags[1]
+    return (len(tags[0]) > 1 or tags[0].isdigit()) and tags[0] == tags[1]
 
 
 class Context:
@@ -86,12 +86,26 @@ class Context:
             return tagged[0], []
         if (earlier := [f for f in alike if f.start <= start]) and not reading.signature <= main.signature:
             return earlier[-1], ["it may be about another distribution"] * (len(earlier) > 1)
+        latest = max(self.families, key=lambda family: family.last_before(start))
+        if (
+            latest is not main
+            and latest.signature == reading.signature
+            and self.goes_on_with(latest, reading)
+        ):
+            return latest, []
         if start < main.start:
             return main, ["it comes before the model is defined"]
-        latest = max(self.families, key=lambda family: family.last_before(start))
         if latest is not main and reading.signature <= latest.signature and self.in_scope(latest, reading):
             return main, [f"it may be about the distribution of {self.place(latest)}"]
         return main, []
+
+    def goes_on_with(self, family: Family, reading: Reading) -> bool:
+        """Whether it gives another property of a distribution that the same section has just defined."""
+        start, main = reading.statement.start, self.families[0]
+        if self.manuscript.section(family.start) != self.manuscript.section(start) or reading.role in CURVES:
+            return False
+        ahead = self.manuscript.section(start) < self.manuscript.section(main.start)
+        return ahead or (bool(self.strangers(reading, main)) and not self.strangers(reading, family))
 
     def place(self, family: Family) -> str:
         return self.manuscript.where(family.definition.statement.start)

@@ -94,6 +94,13 @@ def read_formulas(manuscript: Manuscript, bench: Bench) -> Formulas:
                 entry.role, entry.claim, entry.reason = reading.role, outcome.claim, outcome.reason
                 entry.true = outcome.true
                 decided.append((entry, reading))
+            elif statement.display and not entry.last and claims.is_false_step(reading):
+                entry.role, entry.claim, entry.true = (
+                    reading.role,
+                    _right_side(reading, families[0].name),
+                    False,
+                )
+                entry.reason = "this step may be a general definition"
             else:
                 continue
             if statement.display or not entry.reason or (entry.role and not definitions.is_aside(statement)):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -11,7 +12,7 @@ from pathlib import Path
 from repro.drafting.grids import Record, read_records
 from repro.drafting.listings import Listing
 from repro.drafting.manuscript import Grid, Manuscript, Unreadable
-from repro.drafting.rivals import candidates, printed_logliks, reproduces
+from repro.drafting.rivals import candidates, miss, printed_logliks
 from repro.drafting.trials import Bench, Table
 from repro.errors import InputError, Place
 from repro.paper.data import read_data
@@ -108,17 +109,17 @@ class _Assembler:
         return self.matches[key]
 
     def search(self, record: Record, listing: Listing, slack: float) -> Match | None:
-        for model, names in (
-            candidates(record, self.bench, self.own) if record.estimates and not record.damaged else ()
-        ):
+        """The closest candidate. Near a maximum, a rate of 0.98 and a scale of 0.98 both come close."""
+        best, least = None, math.inf
+        usable = record.estimates and not record.damaged
+        for model, names in candidates(record, self.bench, self.own) if usable else ():
             with suppress(Unreadable):
                 estimates = {names[key]: value for key, value in record.estimates.items()}
                 built = self.bench.variants(model)[0]
-                if {*built.parameters} == {*estimates} and reproduces(
-                    built, estimates, record, listing, slack
-                ):
-                    return model, names
-        return None
+                if {*built.parameters} == {*estimates}:
+                    gap = miss(built, estimates, record, listing, slack)
+                    best, least = ((model, names), gap) if gap < least - 1e-9 else (best, least)
+        return best
 
     def data(self, fit: Fit) -> Listing | None:
         """The listing that gives some row its printed likelihood, or nearly, if it is the only one."""

@@ -31,6 +31,7 @@ _TYPED_NUMBER = re.compile(
     r"(?:(?:\\(?:q?quad|[lc]?dots|hfill|[ ,;#])|[~…]|\.{2,9}+|-{2,40}+|\s\s)[\s]?){1,40}+\s*"
     rf"(?:\\text\{{\s*)?(?:{NUMBER}|\[(\d{{1,2}})\])\}}?[\s.,]*$"
 )
+_THIN = re.compile(r"\s*(?:\\[ ,;]|~)?\s*[(\[]")  # all that may stand between a function and its argument
 _SILENT = re.compile(r"\\(?:nonumber|notag)\b")
 _LABEL = re.compile(r"\\label\s*\{[^{}]*\}")
 _RULES = re.compile(
@@ -56,7 +57,8 @@ def untagged(body: str) -> tuple[str, str]:
     """A display without its label and its tag, and the tag."""
     tag = _TAG.search(body)
     body = _LABEL.sub("", _SILENT.sub("", _TAG.sub("", body))).rstrip()
-    if not tag and (typed := _TYPED_NUMBER.search(body, max(0, len(body) - 120))):
+    typed = None if tag else _TYPED_NUMBER.search(body, max(0, len(body) - 120))
+    if typed and not (_THIN.match(typed[0]) and re.search(r"[a-zA-Z]$", body[: typed.start()].rstrip())):
         return body[: typed.start()].rstrip("\\"), typed[1] or typed[2]
     return body, (tag[1] or tag[2]).strip() if tag else ""
 

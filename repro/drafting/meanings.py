@@ -41,6 +41,7 @@ class Notation:
     listed: tuple[str, ...] = ()
     tags: frozenset[str] = frozenset()
     generator: bool = True
+    raw: bool = False  # a plain mu_r has proved to be the raw moment
 
     def name(self, symbol: Symbol) -> str:
         return symbol.stem if symbol.tag in self.tags else symbol.name
@@ -108,7 +109,8 @@ class Meanings(Vocabulary):
             )
             found = [q for q in found if q.sure or name not in ("m", "M")]
             if found and found[0].role in ("moment", "central moment", "mean", "quantile", "median"):
-                self.doubts += [f"{name} is taken for the {found[0].role}"] * (not found[0].sure)
+                sure = found[0].sure or (self.notation.raw and found[0].role == "moment")
+                self.doubts += [f"{name} is taken for the {found[0].role}"] * (not sure)
                 return self.quantity(found[0])
         if defined and (defined.local or symbol.sub or symbol.accent or self._varies(defined)):
             return self._defined(defined, symbol, [])

@@ -224,7 +224,9 @@ class _Finder:
             differs = (
                 marks[0] != marks[1] or letters == {"F", "G"} or section(family.start) < section(other.start)
             )
-            if len(family.members) < 2 or not (repeats or differs):
+            marked = marks[0][1] != marks[1][1] or letters == {"F", "G"}
+            attested = len(family.members) > 1 or (marked and repeats and family.start < other.start)
+            if not (attested and (repeats or differs)):
                 return False
         return True
 
@@ -302,5 +304,6 @@ def notation_of(definitions: Definitions, family: Family, readings: Sequence[Rea
         for name, role in roles.items()
         if role in (*_VOTING, "likelihood", "mgf") and role != "moment"
     }
+    raw = any(role == "moment" and head.symbol.stem == "mu" for head, role in heads)
     listed = next((head.names[1:] for head, _ in heads if {*head.names[1:]} == {*parameters}), [])
-    return Notation(parameters, roles, tuple(listed), tags, "G" in family.signature)
+    return Notation(parameters, roles, tuple(listed), tags, "G" in family.signature, raw)

@@ -71,14 +71,13 @@ def loglik(model: Model, estimates: Mapping[str, str], listing: Listing) -> floa
     return math.nan
 
 
-def reproduces(
-    model: Model, estimates: Mapping[str, str], record: Record, listing: Listing, slack: float = 0
-) -> bool:
+def miss(model: Model, estimates: Mapping[str, str], record: Record, listing: Listing, slack: float) -> float:
+    """By how much the model misses a printed likelihood of the row; infinite, if by more than it may."""
     value = loglik(model, estimates, listing)
-    return any(
-        abs(value - printed) <= _TOLERANCE + digit + slack * abs(printed)
-        for printed, digit in printed_logliks(record)
+    gaps = (
+        (abs(value - printed), digit + slack * abs(printed)) for printed, digit in printed_logliks(record)
     )
+    return min((gap for gap, allowed in gaps if gap <= _TOLERANCE + allowed), default=math.inf)
 
 
 def _is_named(name: str, label: str) -> bool:

@@ -9,12 +9,14 @@ from dataclasses import dataclass, field, replace
 from repro.drafting.atoms import CLOSERS, GAP, OPENERS, ROW, SPACE, WORD, Atom, Atoms, atoms, levels, pieces
 from repro.drafting.atoms import spelling as spelled
 from repro.drafting.manuscript import Manuscript, Passage, Unreadable
+from repro.drafting.symbols import is_letter
 
 ORDERS = ("<", ">", "\\le", "\\ge", "\\in", "\\ne")
 FAULT = "\\fault"
 _LOOSE = ("\\approx", "\\simeq", "\\sim", "\\propto", "\\cong", "\\to", "\\rightarrow")
 _IMPLIES = ("\\Rightarrow", "\\implies", "\\iff", "\\Leftrightarrow", "\\Longrightarrow", "\\therefore")
 _OPERATORS = ("=", "+", "-", "*", "/")
+_DOT = {"dot", "stop"}
 _DISPLAY = "\\display"
 _BREAKS = (ROW, GAP, _DISPLAY)
 _CONNECTIVE = re.compile(
@@ -137,10 +139,12 @@ def _segments(row: Sequence[Atom]) -> Iterator[tuple[set[str], list[Atom]]]:
 
 def _clauses(row: Sequence[Atom]) -> list[_Clause]:
     clauses: list[_Clause] = []
-    for marks, segment in _segments(row):
+    segments = list(_segments(row))
+    for index, (marks, segment) in enumerate(segments):
         while segment[-1].text == SPACE:
             segment.pop()
-        if clauses and _continues(clauses[-1], marks, segment):
+        dotted = any(later == _DOT for later, _ in segments[index + 1 : index + 2])
+        if clauses and _continues(clauses[-1], marks, segment, dotted):
             last = clauses[-1].atoms
             repeated = last[-1].text == segment[0].text and last[-1].text in _OPERATORS
             last += segment[repeated:]
@@ -156,17 +160,26 @@ def _is_remark(segment: list[Atom]) -> bool:
     return bool(short or marks & {WORD, "\\dots", "=", *ORDERS, *_LOOSE})
 
 
-def _continues(clause: _Clause, marks: set[str], segment: list[Atom]) -> bool:
-    """Whether the segment carries on the clause. Where that is unclear, the clause gets a doubt."""
+def _continues(clause: _Clause, marks: set[str], segment: list[Atom], dotted: bool) -> bool:
+    """Whether the segment carries on the clause. Where that is unclear, the clause gets a doubt.
+
+    `dotted` says that a full stop and more mathematics come next, as in the product a.b.c.
+    """
     first, sides = segment[0].text, pieces(segment, "=")
     relates = _has(segment, *ORDERS) or (len(sides) > 1 and spelled(sides[-1]) != "0")
     if "inside" in marks or first in ("=", "*", "/") or clause.atoms[-1].text in _OPERATORS:
         return True
     if first == "+" or (first == "-" and not relates and clause.has("=") and not marks <= {"stop", GAP}):
         return True
-    if marks == {"dot", "stop"} and clause.has("=") and not relates and not _is_remark(segment):
-        clause.atoms.append(Atom("*"))
-        return True
+    if marks == _DOT and clause.has("=") and not relates:
+        if dotted and first != WORD or not _is_remark(segment):
+            clause.atoms.append(Atom("*"))
+            return True
+        clause.doubt = (
+            "what follows its full stop may be a factor"
+            if is_letter(segment[0]) and first != WORD
+            else clause.doubt
+        )
     if "stop" in marks and clause.has("=") and not (relates or len(sides) > 1 or _is_remark(segment)):
         clause.doubt = "what follows it may belong to it"
     if "stop" in marks or not clause.has("="):

@@ -1,0 +1,91 @@
+"""`repro draft` and `repro new` as a user runs them."""
+
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+MODEL = "% Fréchet\nThe cdf is\n$$F(x)=e^{-x^{-a}},\\quad x,a>0.$$\nThe median is\n$$M=(\\log 2)^{-1/a}.$$\n"
+PLANTED = {
+    "exponentiated-lomax": {"eq-2.1", "eq-3.3", "table-1/EL/aic"},
+    "transmuted-rayleigh": {"eq-5", "eq-8", "data/data1/n"},
+}
+
+
+@pytest.mark.parametrize("name", PLANTED)
+def test_draft_then_check_finds_the_planted_errors_and_no_others(command, tmp_path, name):
+    assert command("draft", ROOT / "examples" / f"{name}.tex", "--output", tmp_path / name).code == 0
+    run = command("check", tmp_path / name, "--json", "-", "--jobs", "1")
+    assert run.code == 1 and len(run.checks) >= 20
+    verdicts = {key: check["verdict"] for key, check in run.checks.items() if check["verdict"] != "holds"}
+    assert verdicts == dict.fromkeys(PLANTED[name], "wrong")
+    assert all(f"`{key}`" in (ROOT / "examples" / "README.md").read_text("utf-8") for key in PLANTED[name])
+
+
+def test_the_tutorial(command, tmp_path, monkeypatch):
+    """Each command prints the lines shown under it, and each block of TOML goes at the end of the file."""
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    page, ran = (ROOT / "docs" / "tutorial.md").read_text("utf-8"), []
+    for language, block in re.findall(r"```(console|toml)\n(.*?)```", page, re.DOTALL):
+        if language == "toml":
+            with open("review/paper.toml", "a", encoding="utf-8") as file:
+                file.write(block)
+        for line, shown in re.findall(r"^\$ repro (.*)\n((?:[^$].*\n|\n)*)", block, re.MULTILINE):
+            arguments = shlex.split(line)
+            run = command(*arguments, *["--jobs", "1"] * (arguments[0] in ("check", "report", "record")))
+            ran.append(run.code)
+            assert run.code != 2, run.err
+            for part in re.split(r"\.\.\.", shown):
+                assert " ".join(part.split()) in " ".join(run.out.split())
+    written = Path("review/paper.toml").read_text("utf-8")
+    assert all(block in written for block in re.findall(r"```text\n(.*?)```", page, re.DOTALL))
+    assert ran.count(1) == 1 and ran[-1] == 0 and Path("reports/review.html").is_file()
+
+
+def test_the_starter_runs_and_holds(command, tmp_path):
+    assert command("new", tmp_path / "a" / "b").code == 0
+    run = command("check", tmp_path / "a" / "b", "--json", "-", "--jobs", "1")
+    assert {check["verdict"] for check in run.checks.values()} == {"holds"}
+
+
+def test_nothing_is_overwritten(command, tmp_path):
+    (tmp_path / "paper.toml").write_text("mine")
+    (tmp_path / "m.tex").write_text(MODEL, encoding="utf-8")
+    for run in (command("new", tmp_path), command("draft", tmp_path / "m.tex", "--output", tmp_path)):
+        assert run.code == 2 and "already exists" in run.err
+    assert (tmp_path / "paper.toml").read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (None, "m.tex"),
+        (b"%PDF-1.7", "not a text file"),
+        (b"a\0b", "not a text file"),
+        (b"x" * 2_000_000, "limit"),
+    ],
+    ids=["missing", "pdf", "binary", "huge"],
+)
+def test_a_bad_source_writes_nothing(command, tmp_path, content, cause):
+    if content:
+        (tmp_path / "m.tex").write_bytes(content)
+    run = command("draft", tmp_path / "m.tex", "--output", tmp_path / "out")
+    assert run.code == 2 and cause in run.err and not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    ("encoding", "newline"), [("utf-8-sig", "\r\n"), ("latin-1", "\r\n"), ("utf-16", "\n"), ("utf-8", "\r")]
+)
+def test_encodings_and_line_ends(drafted, encoding, newline):
+    found = drafted(MODEL.replace("\n", newline).encode(encoding))
+    assert found["claims"] == drafted(MODEL)["claims"] != {}
+
+
+def test_a_manuscripts_text_cannot_add_to_the_file(drafted):
+    text = '\\title{"""\n[data.a]}$$\\rho=1\\tag{"]}\x0c\u2028[data.b]\n[data.c]\nvalues="1"\x1b[2J$$'
+    found = drafted(text, weibull=True)
+    assert not found["data"] and "\x1b" not in found.text + found.summary
