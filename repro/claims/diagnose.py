@@ -153,8 +153,9 @@ class _Search:
             yield from edits.spots(left, relation, names, lambda new: Relation("=", new, right), sealed=True)
 
     def factors(self) -> Iterator[Candidate]:
+        usable = [o for o in self.known if o.kind is Kind.DIFFER and o.digits > 8]
         usable = [
-            o for o in self.known if o.kind is Kind.DIFFER and sign(o.left) and sign(o.right) and o.digits > 8
+            o for o in usable if all(sign(side) and abs(size(side)) < 1e6 for side in (o.left, o.right))
         ]
         if len(usable) < min(3, len(self.known)):
             return

@@ -100,7 +100,7 @@ def proved(outcome: Outcome) -> Outcome:
     point, core = outcome.point, outcome.point.setting.core
     if outcome.proved or outcome.void or point.estimates or Integral not in core.kinds:
         return outcome
-    bits = _PROOF_BITS + (max(0, math.ceil(-outcome.gap)) if outcome.kind is Kind.DIFFER else 0)
+    bits = _PROOF_BITS + (math.ceil(min(max(0, -outcome.gap), 99)) if outcome.kind is Kind.DIFFER else 0)
     sides = [
         (prepared(point.pinned(core.left)), outcome.left),
         (prepared(point.pinned(core.right)), outcome.right),

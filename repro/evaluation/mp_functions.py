@@ -203,6 +203,8 @@ def apply(name: str, args: Sequence[Number]) -> Number:
         refuse_zero(args[0], "it takes the log of zero")
     if any(abs(args[index]) > _LARGEST_ORDER for index in function.orders):
         raise NotConverged(f"a parameter of {name} is too large")
+    if any(args[index] and magnitude(args[index]) < -500 for index in function.orders):
+        raise NotConverged(f"a parameter of {name} is too small")  # mpmath would raise its precision to match
     if name not in _SAFE_AT_ANY_SIZE and any(map(_is_extreme, args)):
         raise NotConverged(f"an argument of {name} is too large or too small")
     underflowed = any(not z and not is_exact(z) for z in args)

@@ -96,6 +96,7 @@ def test_the_second_method_finds_them_too(formula, truth):
         ("(-x)^b", Undefined),
         ("gamma(-2)", Undefined),
         ("sum(1/(k - 3), k = 0..5)", Undefined),
+        ("sum(k, k = exp(log(2))..5)", Undecided),
         ("sum(k, k = 1..1e15)", Undecided),
     ],
 )
@@ -108,6 +109,11 @@ def test_no_value_is_invented(formula, failure):
 def test_a_vastly_small_integral_is_enclosed(start):
     formula = f"integral(exp(-b*y), y = {start}..inf)*exp(b*{start})"
     assert evaluate(core(formula), VALUES).contains(arb("2.5"))
+
+
+def test_mpmath_refuses_a_parameter_that_would_stall_it():
+    with pytest.raises(Undecided):
+        mp.evaluate(core("hyp2f1(a, exp(-30000), b, 3)"), VALUES)
 
 
 def test_the_budget_counts_work():

@@ -61,6 +61,8 @@ def bounds(machine: Machine, node: Ranged, env: Env) -> tuple[int | None, int | 
         None if is_infinite(hi) else math.floor(fraction(hi)),
     )
     if first is None and not is_infinite(lo):
+        if type(lo) is arb and lo.contains_integer():
+            raise Imprecise("the first index of a sum or product is not known exactly")
         raise Undefined(f"a sum or product starts at {decimal(lo, 6)}, which is not a whole number")
     if first is not None and last is not None and last - first >= limits.MAX_TERMS:
         raise too_long
