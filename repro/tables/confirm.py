@@ -9,7 +9,9 @@ from functools import lru_cache
 import numpy as np
 from flint import arb
 
-from repro.evaluation.arb import evaluate
+from repro.evaluation.arb import evaluate, machine
+from repro.evaluation.arb.machine import Function
+from repro.evaluation.arb.numbers import exact_values
 from repro.evaluation.numpy import Array
 from repro.evaluation.numpy.law import LogLaw
 from repro.evaluation.outcomes import NoValue, Undecided
@@ -18,6 +20,8 @@ from repro.language.functions import WITHIN
 from repro.language.tree import INF, ONE, Bin, Binder, Call, Neg, Node, call, num, rewrite
 from repro.tables.objective import Objective
 
+#: A value of x, and the logarithm that floating point gives there.
+Term = tuple[float, float]
 _MOST_TERMS, _MOST_INTEGRALS = 200, 4
 _DIGITS, _BUDGET = 15, 1e6
 
@@ -29,10 +33,14 @@ def is_confirmed(objective: Objective, theta: Array) -> bool | None:
     """
     law = objective.law
     for which, x, _ in objective.parts:
-        kinds = getattr(law.law, which).kinds
-        most = _MOST_INTEGRALS if any(issubclass(kind, Binder) for kind in kinds) else _MOST_TERMS
-        chosen = np.unique(np.linspace(0, x.shape[1] - 1, most).astype(int))
-        for at, rough in zip(x[0, chosen], law.log(which, theta[None], x)[0, chosen], strict=True):
+        is_slow = any(issubclass(kind, Binder) for kind in getattr(law.law, which).kinds)
+        chosen = np.unique(
+            np.linspace(0, x.shape[1] - 1, _MOST_INTEGRALS if is_slow else _MOST_TERMS).astype(int)
+        )
+        terms = list(
+            zip(x[0, chosen].tolist(), law.log(which, theta[None], x)[0, chosen].tolist(), strict=True)
+        )
+        for at, rough in terms if is_slow else _doubtful(law, which, theta, terms):
             if which != "pdf" and (abs(rough) < 1e-12 or rough == -np.inf):
                 continue  # 0 or 1, and maybe beyond an end of the support, where no formula holds
             try:
@@ -43,9 +51,27 @@ def is_confirmed(objective: Objective, theta: Array) -> bool | None:
                 return False
             if not _is_sharp(exact):
                 return None
-            if not abs(float(exact) - rough) < 1e-6 * (1 + abs(rough)):
+            if not _agrees(exact, rough):
                 return False
     return True
+
+
+def _doubtful(law: LogLaw, which: str, theta: Array, terms: list[Term]) -> list[Term]:
+    """The terms that one pass at a fixed precision does not confirm."""
+    runner, left = machine(), []
+    values = exact_values(dict(zip(law.names, map(Fraction, theta.tolist()), strict=True)))
+    with runner.precision(128, 64):
+        function = Function(runner, _logarithms(getattr(law.law, which))[0], "x", values, ball=True)
+        for at, rough in terms:
+            with suppress(NoValue):
+                if _is_sharp(exact := arb(function(arb(at)))) and _agrees(exact, rough):
+                    continue
+            left.append((at, rough))
+    return left
+
+
+def _agrees(exact: arb, rough: float) -> bool:
+    return abs(float(exact) - rough) < 1e-6 * (1 + abs(rough))
 
 
 def _is_sharp(value: arb) -> bool:

@@ -38,7 +38,7 @@ def diagnosed(study: Study, checks: list[Check]) -> list[Check]:
         if not is_arithmetic and (found := misread.get(row)):
             check = caused(explained(check, found), cells.get((row, "estimates")))
         check = traced(study, check, failed)
-        if all(d.kind in ("n", "unreachable") for d in check.diagnoses) and not elsewhere.get(row):
+        if all(d.kind in ("n", "unreachable", "listing") for d in check.diagnoses):
             check = explained(check, *[*_misplaced(study, check, failed), *_mistyped(case, check)][:1])
         done[check.id] = check
     whole = set(elsewhere.values()) if elsewhere.keys() == study.cases.keys() else set()

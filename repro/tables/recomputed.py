@@ -22,6 +22,7 @@ from repro.tables.rounding import around
 from repro.tables.study import DATA_SLACK, FIT_SLACK, Case, explained
 
 Target = tuple[float, float] | None
+_MOST_PROVED = 20_000  # observations; one enclosure of more would spend the whole budget of a proof
 
 
 def loglik_at_estimates(case: Case, factor: float, target: Target) -> Reading:
@@ -57,9 +58,9 @@ def likelihood(case: Case, key: str) -> Check:
 
 def _is_proved(case: Case, key: str) -> bool:
     model, data = case.row.model, case.study.data
-    return bool(
-        model and data and refutes(model, data, case.estimates, case.row.cells[key], LIKELIHOODS[key])
-    )
+    if model is None or data is None or len(data.observations) > _MOST_PROVED:
+        return False
+    return refutes(model, data, case.estimates, case.row.cells[key], LIKELIHOODS[key])
 
 
 def _likelihood_diagnoses(case: Case, key: str, reading: Reading) -> Iterator[Diagnosis]:

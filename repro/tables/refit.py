@@ -36,7 +36,7 @@ def estimates(case: Case) -> Check:
         usual = f"{reach} and are not a maximum: it rises to {best:.6g} and beyond."
     verdict, message = _verdict(case, objective, point, height)
     diagnoses = list(strays(case))
-    if verdict.failed and np.isfinite(height) and _is_summit(case, objective, point, height):
+    if verdict.failed and not message and _is_summit(case, objective, point, height):
         diagnoses.append(
             Diagnosis("local-maximum", "The printed estimates are a local maximum, below the best.")
         )

@@ -16,6 +16,7 @@ from repro.tables.space import Space
 from repro.tables.starts import around, scattered
 
 SETTLED = 1e-4  # a run that promises less than this has reached a maximum
+_FAR = 30.0
 _SPIKE, _HALTED_SPIKE = np.log(3.0), np.log(1e3)
 
 
@@ -52,10 +53,19 @@ def search(
         runs += _distinct(explore(whole, hints, 8, 1e-3), 3)
     runs = _sorted(polish(whole, runs, 40, 1e-9))
     slow = np.flatnonzero((runs.promise > 1e-7) & np.isnan(spikes(law, space, sample, runs)))[:3]
-    if len(slow := slow[runs.height[slow] > runs.height[:1] - 10]):
-        runs[slow] = polish(whole, runs[slow], 250, 1e-8)
+    slow = slow[runs.height[slow] > runs.height[:1] - 10]
+    for steps in (40, 210):
+        if len(slow := _one_per_ridge(runs, slow[runs.promise[slow] > 1e-8])):
+            runs[slow] = polish(whole, runs[slow], steps, 1e-8)
     runs = _sorted(runs)
     return Maxima(runs, spikes(law, space, sample, runs) if method == "mle" else np.full(len(runs), np.nan))
+
+
+def _one_per_ridge(runs: Runs, chosen: Array) -> Array:
+    """Of runs whose same coordinates have gone far out the same way, only the highest."""
+    chosen = chosen[np.argsort(-runs.height[chosen])]
+    ways = [tuple(np.sign(runs.z[at]) * (np.abs(runs.z[at]) > _FAR)) for at in chosen]
+    return chosen[[not any(way) or way not in ways[:at] for at, way in enumerate(ways)]]
 
 
 def _sorted(runs: Runs) -> Runs:

@@ -77,6 +77,14 @@ def test_a_listing_of_another_size(table_checks, weibull_row, times):
     assert "58 values" in told(checks["W/loglik"])["listing"] and checks["W/bic"].verdict == "holds"
 
 
+def test_a_listing_of_another_size_hides_no_slip_of_the_pen(table_checks, weibull_row, times):
+    aic = weibull_row["aic"]
+    checks = table_checks(
+        weibull_row | {"aic": aic[0] + aic[2] + aic[1] + aic[3:]}, values=times[:-2], listing={"n": 60}
+    )
+    assert "transposed-digits" in told(checks["W/aic"])
+
+
 def test_a_table_fitted_to_another_data_set(paper_on, weibull_row, times):
     other = {"e": {"values": ", ".join(map(str, np.round(times[:40] / 3, 2)))}}
     paper = paper_on(data=other, tables=[{"id": "t", "data": "e", "rows": [weibull_row]}])

@@ -7,7 +7,9 @@ from scipy import optimize, stats
 from repro.errors import Place
 from repro.evaluation.outcomes import Undecided
 from repro.paper.models import Library
+from repro.tables.confirm import is_confirmed
 from repro.tables.fit import fit
+from repro.tables.objective import Objective, log_law
 from repro.tables.sample import Sample
 
 POSITIVE, REAL = "(0, inf)", "(-inf, inf)"
@@ -153,6 +155,20 @@ def test_least_squares(times, method):
 
     peer = optimize.least_squares(misses, [1.5, 30], xtol=1e-12, ftol=1e-12).x
     assert fit(named("weibull"), Sample.of(times), method).theta == pytest.approx(peer, rel=1e-5)
+
+
+def test_high_precision_rejects_what_floating_point_cancels():
+    law = log_law(defined(POSITIVE, {"a": POSITIVE}, pdf="(x + a - a)*exp(-x)*cosh(log(a + x) - log(a))"))
+    objective = Objective.on(law, Sample.of([0.3, 1.1, 2.7]))
+    assert is_confirmed(objective, np.array([2.0])) is True
+    assert is_confirmed(objective, np.array([1e15])) is False
+
+
+def test_a_maximum_is_kept_where_only_absurd_parameters_beat_it():
+    x = [2, 10, 13, 23, 23, 28, 30, 65, 80, 88, 106, 143, 147, 173, 181, 212, 245, 247, 261, 266, 275, 293]
+    found = fit(named("beta", "exponential"), Sample.of([*x, *[300] * 8], [True] * 22 + [False] * 8))
+    assert found.height == pytest.approx(-142.4620, abs=1e-4) and not found.boundary
+    assert found.limit.boundary == {"a": np.inf} and found.limit.height > found.height
 
 
 def test_what_cannot_be_fitted_says_why(times):
