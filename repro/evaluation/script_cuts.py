@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from fractions import Fraction
@@ -13,12 +14,13 @@ from flint import arb
 from repro.evaluation.arb import machine
 from repro.evaluation.arb.numbers import exact_values
 from repro.evaluation.mp_binders import is_costly
-from repro.evaluation.outcomes import Imprecise, NoValue
+from repro.evaluation.outcomes import Diverges, Imprecise, NoValue
 from repro.language.algebra import add, factors, mul, product, sub, terms, total
-from repro.language.tree import INF, ONE, Bin, Limit, Neg, Node, Sum, num, rewrite, substitute, walk
+from repro.language.tree import INF, ONE, Bin, Limit, Neg, Node, Num, Sum, num, rewrite, substitute, walk
 
 _TOLERANCE = 2e-8
-_BUDGET = 1.2e7
+_BUDGET, _GLANCE = 1.2e7, 3e4
+_LATER = (0, 1, 2, 5, 12, 37)
 _COUNTS = (8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 512, 1024)
 _FAR = (30, 100, 300, 10**3, 10**6, 10**12, 10**30)
 _STOPS = (4, 8, 12), (5, 10, 20), (10, 20, 30)
@@ -92,8 +94,8 @@ def _can_be_cut(tree: Node) -> bool:
 class _Trials:
     """Evaluates trees at one point, all within one budget."""
 
-    def __init__(self, values: Mapping[str, Any]) -> None:
-        self.runner, self.env = machine(_BUDGET), exact_values(values)
+    def __init__(self, values: Mapping[str, Any], budget: float = _BUDGET) -> None:
+        self.runner, self.env = machine(budget), exact_values(values)
 
     def value(self, tree: Node) -> arb:
         with self.runner.precision(96, 44):
@@ -130,6 +132,36 @@ def converging_cuts(tree: Node, values: Mapping[str, Any], expected: str) -> Cut
             else:
                 return None
         return Cuts(counts, trials.lost_bits(tree))
+    return None
+
+
+def _innermost(tree: Node, around: tuple[Sum, ...] = ()) -> Iterator[tuple[Sum, tuple[Sum, ...]]]:
+    """Each series that has no other in its terms, with the sums around it."""
+    if isinstance(tree, Sum) and series_in(tree) == [tree]:
+        yield tree, around
+    elif Sum in tree.kinds:
+        for child in tree.children():
+            yield from _innermost(child, (*around, tree) if isinstance(tree, Sum) else around)
+
+
+def inner_divergence(tree: Node, values: Mapping[str, Any]) -> tuple[Sum, dict[str, Fraction]] | None:
+    """An innermost series that diverges, and the outer indices at which: it may do so only at late ones."""
+    for step, (series, around) in itertools.product(_LATER, dict.fromkeys(_innermost(tree))):
+        starts = {part.var: part.lo.value for part in around if isinstance(part.lo, Num)}
+        if not isinstance(series.lo, Num) or not series.free <= {*values, *starts}:
+            continue
+        first = {var: start for var, start in starts.items() if var in series.free}
+        endless = [part.var for part in around if part.hi is INF and part.var in first]
+        # A first index often makes an exponent whole, and the series finite, so the second is tried too.
+        second = first | {var: first[var] + 1 for var in endless}
+        late = [base | {var: first[var] + step} for base in (first, second) for var in endless]
+        for at in late if step else [first]:
+            try:
+                _Trials({**values, **at}, _GLANCE).value(series)
+            except Diverges:
+                return series, at
+            except NoValue:
+                continue
     return None
 
 

@@ -54,6 +54,9 @@ def plan(label: str, tree: Node, values: Mapping[str, Any], expected: str | None
     is_nested = cutting.is_nested(tree)
     if is_nested and expected and (side := _cut_by_arb(label, tree, values, expected, trace)):
         return side
+    if is_nested and not expected and (inner := cutting.inner_divergence(tree, values)):
+        side = Side(label, inner[0], None, "diverges", inner[1])
+        return _followed(_partial_sums(side, inner[0], values), values, trace)
     failure = trace.follow(tree, values, _NESTED_BUDGET if is_nested and not expected else TRACE_BUDGET)
     if failure and expected and Limit in tree.kinds and (near := cutting.near_limits(tree, values, expected)):
         trace.lost_bits = max(trace.lost_bits, near[1])
@@ -65,11 +68,10 @@ def plan(label: str, tree: Node, values: Mapping[str, Any], expected: str | None
             return side
         return Side(label, tree, None, "has no value that these methods can show; distrust any that prints")
     at = {name: _fraction(value) for name, value in failure.bound.items() if name in failure.part.free}
-    if isinstance(failure.error, Divergent) and isinstance(failure.part, Sum | Integral):
-        side = _truncated(Side(label, failure.part, None, "diverges", at), failure, values)
-        for stop in side.stops:
-            trace.follow(side.tree, {**values, **at, side.stop: stop})
-        return side
+    if isinstance(failure.error, Divergent) and isinstance(part := failure.part, Sum | Integral):
+        side = Side(label, part, None, "diverges", at)
+        cut = _partial_sums(side, part, values) if isinstance(part, Sum) else _cut_off(side, failure, values)
+        return _followed(cut, values, trace)
     trace.follow(failure.part, {**values, **at})
     return Side(label, failure.part, None, "has no real value", at)
 
@@ -98,18 +100,26 @@ def _fraction(value: Any) -> Fraction:
     return portable(value) if is_exact(value) else Fraction(mp.nstr(rounded(value), 6))
 
 
-def _truncated(side: Side, failure: Failure, values: Mapping[str, Any]) -> Side:
+def _followed(side: Side, values: Mapping[str, Any], trace: Trace) -> Side:
+    for stop in side.stops:
+        trace.follow(side.tree, {**values, **side.at, side.stop: stop})
+    return side
+
+
+def _partial_sums(side: Side, part: Sum, values: Mapping[str, Any]) -> Side:
+    stop, known = unused("N", {*part.free, *values, part.var}), {**values, **side.at}
+    lo, hi = (evaluate(end, known, digits=15) for end in (part.lo, part.hi))
+    first = part.lo if mp.isfinite(lo) else sub(ONE, Name(stop))
+    last = sub(add(first, Name(stop)), ONE) if mp.isfinite(lo) else sub(Name(stop), ONE)
+    counts = _growing_counts(part, int(lo) if mp.isfinite(lo) else 0, known)
+    cut = Sum(part.body, part.var, first, part.hi if mp.isfinite(hi) else last)
+    return side._replace(tree=cut, stop=stop, stops=counts, part=_SERIES)
+
+
+def _cut_off(side: Side, failure: Failure, values: Mapping[str, Any]) -> Side:
     part, run = failure.part, failure.run
-    assert isinstance(part, Sum | Integral) and isinstance(failure.error, Divergent) and run
-    stop = unused("N" if isinstance(part, Sum) else "T", {*part.free, *values, part.var})
-    if isinstance(part, Sum):
-        first = part.lo if mp.isfinite(run.ends[0]) else sub(ONE, Name(stop))
-        last = sub(Name(stop), ONE) if first is not part.lo else sub(add(first, Name(stop)), ONE)
-        last = part.hi if mp.isfinite(run.ends[1]) else last
-        counts = _growing_counts(part, int(run.ends[0]) if first is part.lo else 0, {**values, **side.at})
-        return side._replace(
-            tree=Sum(part.body, part.var, first, last), stop=stop, stops=counts, part=_SERIES
-        )
+    assert isinstance(part, Integral) and isinstance(failure.error, Divergent) and run
+    stop = unused("T", {*part.free, *values, part.var})
     end = failure.error.end
     with mp.workprec(200):
         stops = [Fraction(mp.nstr(x, 50)) for x in hints.truncations(run, end)]

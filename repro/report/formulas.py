@@ -86,7 +86,8 @@ def at_a_glance(audit: Audit, claim: Claim) -> tuple[Box, str] | None:
     found = shown(audit, claim)
     if mend := next((correction for correction in found.corrections if correction.is_small_mend), None):
         return mend.after, "Corrected"
-    return (found.printed, "Printed") if found.printed and width(found.printed) < _LINE else None
+    printed = claim.printed and typeset(claim.printed.formula.tree, claim.printed.settings[0].scope.lets)
+    return (printed, "Printed") if printed and width(printed) < _LINE else None
 
 
 def definition(model: Model) -> Shown:

@@ -27,7 +27,7 @@ Line = Sequence[Cell]
 _MOST_COLUMNS = 6
 _RECOMPUTED = (
     "Criteria and p-values are recomputed from the printed cell they derive from, "
-    "and the rest from the data at the printed estimates."
+    "and the rest from the data at the printed estimates. A cell holds if rounding can explain the gap."
 )
 _ANSWERS = {Verdict.HOLDS: "yes", Verdict.INCONCLUSIVE: "unknown"}
 
@@ -57,21 +57,27 @@ def corrected_grids(audit: Audit, table: Table) -> list[Grid]:
 
 
 def _estimate(fit: Mapping[str, Any], name: str) -> str:
-    """The last digits on the way to a boundary at 0 only tell where the search stopped."""
+    """On the way to 0 or to infinity, the digits only tell where the search stopped."""
     value = fit["estimates"].get(name)
-    return "0" if name in fit["boundary"] and abs(value) < 1e-7 else figure(value)
+    if name not in fit["boundary"] or 1e-7 < abs(value) < 1e7:
+        return figure(value)
+    return "→ 0" if abs(value) < 1 else "→ ∞" if value > 0 else "→ −∞"
 
 
 def _estimates(fit: Mapping[str, Any], with_se: bool) -> str:
+    """Two to a line, or one with its standard error."""
     errors = {name: f" ({figure(se, digits=3)})" for name, se in fit["se"].items() if with_se and se}
-    texts = (
-        f"{plain_name(name)} = {_estimate(fit, name)}{errors.get(name, '')}" for name in fit["estimates"]
-    )
-    return ", ".join(text.replace(" ", "\u00a0") for text in texts)
+    texts = [f"{plain_name(n)} = {_estimate(fit, n)}{errors.get(n, '')}" for n in fit["estimates"]]
+    size = 1 if errors else 2
+    lines = (", ".join(texts[first : first + size]) for first in range(0, len(texts), size))
+    return ",\n".join(lines).replace("= →", "→")
 
 
 def _recomputed(check: Check | None, printed: Printed | None) -> Cell:
-    return Cell(figure(check.computed, printed.decimal) if check and printed else NO_VALUE if printed else "")
+    if not (check and printed):
+        return Cell(NO_VALUE if printed else "")
+    is_fixed_point = printed.text.strip("+-−<>≤≥ ").replace(".", "").isdigit()
+    return Cell(figure(check.computed, printed.decimal if is_fixed_point else None))
 
 
 def _printed(check: Check | None, printed: Printed | None) -> Cell:
@@ -86,7 +92,8 @@ def _precisions(row: Row) -> dict[str, Mapping[str, Printed]]:
 class _TableView:
     def __init__(self, audit: Audit, table: Table) -> None:
         self.audit, self.table, self.summary = audit, table, refit(audit, table)
-        self.keys = list(dict.fromkeys(key for row in table.rows for key in row.cells))
+        fullest_first = sorted(table.rows, key=lambda row: -len(row.cells))
+        self.keys = list(dict.fromkeys(key for row in fullest_first for key in row.cells))
         self.fits = {row["label"]: row["fit"] for row in self.summary.get("rows", ()) if row["fit"]}
 
     def check(self, row: Row, key: str) -> Check | None:
@@ -116,7 +123,9 @@ class _TableView:
         head = ["Model", "Best fit?", "Parameter", "Printed", "Refitted"]
         head += [f"{word} {statistic(key)}" for key in measures for word in ("Printed", "Recomputed")]
         notes = ["A row’s estimates are judged together, by the likelihood that they reach."]
-        notes += ["Their precision is recomputed at the printed estimates."] * bool(measures)
+        notes += ["Their precision is recomputed at the printed estimates, within their rounding."] * bool(
+            measures
+        )
         notes += ["Beside two parameters stands their covariance."] * any(row.covariance for row in rows)
         return Grid("Estimates", head, [self.parameter_lines(row, measures) for row in rows], 3, notes)
 

@@ -146,6 +146,13 @@ def test_an_undefined_side_shows_why(formula, shown):
     assert printed(output, "right") == "1.7"
 
 
+def test_an_inner_series_is_shown_at_the_late_index_from_which_it_diverges():
+    tree = core("sum(j^(k - 4)/k!^3, k = 0..inf, j = 1..inf)")
+    script = witness_script(ONE, tree, VALUES, ("1", None))
+    assert "k = mpf(5)" in script
+    assert re.findall(r"gives (.*)", run(script)[0])[0] == mp.nstr(mpf(55) / 120**3, 8)
+
+
 def test_nested_series_too_slow_to_follow_are_cut_alike_to_show_their_growth(monkeypatch):
     monkeypatch.setattr("repro.evaluation.script_sides._NESTED_BUDGET", 10)
     output, _ = run(witness_script(ONE, core("sum(2^i/k!, i = 0..inf, k = 0..inf)"), VALUES, ("1", None)))
