@@ -47,6 +47,7 @@ class Spot:
 
 
 Change = Iterator[tuple[Node, str]]  # what to put there, and what that says about the printed form
+_BINDING = {"+": 0, "-": 0, "*": 1, "/": 1, "^": 2}
 _TWINS = [
     ("cdf", "sf"),
     ("pdf", "hazard"),
@@ -54,7 +55,15 @@ _TWINS = [
     ("gamma", "factorial"),
     ("erf", "erfc"),
 ]
-_TWINS += [("moment", "central_moment"), ("sin", "cos"), ("sinh", "cosh"), ("min", "max"), ("log", "exp")]
+_TWINS += [
+    ("beta", "binomial"),
+    ("loggamma", "digamma"),
+    ("moment", "central_moment"),
+    ("sin", "cos"),
+    ("sinh", "cosh"),
+    ("min", "max"),
+    ("log", "exp"),
+]
 
 
 def spots(
@@ -83,7 +92,8 @@ def sign(spot: Spot) -> Change:
             yield Bin("-" if op == "+" else "+", left, right), f"The sign before {quoted(right)} is reversed."
         case Neg(arg):
             yield arg, f"The minus sign before {quoted(arg)} does not belong."
-    if spot.is_term and not isinstance(spot.node, Neg) and not _is_later_term(spot):
+    is_limit = isinstance(spot.parent, Sum) and spot.node is not spot.parent.body
+    if spot.is_term and not isinstance(spot.node, Neg) and not _is_later_term(spot) and not is_limit:
         yield _negated(spot.node), f"{quoted(spot.node)} lacks a minus sign."
 
 
@@ -195,6 +205,19 @@ def extra_term(spot: Spot) -> Change:
         )
 
 
+def brackets(spot: Spot) -> Change:
+    regrouped: list[Node] = []
+    if isinstance(node := spot.node, Bin):
+        if isinstance(left := node.left, Bin) and _BINDING[left.op] != _BINDING[node.op]:
+            regrouped.append(Bin(left.op, left.left, Bin(node.op, left.right, node.right)))
+        if isinstance(right := node.right, Bin) and (
+            _BINDING[right.op] != _BINDING[node.op] or node.op == "-"
+        ):
+            regrouped.append(Bin(right.op, Bin(node.op, node.left, right.left), right.right))
+    for new in regrouped:
+        yield new, f"Brackets are lost or misplaced: {quoted(spot.node)} should be {quoted(new)}."
+
+
 def lost_factor(spot: Spot) -> Change:
     if spot.is_term and not isinstance(spot.parent, Relation | Diff):
         for factor in (*map(Name, spot.names), TWO):
@@ -225,6 +248,7 @@ KINDS: Sequence[tuple[str, Callable[[Spot], Change]]] = (
     ("factor", series_factor),
     ("shift", shift),
     ("name", name),
+    ("brackets", brackets),
     ("factor", lost_factor),
     ("exponent", lost_exponent),
 )

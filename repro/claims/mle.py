@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
@@ -19,6 +20,8 @@ from repro.language.tree import Node, OverSample, call
 
 MLE_SAMPLE = 30
 _BUDGET = 6e5
+_FITS: dict[Hashable, tuple[Point | None, float]] = {}
+_MOST_FITS = 500
 
 
 @lru_cache(maxsize=64)
@@ -33,9 +36,29 @@ def _likelihood(pdf: Node, names: tuple[str, ...]) -> tuple[Node, list[Node], li
 
 
 def at_maximum(point: Point) -> tuple[Point | None, float]:
-    """The moved point, or None if the maximum is not an interior one; and the work that it took."""
-    assert point.setting.model
-    names = tuple(n for n in point.setting.model.parameters if point.setting.ranges[n].kind == "interval")
+    """The moved point, or None if the maximum is not an interior one; and the work that it took.
+
+    The claims on one model share their fits. Each is charged in full, so no verdict depends on another.
+    """
+    setting = point.setting
+    assert setting.model
+    names = tuple(n for n in setting.model.parameters if setting.ranges[n].kind == "interval")
+    label = (
+        setting.model.law,
+        *setting.ranges.items(),
+        *setting.bounds.items(),
+        *point.values.items(),
+        point.sample,
+    )
+    if label not in _FITS:
+        if len(_FITS) > _MOST_FITS:
+            _FITS.clear()
+        _FITS[label] = _fitted(point, names)
+    found, work = _FITS[label]
+    return found and replace(found, setting=setting, estimates=names), work
+
+
+def _fitted(point: Point, names: tuple[str, ...]) -> tuple[Point | None, float]:
     runner = machine(_BUDGET)
     try:
         for bits, tolerance in ((96, -40), (ESTIMATE_BITS + 120, -ESTIMATE_BITS - 20)):
@@ -43,7 +66,7 @@ def at_maximum(point: Point) -> tuple[Point | None, float]:
                 point = _climb(runner, point, names, tolerance)
     except (NoValue, ZeroDivisionError):
         return None, runner.work
-    return replace(point, estimates=names), runner.work
+    return point, runner.work
 
 
 def _climb(runner: Machine, point: Point, names: tuple[str, ...], tolerance: int) -> Point:

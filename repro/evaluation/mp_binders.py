@@ -85,6 +85,8 @@ def _index(node: Node, frame: Frame) -> Any:
 
 def _finite(node: Binder, frame: Frame, values: Any, op: str) -> Number:
     def parts() -> list[Number]:
+        if node.var not in node.body.free:  # its terms are one node, which is charged only once
+            frame.work.charge(len(values))
         return [frame.bind(node.var, mpq(value)).value(node.body) for value in values]
 
     if len(values) > limits.MAX_TERMS:

@@ -40,6 +40,11 @@ class Work:
     lost_bits: int = 0
     branches: dict[Node, set[Node]] = field(default_factory=dict)
 
+    def charge(self, cost: int) -> None:
+        self.spent += cost
+        if self.spent > self.budget:
+            raise OverBudget("the work allowed for the second method is spent")
+
     def run(self, node: Binder, frame: Frame) -> Number:
         """Compute a binder. A subclass that overrides this and `probe` can watch the methods at work."""
         return mp_binders.compute(node, frame)
@@ -84,9 +89,7 @@ class Frame:
         known, bits = self.known.get(node), mp.prec
         if known and (known[1] >= bits or is_exact(known[0])):
             return known[0]
-        self.work.spent += 1 + (bits >> 10) ** 2
-        if self.work.spent > self.work.budget:
-            raise OverBudget("the work allowed for the second method is spent")
+        self.work.charge(1 + (bits >> 10) ** 2)
         value = self._compute(node)
         self.known[node] = value, bits
         return value

@@ -27,7 +27,10 @@ class _Interning(type):
         dataclass(frozen=True, eq=False)(cls)  # type: ignore[arg-type]
 
     def __call__(cls, *fields: Any, **named: Any) -> Any:
+        if not named and (known := _INTERNED.get((cls, *fields))) is not None:
+            return known
         node = super().__call__(*fields, **named)
+        vars(node)["_fields"] = tuple([getattr(node, name) for name in node.__match_args__])
         key = (cls, *node.fields())
         if (known := _INTERNED.get(key)) is not None:
             return known
@@ -44,12 +47,17 @@ class Node(metaclass=_Interning):
     kinds: ClassVar[frozenset[type]]
     depth: ClassVar[int]
     count: ClassVar[int]
+    _fields: ClassVar[tuple[Any, ...]]
+    _children: ClassVar[tuple[Node, ...]]
 
     def fields(self) -> tuple[Any, ...]:
-        return tuple(getattr(self, name) for name in self.__match_args__)
+        return self._fields
 
     def children(self) -> tuple[Node, ...]:
-        return tuple(value for value in self.fields() if isinstance(value, Node))
+        return self._children
+
+    def find_children(self) -> tuple[Node, ...]:
+        return tuple([value for value in self._fields if isinstance(value, Node)])
 
     def with_children(self, *children: Node) -> Self:
         fresh = iter(children)
@@ -59,7 +67,7 @@ class Node(metaclass=_Interning):
         return frozenset().union(*(child.free for child in self.children()))
 
     def measure(self) -> None:
-        children = self.children()
+        children = vars(self)["_children"] = self.find_children()
         vars(self).update(
             free=self.free_names(),
             kinds=frozenset({type(self)}).union(*(child.kinds for child in children)),
@@ -110,7 +118,7 @@ class Call(Node):
     keywords: tuple[tuple[str, Node], ...] = ()
     model: str | None = None
 
-    def children(self) -> tuple[Node, ...]:
+    def find_children(self) -> tuple[Node, ...]:
         return self.args + tuple(value for _, value in self.keywords)
 
     def with_children(self, *children: Node) -> Self:

@@ -138,6 +138,7 @@ def test_a_series_keeps_its_partial_sums(judge):
     [
         ("moment(r) = r!*gamma(a - r)/gamma(a)", HEAVY, "factor"),
         ("diff(loglik, a) = n/a + sum(log(1 + y/b), y in sample)", {}, "sign"),
+        ("hazard(x) = a/b + x", {}, "brackets"),
         ("quantile(u) = b*((1 - u)^(-1/b) - 1)", {"u": "(0, 1)"}, "name"),
     ],
 )

@@ -111,9 +111,10 @@ def test_a_vastly_small_integral_is_enclosed(start):
     assert evaluate(core(formula), VALUES).contains(arb("2.5"))
 
 
-def test_mpmath_refuses_a_parameter_that_would_stall_it():
+@pytest.mark.parametrize("formula", ["hyp2f1(a, exp(-30000), b, 3)", "sum(pi, j = 0..3000, k = 0..j)"])
+def test_mpmath_gives_up_where_it_would_stall(formula):
     with pytest.raises(Undecided):
-        mp.evaluate(core("hyp2f1(a, exp(-30000), b, 3)"), VALUES)
+        mp.evaluate(core(formula), VALUES, budget=20_000)
 
 
 def test_the_budget_counts_work():
