@@ -6,11 +6,14 @@ import os
 import re
 from pathlib import Path
 
+from repro.drafting.manuscript import TooLarge, limit
 from repro.errors import InputError
 from repro.files import read_text, write_whole
 from repro.paper.load import FILE_NAME
 
 __all__ = ["draft", "new"]
+
+_MAX_BYTES = 2_000_000
 
 
 def _vacant(folder: Path) -> Path:
@@ -42,6 +45,17 @@ def new(folder: Path) -> Path:
 
 def draft(source: Path, output: Path) -> str:
     """Write the paper file for a manuscript into `output`, and say how much was converted."""
+    _vacant(output)
+    try:
+        text, lines = _converted(source)
+    except TooLarge as error:
+        raise InputError(f"{source}: {error}") from None
+    path = _create(output, text)
+    return "\n".join([f"Wrote {path}", *lines, f"Read it beside the manuscript. Next: repro check {output}"])
+
+
+def _converted(source: Path) -> tuple[str, list[str]]:
+    """The readers load here, so that `new` starts at once."""
     from repro.drafting.document import document, summary
     from repro.drafting.entries import read_formulas
     from repro.drafting.fits import read_fits
@@ -51,7 +65,6 @@ def draft(source: Path, output: Path) -> str:
     from repro.drafting.source import read_source
     from repro.drafting.trials import Bench
 
-    _vacant(output)
     text = read_source(source)
     is_latex = source.suffix.lower() in (".tex", ".ltx") or re.search(
         r"\\documentclass|\\begin\{document\}", text
@@ -60,6 +73,6 @@ def draft(source: Path, output: Path) -> str:
     bench = Bench()
     formulas, listings = read_formulas(manuscript, bench), read_listings(manuscript)
     fits = read_fits(manuscript, listings, bench)
-    path = _create(output, document(source.name, manuscript, formulas, bench.models, listings, fits))
-    lines = summary(manuscript, formulas, listings, fits)
-    return "\n".join([f"Wrote {path}", *lines, f"Read it beside the manuscript. Next: repro check {output}"])
+    written = document(source.name, manuscript, formulas, bench.models, listings, fits)
+    limit(len(written.encode()), _MAX_BYTES, "bytes as a paper file")
+    return written, summary(manuscript, formulas, listings, fits)

@@ -57,6 +57,7 @@ _SAME = {
     "\\{": _macros("lbrace"),
     "\\}": _macros("rbrace"),
     "\\ell": ["ℓ"],
+    "d": _macros("dd"),
     "\\sum": ["∑"],
     "\\prod": ["∏"],
     "\\int": ["∫"],
@@ -78,6 +79,7 @@ _WRAPPERS = _macros("ensuremath boxed mathop lefteqn shoveleft shoveright smash 
 _TEXTS = _macros("text textrm textit textbf textnormal mbox hbox intertext shortintertext emph")
 _INVISIBLE = _macros("label phantom hphantom vphantom vspace color")
 _ARITY = {"\\frac": 2, "\\binom": 2, "^": 1, "_": 1, "\\sqrt": 1} | dict.fromkeys(ACCENTS, 1)
+_PHYSICS = {"\\qty": 1, "\\pqty": 1, "\\bqty": 1, "\\abs": 1, "\\dv": 2, "\\pdv": 3}
 _INFIX = {"\\over": "\\frac", "\\choose": "\\binom"}
 _LAYOUTS = re.compile("split|align(ed)?(at)?|gather(ed)?|multlined?|array|equation|eqnarray|matrix")
 _FENCE = re.compile(r"\\(left|right)(?![a-zA-Z])\s*(\||\\vert\b|\\mid\b|\.)?")
@@ -85,6 +87,9 @@ _BARE_WORD = re.compile(
     r"\\(?:text[a-z]*|[mh]box|math[a-z]{2}|operatorname)\s*\{[^{}]*\}"
     r"|\\(?:begin|end)\{\w+|\\[a-zA-Z]+"
     r"|(exp|log|ln|(?<![a-zA-Z])(?:Var|var|VaR|Pr|CV|[Mm]edian|[Mm]ean|[Mm]ode|MRL|Exp)(?![a-z]))"
+)
+_INDICATOR = re.compile(
+    r"(?:(?<![a-zA-Z])I|\\math[a-z]{2,3}\s?\{[I1]\})_\{([(\[][^{}]{3,40}[)\]])\}\s?\(([a-z])\)(?=\s*(?:[,.;]|$))"
 )
 _HYPERGEOMETRIC = re.compile(r"(?:\{\s*\}|\\[,;! ])?_\{?([12])\}?\s*(?:F|\\math..\{F\})_(?:1|\{1\})")
 
@@ -183,6 +188,8 @@ def _next(items: deque[Any]) -> Atoms:
         if spelling(base) == "=":
             return base if spelling(attached).lower() in ("def", "delta", "triangle") else (Atom("\\sim"),)
         return (*base, Atom("_" if item == "\\underset" else "^", (attached,)))
+    if item in _PHYSICS:
+        return _physics(item, items)
     if item in _ARITY:
         return (Atom(item, tuple(_argument(items) for _ in range(_ARITY[item]))),)
     if item in (*_FONTS, *_WRAPPERS, *_TEXTS, *_INVISIBLE, "\\hspace"):
@@ -194,6 +201,24 @@ def _next(items: deque[Any]) -> Atoms:
         for _ in length if re.fullmatch(r"\[[-\d.]+[a-z]{2}\]", "".join(length)) else ():
             items.popleft()
     return () if item in _IGNORED else (Atom(item),)
+
+
+def _physics(macro: str, items: deque[Any]) -> Atoms:
+    r"""The physics package's \qty, \abs, \dv and \pdv."""
+    order: Atoms = ()
+    if macro.endswith("dv") and len(items) > 2 and (items[0], items[2]) == ("[", "]"):
+        order = (Atom("^", (_row(deque([items.popleft() for _ in range(3)][1:2])),)),)
+    groups = []
+    while items and isinstance(items[0], _Group) and len(groups) < _PHYSICS[macro]:
+        groups.append(_argument(items))
+    if not macro.endswith("dv"):
+        opener, closer = ("\\lvert", "\\rvert") if macro == "\\abs" else "()"
+        return (Atom(opener), *groups[0], Atom(closer)) if groups else ()
+    mark = Atom("d" if macro == "\\dv" else "\\partial")
+    body, variables = (groups[0], groups[1:]) if len(groups) > 1 else ((), groups)
+    below = (*(atom for variable in variables for atom in (mark, *variable)), *order)
+    order = (Atom("^", ((Atom("2"),),)),) if len(variables) == 2 else order
+    return (Atom("\\frac", ((mark, *order, *body), below)),)
 
 
 def _delimiter(size: str, items: deque[Any]) -> Atoms:
@@ -278,6 +303,7 @@ def atoms(latex: str) -> Atoms:
     latex = _HYPERGEOMETRIC.sub(
         lambda found: f"\\mathrm{{{'Kummer' if found[1] == '1' else 'Gauss'}}}", latex
     )
+    latex = _INDICATOR.sub(r", \2 \\in \1", latex)
     latex = _lone_bars(latex).replace("...", "\\dots ").replace(":=", "=").replace("\\Pr", "P")
     latex = re.sub(r"(?<![\w\\])C\.?V\b\.?", r"\\mathrm{CV}", latex)
     try:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import re
 from contextlib import suppress
 from functools import cache
@@ -25,6 +26,7 @@ _POWER_OF_TEN = re.compile(r"(?<=\d)\s*[×x*·⋅]\s*10\s*\^\s*([-+]?\d+)|(?<=\d
 
 @cache
 def _converter() -> LatexNodes2Text:
+    logging.getLogger("pylatexenc").addHandler(logging.NullHandler())  # or it prints about broken macros
     return LatexNodes2Text(math_mode="text")
 
 

@@ -14,7 +14,7 @@ from repro.drafting.manuscript import Unreadable
 from repro.drafting.meanings import parsed
 from repro.drafting.models import Family
 from repro.drafting.quantities import CURVES, ROLES, named
-from repro.drafting.ranges import conditions_of, ranged, sum_ends
+from repro.drafting.ranges import assumed, conditions_of, ranged, sum_ends
 from repro.drafting.readings import SIGN_DOUBT, Reading
 from repro.drafting.trials import Bench, Table
 from repro.drafting.writing import bare_claim
@@ -88,6 +88,11 @@ class Claims:
             limits = [pair for pair in conditions.less if ZERO not in pair]
             self.limits = [p for p in limits if p[0].free | p[1].free <= family.signature] or self.limits
             conditions.less += self.limits
+        absent = family.signature - reading.names(reading.right) - reading.names(reading.lefts[0])
+        supposed = assumed(self.definitions, reading.statement).fixed
+        conditions.fixed |= {
+            name: supposed[name] for name in absent & supposed.keys() - conditions.fixed.keys()
+        }
         own = {name for name in conditions.fixed if name in family.table["parameters"]}
         doubts = [*reading.doubts, *doubts, *self.context.doubts(reading, family, own)]
         doubts += [f"the condition {row} was not read" for row in conditions.unread]

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from repro.drafting.atoms import flattened, spelling
 from repro.drafting.definitions import Definitions
 from repro.drafting.models import Family
-from repro.drafting.quantities import CURVES, named
+from repro.drafting.quantities import CURVES, ROLES, named, qualifier
 from repro.drafting.ranges import conditions_of
 from repro.drafting.readings import Reading
 from repro.drafting.statements import Statement
@@ -25,8 +25,9 @@ _OTHER_LAW = re.compile(
 )
 _OTHER_LIKELIHOOD = re.compile(
     r"(?i)(?<!un)(?<!non-)censor|regression|posterior|complete.data|\bEM\b"
-    r"|profile|penali[sz]|record|\bknown\b(?! that| as)"
+    r"|(?:average|normali[sz]ed|scaled|partial|pseudo).log|twice the|profile|penali[sz]|record|\bknown\b(?! that| as)"
 )
+_OTHER_ENTROPY = re.compile(r"tsallis|havrda|arimoto|mathai|\bbits\b|\bbase\b|relative|cumulative|.-entrop")
 _LIKELIHOOD = re.compile(r"(log[(\[]?)?(L|l|ell)(?![a-z])")
 _REACH = 1500
 _OTHER_TOPIC = re.compile(
@@ -60,9 +61,19 @@ def _shares_tag(family: Family, reading: Reading) -> bool:
     return (len(tags[0]) > 1 or tags[0].isdigit()) and tags[0] == tags[1]
 
 
+def _related(definitions: Definitions) -> Iterator[tuple[int, set[str]]]:
+    """The place and the letters of each equation between two random variables, such as Y = 1/X."""
+    for statement, head in definitions.heads.items():
+        if head.symbol.name in [*_VARIATES] and not head.arguments:
+            right = {atom.text for atom in flattened(statement.members[-1].atoms)} & {*_VARIATES}
+            if right - {head.symbol.name}:
+                yield statement.start, {head.symbol.name, *right}
+
+
 class Context:
     def __init__(self, definitions: Definitions, families: Sequence[Family]) -> None:
         self.definitions, self.families, self.manuscript = definitions, families, definitions.manuscript
+        self.related = list(_related(definitions))
         self.true: set[Statement] = set()
 
     def owner(self, reading: Reading) -> tuple[Family, list[str]]:
@@ -142,6 +153,12 @@ class Context:
             for found in pattern.finditer(f"{lead} {topic}"):
                 if found[0] not in own or found[0] == "censor":
                     yield f"the words before it ('{found[0]}') suggest another quantity"
+        if statement.start >= self.definitions.discrete_from:
+            yield "it may be about a discrete distribution, and those are not checked"
+        if reading.role in ROLES and head and (word := qualifier(reading.role, lead, f"{own} {family.name}")):
+            yield f"the word '{word}' may make it another quantity than the {reading.role}"
+        if "entropy" in reading.role and (other := _OTHER_ENTROPY.search(lead)):
+            yield f"the words before it ('{other[0]}') suggest another entropy"
         if reading.role in ("loglik", "likelihood", "score", "mle"):
             since = max(self.manuscript.section(statement.start), statement.start - _REACH)
             since = (
@@ -197,22 +214,11 @@ class Context:
         seen |= {reading.variable.upper()} if reading.variable in "yzw" else set()
         own = {family.definition.variable.upper()}
         own |= {r.head.symbol.tag for r in (family.definition,) if r.head}
-        derived = {letter for s in self.definitions.statements for letter in self._related(s, statement)}
+        derived = {
+            letter for start, letters in self.related if start <= statement.start for letter in letters
+        }
         usual = {"X", "T"} - derived if len(seen) == 1 else set()
         return sorted(seen - own - usual - {"W"})
-
-    def _related(self, other: Statement, statement: Statement) -> set[str]:
-        """The letters of an earlier equation between two random variables, such as Y = 1/X."""
-        head = self.definitions.heads.get(other)
-        if (
-            other.start > statement.start
-            or not head
-            or head.arguments
-            or head.symbol.name not in [*_VARIATES]
-        ):
-            return set()
-        right = {atom.text for atom in flattened(other.members[-1].atoms) if atom.text in [*_VARIATES]}
-        return {head.symbol.name, *right} if right - {head.symbol.name} else set()
 
     def _unnamed(self, reading: Reading, head: Head, topic: str) -> Iterator[str]:
         """Proofs use h, g and S for any function, so these count only where the words name the curve."""

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
-from repro.drafting.atoms import Atoms, pieces
+from repro.drafting.atoms import Atoms, pieces, spelling
+from repro.drafting.conditions import read_conditions
 from repro.drafting.manuscript import Manuscript
 from repro.drafting.statements import Statement
 from repro.drafting.symbols import Head, Symbol, is_letter, lone_symbol, read_head
@@ -53,6 +55,7 @@ class Definitions:
         self.places = {statement: place for place, statement in enumerate(statements)}
         self.heads: dict[Statement, Head] = {}
         self._by_stem: dict[str, list[Statement]] = defaultdict(list)
+        self._fitting = cache(self._defining)
         for statement in statements:
             if statement.members and (head := read_head(statement.members[0].atoms)):
                 self.heads[statement] = head
@@ -63,6 +66,19 @@ class Definitions:
     def primed(self) -> bool:
         """Whether raw moments carry a prime, which leaves the plain mu_r for the central ones."""
         return any(self.heads[s].symbol.sub for s in self._by_stem.get("mup", ()))
+
+    @cached_property
+    def discrete_from(self) -> float:
+        """Where the manuscript turns to a discrete distribution, whose curves no model here describes."""
+        for statement, head in self.heads.items():
+            if statement.display and head.symbol.letter in "fpPg" and (argument := head.arguments[:1]):
+                variable = spelling(argument[0])[-1:]
+                counted = variable in read_conditions(statement.conditions).whole
+                massed = re.search(r"mass function|\bp\.?m\.?f", self.manuscript.just_before(statement.start))
+                about_count = spelling(argument[0])[:1] in "NZ"  # such as the size of a compounded sample
+                if variable in ("x", "t", "y") and (counted or massed) and not about_count:
+                    return statement.start
+        return math.inf
 
     def after(self, statement: Statement) -> list[Statement]:
         """What follows in the same sentence, or in a next one that opens with "where"."""
@@ -89,12 +105,14 @@ class Definitions:
         listed = bool(earlier) and re.fullmatch(r"[\s,;]*(and)?\s*", between) is not None
         return listed and self.is_aside(earlier[-1])
 
-    def find(self, symbol: Symbol, applied: bool, user: Statement) -> Definition | None:
+    def _defining(self, symbol: Symbol, applied: bool) -> list[Statement]:
         fitting = [s for s in self._by_stem.get(symbol.stem, ()) if _fits(self.heads[s], symbol, applied)]
         exact = [s for s in fitting if self.heads[s].symbol.tag == symbol.tag]
-        if symbol.stem in ("x", "t", "y") and symbol.tag.isdigit() and not applied:
-            fitting = []  # x_0 is a name of its own, and no case of the quantile x_q
-        found = [s for s in exact or fitting if s is not user]
+        own_name = symbol.stem in ("x", "t", "y") and symbol.tag.isdigit()  # x_0 is no case of x_q
+        return exact if exact or own_name else fitting
+
+    def find(self, symbol: Symbol, applied: bool, user: Statement) -> Definition | None:
+        found = [s for s in self._fitting(symbol, applied) if s is not user]
         if not found:
             return None
         for follower in self.after(user):

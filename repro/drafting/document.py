@@ -185,7 +185,7 @@ def summary(
         f"Data:     {_count(len(read), 'listing')}{sizes}, {_count(left[0], 'stub')}",
         f"Tables:   {_count(sum(not fit.reason for fit in fits), 'table')}"
         f" with {_count(len(rows), 'row')}, {_count(left[1], 'stub')}",
-        *[f"Note:     as read, these stubs do not hold, so look at them first: {suspects}"] * bool(suspects),
+        *[f"Note:     these stubs do not hold as read (misread, or misprinted): {suspects}"] * bool(suspects),
         *[_IMPROPER] * any(not family.proper for family in families[:1]),
         *(f"Note:     {remark}" for remark in manuscript.remarks[:10]),
     ]

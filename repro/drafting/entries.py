@@ -149,7 +149,7 @@ def _withhold_if_mistaken(claims: Claims, main: Family, decided: list[tuple[Entr
             )
     elif plain.count(False) >= 3 * max(plain.count(True), 1):
         for entry, reading in explicit:
-            if not entry.true and not claims.context.beside(main, reading):
+            if not entry.true and not (len(main.members) > 1 and claims.context.beside(main, reading)):
                 entry.reason = "most formulas disagree with the model as it was read, so check that first"
 
 

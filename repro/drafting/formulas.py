@@ -256,6 +256,8 @@ class _Parser:
 
     def applied(self, name: str) -> Node:
         base, power = self.limits()
+        if name in ("sin", "cos", "tan") and spelling(power) == "-1":
+            name, power = f"a{name}", ()
         if spelling(base) not in ("", "e") or spelling(power).startswith("-"):
             raise Unreadable(f"this form of {name} has no certain meaning")
         if self.peek() in OPENERS:

@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from repro.drafting.cells import plain
-from repro.drafting.manuscript import Grid, Manuscript
+from repro.drafting.manuscript import Grid, Manuscript, limit
 
+MAX_TABLES = 300
 _FEWEST = 10
 _VALUE = re.compile(r"-?(?:\d{1,12}(?:\.\d{1,12})?|\.\d{1,12})[+*]?")
 _LAYOUT = re.compile(
@@ -56,6 +57,7 @@ def _in_prose(manuscript: Manuscript) -> Iterator[tuple[list[str], int, str, str
     marked = _MARK.sub(lambda found: found[1].replace("ast", "*").ljust(len(found[0])), "".join(text))
     bare = _LAST.sub(lambda found: ",\n".ljust(len(found[0])), _LAYOUT.sub(_blank, marked))
     runs = list(_RUN.finditer(bare))
+    limit(len(runs) + len(manuscript.grids), MAX_TABLES, "listings and tables")
     for index, run in enumerate(runs):
         values, after = _VALUE.findall(run[0]), bare[run.end() : run.end() + 12]
         before = bare[max(0, run.start() - 30) : run.start()]

@@ -15,6 +15,15 @@ _FRESH_START = re.compile(
 _LONGEST_SENTENCE = 500
 
 
+def limit(count: int, most: int, things: str) -> None:
+    if count > most:
+        raise TooLarge(f"it has {count:,} {things}, past the limit of {most:,}; draft the part that you need")
+
+
+class TooLarge(Exception):
+    """The manuscript is far beyond any paper."""
+
+
 class Unreadable(Exception):
     """A piece of the manuscript cannot be read with confidence. The message is a clause for its stub."""
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import groupby
+from html import unescape
+from itertools import groupby, product
 from pathlib import Path
 
 from repro.drafting.cells import plain
@@ -24,7 +25,7 @@ _MATH = re.compile(
     r"|\\\((?P<parentheses>(?:[^\\\n]|\\[^()\n]){1,2000}+)\\\)"
     rf"|(?P<bare>(?:-?\d ?\\?[<≤] ?)?(?:{_LETTER}, ?){{0,6}}{_LETTER} ?\\?[<>≤≥] ?-?\d+(?:\.\d+)?)"
 )
-_NUMBER_INSIDE = re.compile(rf"(?:(?<=[,.])|(?<=[=>] 0))\s*{NUMBER}[\s.,]*$")
+_NUMBER_INSIDE = re.compile(rf"(?:(?<=[^\\][,.])|(?<=[=>] 0))\s*{NUMBER}[\s.,]*$")
 _ROWS_INSIDE = re.compile(r"\\begin\{((?:align|gather|eqnarray)\*?)\}(.*)\\end\{\1\}", re.DOTALL)
 _SECTION = re.compile(r"\\((?:sub)*)section\*?\{(.{1,150})\}\s*")
 _TITLE = re.compile(r"\\title\{([^{}]{1,300})\}")
@@ -39,6 +40,7 @@ _TABULAR = re.compile(
     r"((?:[^\\]|\\(?!(?:begin|end)\{tabular))*+)\\end\{tabular\}"
 )
 _HTML_TABLE = re.compile(r"<table\b(?:[^<]|<(?!/?table))*+</table>")
+_SPACED_NUMBERS = re.compile(r"\$ ?((?=[\d. ]{1,30},)(?:[\d.,] ){9,}+[\d.,]?)\$")
 _CAPTION_REACH = 400
 
 
@@ -52,15 +54,28 @@ def _cells(line: str) -> tuple[str, ...] | None:
     return tuple(cell.strip() for cell in line.split("\t")) if "\t" in line and "$$" not in line else None
 
 
+def _span(attributes: str, name: str) -> int:
+    return int(found[1]) if (found := re.search(rf"{name}=\W?(\d\d?)", attributes)) else 1
+
+
 def _html_rows(table: str) -> Iterator[tuple[str, ...]]:
-    """Cells that span rows shift their neighbours, so such rows come out ragged and are not trusted."""
-    for row in table.split("<tr")[1:]:
+    """A cell that spans rows or columns is followed by empty ones."""
+    covered: set[tuple[int, int]] = set()
+    for line, row in enumerate(table.split("<tr")[1:200]):
         cells: list[str] = []
-        for cell in re.split(r"<t[dh]\b", row)[1:]:
+        for cell in re.split(r"<t[dh]\b", row)[1:40]:
+            while (line, len(cells)) in covered:
+                cells.append("")
             attributes, _, content = cell.partition(">")
-            span = re.search(r"colspan=\W?(\d\d?)", attributes)
-            cells += [re.sub(r"</t\w+>", "", content).strip()] + [""] * (int(span[1]) - 1 if span else 0)
+            columns = range(len(cells), len(cells) + min(_span(attributes, "colspan"), 12))
+            covered.update(product(range(line, line + min(_span(attributes, "rowspan"), 12)), columns))
+            cells += [unescape(re.sub(r"</t\w+>", "", content)).strip()] + [""] * (len(columns) - 1)
         yield tuple(cells)
+
+
+def _closed_up(numbers: re.Match[str]) -> str:
+    """Some tools put a space after every character of a formula, and so inside numbers."""
+    return f"${numbers[1].replace(' ', '')}".ljust(len(numbers[0]) - 1) + "$"
 
 
 def _grids(text: str) -> list[Grid]:
@@ -122,6 +137,7 @@ def _headings(text: str) -> Iterator[Heading]:
 
 def read_markdown(path: Path, text: str) -> Manuscript:
     written, text = tuple(text.split("\n")), unnested(expand_macros(text, str(path)))
+    text = _SPACED_NUMBERS.sub(_closed_up, text)
     grids, outside = _grids(text), list(text)
     for grid in grids:
         outside[grid.start : grid.end] = " " * (grid.end - grid.start)

@@ -105,6 +105,7 @@ def _table(reading: Reading, support: str, ranges: dict[str, str]) -> Table:
 class _Finder:
     def __init__(self, definitions: Definitions, readings: Sequence[Reading], bench: Bench) -> None:
         self.definitions, self.bench = definitions, bench
+        readings = [r for r in readings if r.statement.start < definitions.discrete_from]
         self.readings = [r for r in readings if r.role and not r.uses(r.right) and r.signature]
         self.anywhere = read_conditions(
             [row for s in definitions.statements[:400] for row in (*s.conditions, ())]

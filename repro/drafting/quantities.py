@@ -85,7 +85,10 @@ _VALUES = {
     "Mo": "mode",
     "CV": "variation",
 }
-_VALUES |= {spelled: f"{word}!" for word in ("median", "mean", "mode") for spelled in (word, word.title())}
+_SPELLED_OUT = ("median", "mean", "mode", "variance", "skewness", "kurtosis")
+_VALUES |= {"MTTF": "mean!"} | {
+    spelled: f"{word}!" for word in _SPELLED_OUT for spelled in (word, word.title())
+}
 _SHAPES = {
     "gamma_1": "skewness",
     "gamma_2": "kurtosis",
@@ -97,6 +100,14 @@ _SHAPES = {
 }
 _SHAPES |= dict.fromkeys(("x_0", "t_0", "x_m", "x_M", "xstar", "M_0", "M_o"), "mode")
 VARIATES = ("X", "T", "Y", "Z", "x", "t")
+_PLAIN_WORDS = re.findall(
+    r"\w+",
+    """the its and their this that for has have with then thus hence whose following corresponding associated
+    respective resulting above new proposed explicit general exact theoretical population cumulative
+    probability distribution density function rate raw ordinary crude central non noncentral first second
+    third fourth two three four rth kth nth sth pth qth smallest largest incomplete lower total log natural
+    logarithmic maximum negative marginal unconditional complete sample finite""",
+)
 _SIZE = (Atom("n"),)
 
 
@@ -111,6 +122,19 @@ class Quantity:
 
 def named(role: str, words: str) -> bool:
     return re.search(ROLES[role][1], words) is not None
+
+
+def qualifier(role: str, words: str, harmless: str) -> str:
+    """An unusual word before each mention of a role, such as the "harmonic" of a harmonic mean."""
+    pattern, found = "moment" if "moment" in role else ROLES[role][1], ""
+    for mention in re.finditer(pattern, words):
+        before = re.search(
+            r"([a-z]{3,})[ -](?:[^\s-]*)$", words[max(0, mention.start() - 40) : mention.start()]
+        )
+        if not before or before[1] in _PLAIN_WORDS or before[1] in harmless:
+            return ""
+        found = before[1]
+    return found
 
 
 def _choices(listed: str, slots: dict[str, Atoms], words: str) -> list[Quantity]:

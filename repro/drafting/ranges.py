@@ -16,7 +16,7 @@ from repro.drafting.writing import ends_of, interval
 from repro.language.printer import text
 from repro.language.tree import Call, Integral, Name, Node, Product, Sum
 
-_SUPPOSE = re.compile(r"\b(assum|suppos|throughout|hereafter|henceforth|from now|restrict)")
+_SUPPOSE = re.compile(r"\b(assum|suppos|throughout|hereafter|henceforth|from now|restrict|generality|set\b)")
 _INTEGRALS = ("moment", "central_moment", "mgf", "order_moment", "E")
 
 
@@ -27,7 +27,7 @@ def conditions_of(definitions: Definitions, statement: Statement) -> Conditions:
     after = [row for s in definitions.after(statement) if not s.members for row in (*s.conditions, ())]
     found = read_conditions([*before, *statement.conditions, (), *after])
     found.fixed = read_conditions([*before, *statement.conditions]).fixed
-    found.less += _assumed(definitions, statement).less
+    found.less += assumed(definitions, statement).less
     found.unread = read_conditions(statement.conditions).unread
     for earlier in inline:
         if len(earlier.members) == 2:
@@ -36,7 +36,7 @@ def conditions_of(definitions: Definitions, statement: Statement) -> Conditions:
     return found
 
 
-def _assumed(definitions: Definitions, statement: Statement) -> Conditions:
+def assumed(definitions: Definitions, statement: Statement) -> Conditions:
     """What earlier sentences of the section suppose, the latest first."""
     manuscript, place = definitions.manuscript, definitions.places[statement]
     earlier = reversed(definitions.statements[max(0, place - 40) : place])

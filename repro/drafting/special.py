@@ -23,6 +23,8 @@ _SPECIAL = {
     ("Psi", 1): ("digamma(a)", "digamma|psi function"),
     ("psip", 1): ("polygamma(1, a)", "(di|tri|poly)gamma"),
     ("Psip", 1): ("polygamma(1, a)", "(di|tri|poly)gamma"),
+    ("psipp", 1): ("polygamma(2, a)", "(di|tri|poly)gamma"),
+    ("Psipp", 1): ("polygamma(2, a)", "(di|tri|poly)gamma"),
     ("W", 1): ("lambertw(a)", "lambert"),
     ("W_s", 1): ("lambertw(a, s)", "lambert"),
     ("zeta", 1): ("zeta(a)", "zeta"),

@@ -8,9 +8,10 @@ from dataclasses import dataclass, field, replace
 
 from repro.drafting.atoms import CLOSERS, GAP, OPENERS, ROW, SPACE, WORD, Atom, Atoms, atoms, levels, pieces
 from repro.drafting.atoms import spelling as spelled
-from repro.drafting.manuscript import Manuscript, Passage, Unreadable
+from repro.drafting.manuscript import Manuscript, Passage, Unreadable, limit
 from repro.drafting.symbols import is_letter
 
+MAX_PASSAGES, MAX_EQUATIONS = 10_000, 1_500
 ORDERS = ("<", ">", "\\le", "\\ge", "\\in", "\\ne")
 FAULT = "\\fault"
 _LOOSE = ("\\approx", "\\simeq", "\\sim", "\\propto", "\\cong", "\\to", "\\rightarrow")
@@ -261,4 +262,7 @@ def _number(passages: Sequence[Passage]) -> str:
 
 
 def read_statements(manuscript: Manuscript) -> list[Statement]:
-    return [statement for run in _runs(manuscript) for statement in _statements(manuscript, run)]
+    limit(len(manuscript.passages), MAX_PASSAGES, "pieces of mathematics")
+    found = [statement for run in _runs(manuscript) for statement in _statements(manuscript, run)]
+    limit(sum(bool(statement.members) for statement in found), MAX_EQUATIONS, "equations")
+    return found

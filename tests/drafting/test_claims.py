@@ -28,6 +28,12 @@ CONVERTED = [
         "order_pdf",
         ("{-n", "{-"),
     ),
+    (
+        r"We set $\lambda=1$. The hazard is",
+        r"h(x)=\beta x^{\beta-1}I_{(0,\infty)}(x)",
+        "hazard(x)",
+        ("-1", "+1"),
+    ),
     ("The log-likelihood is", rf"\ell={LOGLIK}", "loglik", ("-1", "+1")),
     ("The negative log-likelihood is", rf"\ell=-[{LOGLIK}]", "-loglik", ("-1", "+1")),
     (
@@ -69,6 +75,13 @@ def test_a_true_formula_holds_and_a_slip_in_it_is_found(drafted, words, formula,
 #: Each is right in its own terms, and false if it is read in the usual way.
 TRAPS = [
     ("Now consider", r"h(x)=\beta-1-\lambda x^\beta"),
+    ("The geometric mean is", r"\mu=\lambda^{-1/\beta}e^{\Gamma'(1)/\beta}"),
+    ("The average log-likelihood is", rf"\ell=\frac1n[{LOGLIK}]"),
+    (
+        "The Shannon entropy in bits is",
+        r"H(X)=[1-\Gamma'(1)(1-1/\beta)-\log(\beta\lambda^{1/\beta})]/\log(2)",
+    ),
+    ("Its discrete form has", rf"f(x)={EXP}-e^{{-\lambda(x+1)^\beta}},\quad x=0,1,2,\ldots"),
     ("The Mills ratio is", r"m(x)=\frac{x^{1-\beta}}{\beta\lambda}"),
     ("Let $Y=1/X$. Its moments are", r"E(Y^r)=\lambda^{r/\beta}\Gamma(1-r/\beta)"),
     ("A series system of two has the reliability", r"R(x)=e^{-2\lambda x^\beta}"),

@@ -7,6 +7,9 @@ from pathlib import Path
 
 import pytest
 
+from benchmarks.fuzz_drafting import mutated
+from repro import InputError
+
 ROOT = Path(__file__).parents[2]
 MODEL = "% Fréchet\nThe cdf is\n$$F(x)=e^{-x^{-a}},\\quad x,a>0.$$\nThe median is\n$$M=(\\log 2)^{-1/a}.$$\n"
 PLANTED = {
@@ -83,6 +86,22 @@ def test_a_bad_source_writes_nothing(command, tmp_path, content, cause):
 def test_encodings_and_line_ends(drafted, encoding, newline):
     found = drafted(MODEL.replace("\n", newline).encode(encoding))
     assert found["claims"] == drafted(MODEL)["claims"] != {}
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["$" * 100_000, "$a=b+c$ and " * 1600, "data: 1.5 2 3 4 5 6 7 8 9 12 x\n" * 400],
+    ids=["$", "=", "data"],
+)
+def test_far_more_than_any_paper_is_refused(drafted, text):
+    with pytest.raises(InputError, match=r"source0\.tex: it has .* past the limit"):
+        drafted(text)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_mangled_manuscript_gives_a_file_that_loads(drafted, seed):
+    text = (ROOT / "examples" / "exponentiated-lomax.tex").read_text("utf-8")
+    assert "converted" in drafted(mutated(text, seed), (".tex", ".md")[seed % 2]).summary
 
 
 def test_a_manuscripts_text_cannot_add_to_the_file(drafted):

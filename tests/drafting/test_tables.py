@@ -27,6 +27,10 @@ def test_a_listing_is_read_whole(drafted, listing):
     assert values(found) == [VALUES] and found["data"]["data1"]["n"] == 13
 
 
+def test_a_listing_with_a_space_after_every_character(drafted):
+    assert values(drafted(f"The data are ${' '.join(','.join(VALUES))}$ .", ".md")) == [VALUES]
+
+
 @pytest.mark.parametrize(
     "listing",
     [
