@@ -110,6 +110,12 @@ def _agree(relation: Relation, setting: Setting) -> bool:
     return agreed > 0
 
 
+def seems_false(statement: Statement) -> bool:
+    setting = statement.settings[0]
+    points = (Sampler(setting, 0).draw(0, index, TAME) for index in range(_POINTS * (not statement.at_mle)))
+    return any(compare(machine(_WORK), setting.core, point, _DIGITS).kind.failed for point in points if point)
+
+
 def _sides(setting: Setting) -> list[Node]:
     fixed = {name: span.lo for name, span in setting.ranges.items() if span.kind == "value"}
     return [rewrite(substitute(side, fixed), _tamed) for side in setting.core.children()]

@@ -8,12 +8,10 @@ from pathlib import Path
 
 from repro.drafting.manuscript import TooLarge, limit
 from repro.errors import InputError
-from repro.files import read_text, write_whole
+from repro.files import MAX_TEXT_BYTES, read_text, write_whole
 from repro.paper.load import FILE_NAME
 
 __all__ = ["draft", "new"]
-
-_MAX_BYTES = 2_000_000
 
 
 def _vacant(folder: Path) -> Path:
@@ -74,5 +72,5 @@ def _converted(source: Path) -> tuple[str, list[str]]:
     formulas, listings = read_formulas(manuscript, bench), read_listings(manuscript)
     fits = read_fits(manuscript, listings, bench)
     written = document(source.name, manuscript, formulas, bench.models, listings, fits)
-    limit(len(written.encode()), _MAX_BYTES, "bytes as a paper file")
+    limit(len(written.encode()), MAX_TEXT_BYTES, "bytes as a paper file")
     return written, summary(manuscript, formulas, listings, fits)

@@ -13,6 +13,7 @@ from pylatexenc import latexwalker
 from pylatexenc.macrospec import LatexContextDb
 
 from repro.drafting.manuscript import Unreadable
+from repro.drafting.shortcuts import regular
 from repro.language.spelling import GREEK
 
 MAX_LENGTH = 10_000
@@ -82,16 +83,6 @@ _ARITY = {"\\frac": 2, "\\binom": 2, "^": 1, "_": 1, "\\sqrt": 1} | dict.fromkey
 _PHYSICS = {"\\qty": 1, "\\pqty": 1, "\\bqty": 1, "\\abs": 1, "\\dv": 2, "\\pdv": 3}
 _INFIX = {"\\over": "\\frac", "\\choose": "\\binom"}
 _LAYOUTS = re.compile("split|align(ed)?(at)?|gather(ed)?|multlined?|array|equation|eqnarray|matrix")
-_FENCE = re.compile(r"\\(left|right)(?![a-zA-Z])\s*(\||\\vert\b|\\mid\b|\.)?")
-_BARE_WORD = re.compile(
-    r"\\(?:text[a-z]*|[mh]box|math[a-z]{2}|operatorname)\s*\{[^{}]*\}"
-    r"|\\(?:begin|end)\{\w+|\\[a-zA-Z]+"
-    r"|(exp|log|ln|(?<![a-zA-Z])(?:Var|var|VaR|Pr|CV|[Mm]edian|[Mm]ean|[Mm]ode|MRL|Exp)(?![a-z]))"
-)
-_INDICATOR = re.compile(
-    r"(?:(?<![a-zA-Z])I|\\math[a-z]{2,3}\s?\{[I1]\})_\{([(\[][^{}]{3,40}[)\]])\}\s?\(([a-z])\)(?=\s*(?:[,.;]|$))"
-)
-_HYPERGEOMETRIC = re.compile(r"(?:\{\s*\}|\\[,;! ])?_\{?([12])\}?\s*(?:F|\\math..\{F\})_(?:1|\{1\})")
 
 
 @dataclass(frozen=True)
@@ -208,7 +199,7 @@ def _physics(macro: str, items: deque[Any]) -> Atoms:
     order: Atoms = ()
     if macro.endswith("dv") and len(items) > 2 and (items[0], items[2]) == ("[", "]"):
         order = (Atom("^", (_row(deque([items.popleft() for _ in range(3)][1:2])),)),)
-    groups = []
+    groups: list[Atoms] = []
     while items and isinstance(items[0], _Group) and len(groups) < _PHYSICS[macro]:
         groups.append(_argument(items))
     if not macro.endswith("dv"):
@@ -271,18 +262,6 @@ def _environment(name: str, items: deque[Any]) -> Atoms:
     return content if _LAYOUTS.fullmatch(name) else (Atom("\\matrix"),)
 
 
-def _lone_bars(latex: str) -> str:
-    r"""A bar that is paired with an empty delimiter, as in \left| X > x \right., is no absolute value."""
-    letters, opened = list(latex), []
-    for found in _FENCE.finditer(latex):
-        if found[1] == "left":
-            opened.append(found)
-        elif opened and (left := opened.pop())[2] and found[2] and (left[2] == ".") != (found[2] == "."):
-            bar = found if left[2] == "." else left
-            letters[bar.start() : bar.end()] = "|".ljust(len(bar[0]))
-    return "".join(letters)
-
-
 @lru_cache(maxsize=512)
 def atoms(latex: str) -> Atoms:
     r"""Raises `Unreadable`.
@@ -299,15 +278,10 @@ def atoms(latex: str) -> Atoms:
             break
     if depth:
         raise Unreadable("its braces do not balance" if depth <= MAX_NESTING else "it is nested too deeply")
-    latex = _BARE_WORD.sub(lambda found: f"\\operatorname{{{found[1]}}}" if found[1] else found[0], latex)
-    latex = _HYPERGEOMETRIC.sub(
-        lambda found: f"\\mathrm{{{'Kummer' if found[1] == '1' else 'Gauss'}}}", latex
-    )
-    latex = _INDICATOR.sub(r", \2 \\in \1", latex)
-    latex = _lone_bars(latex).replace("...", "\\dots ").replace(":=", "=").replace("\\Pr", "P")
-    latex = re.sub(r"(?<![\w\\])C\.?V\b\.?", r"\\mathrm{CV}", latex)
     try:
-        walker = latexwalker.LatexWalker(latex, latex_context=LatexContextDb(), tolerant_parsing=False)
+        walker = latexwalker.LatexWalker(
+            regular(latex), latex_context=LatexContextDb(), tolerant_parsing=False
+        )
         row = _row(_items(walker.get_latex_nodes()[0]))
     except (latexwalker.LatexWalkerError, RecursionError, IndexError):
         raise Unreadable("it is not valid LaTeX") from None

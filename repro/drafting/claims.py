@@ -7,12 +7,13 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
+from repro.claims.compare import Kind
 from repro.drafting.conditions import Conditions
 from repro.drafting.context import Context
 from repro.drafting.definitions import Definitions
+from repro.drafting.families import Family
 from repro.drafting.manuscript import Unreadable
 from repro.drafting.meanings import parsed
-from repro.drafting.models import Family
 from repro.drafting.quantities import CURVES, ROLES, named
 from repro.drafting.ranges import assumed, conditions_of, ranged, sum_ends
 from repro.drafting.readings import SIGN_DOUBT, Reading
@@ -78,7 +79,7 @@ class Claims:
         """For a step on the way to a result, which is no claim of its own."""
         with suppress(Unreadable):
             model = self.families[0].table
-            return self.bench.at_a_glance(bare_claim(reading, reading.lefts[0], model), model) is False
+            return self.bench.always(Kind.DIFFER, bare_claim(reading, reading.lefts[0], model), model)
         return False
 
     def decide(self, reading: Reading) -> Outcome:
@@ -127,7 +128,7 @@ class Claims:
                     return Outcome(named_model | root, "", True)
             reasons = [*guesses, *doubts]
             if true is False and self.manuscript.converted:
-                garbled = _cancels(reading) or self.bench.is_undefined(claim, model)
+                garbled = _cancels(reading) or self.bench.always(Kind.UNDEFINED, claim, model)
                 reasons += ["it looks garbled by the conversion from print"] * garbled
             if reasons and self.bench.holds(claim, model):
                 return Outcome(named_model | claim, "", True)

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 
 from repro.drafting.atoms import flattened, spelling
 from repro.drafting.definitions import Definitions
-from repro.drafting.models import Family
+from repro.drafting.families import Family
 from repro.drafting.quantities import CURVES, ROLES, named, qualifier
 from repro.drafting.ranges import conditions_of
 from repro.drafting.readings import Reading
@@ -25,7 +25,8 @@ _OTHER_LAW = re.compile(
 )
 _OTHER_LIKELIHOOD = re.compile(
     r"(?i)(?<!un)(?<!non-)censor|regression|posterior|complete.data|\bEM\b"
-    r"|(?:average|normali[sz]ed|scaled|partial|pseudo).log|twice the|profile|penali[sz]|record|\bknown\b(?! that| as)"
+    r"|(?:average|normali[sz]ed|scaled|partial|pseudo).log|twice the"
+    r"|profile|penali[sz]|record|\bknown\b(?! that| as)"
 )
 _OTHER_ENTROPY = re.compile(r"tsallis|havrda|arimoto|mathai|\bbits\b|\bbase\b|relative|cumulative|.-entrop")
 _LIKELIHOOD = re.compile(r"(log[(\[]?)?(L|l|ell)(?![a-z])")

@@ -10,10 +10,10 @@ from typing import Any
 import tomli_w
 
 from repro.drafting.entries import Entry, Formulas
+from repro.drafting.families import Family
 from repro.drafting.fits import Fit
 from repro.drafting.listings import Listing
 from repro.drafting.manuscript import Manuscript
-from repro.drafting.models import Family
 from repro.drafting.trials import Table
 from repro.errors import printable
 from repro.paper.schema import FORMAT

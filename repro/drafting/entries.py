@@ -7,13 +7,15 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from repro.drafting.chains import read_claims
 from repro.drafting.claims import Claims, Outcome
 from repro.drafting.definitions import Definitions
+from repro.drafting.families import Family, notation_of
 from repro.drafting.manuscript import Manuscript, Unreadable
 from repro.drafting.meanings import Notation
-from repro.drafting.models import Family, find_families, notation_of
+from repro.drafting.models import find_families
 from repro.drafting.quantities import CURVES
-from repro.drafting.readings import Headless, Reading, read_claims
+from repro.drafting.readings import Headless, Reading
 from repro.drafting.statements import Member, Statement, read_statements
 from repro.drafting.trials import Bench, Table
 from repro.drafting.writing import let_lines

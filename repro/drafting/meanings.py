@@ -7,9 +7,11 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, reduce
 
-from repro.drafting.atoms import Atom, Atoms, flattened, pieces, spelling
+from repro.drafting.atoms import Atom, Atoms, flattened, spelling
+from repro.drafting.calculus import OBSERVATION
 from repro.drafting.definitions import Definition, Definitions, indices
-from repro.drafting.formulas import OBSERVATION, Vocabulary
+from repro.drafting.expectations import of_variate
+from repro.drafting.formulas import Vocabulary
 from repro.drafting.manuscript import Unreadable
 from repro.drafting.quantities import CURVES, ROLES, VARIATES, Quantity, quantities, rank
 from repro.drafting.special import special
@@ -18,12 +20,11 @@ from repro.drafting.symbols import Symbol, is_letter, lone_symbol, read_symbol
 from repro.language.functions import FUNCTIONS
 from repro.language.lets import Let, reachable
 from repro.language.parser import Formula, parse
-from repro.language.tree import ONE, TWO, Bin, Call, Diff, Integral, Name, Node, call, substitute, unused
+from repro.language.tree import ONE, Bin, Call, Diff, Name, Node, call, substitute, unused
 
 _BASELINE = {"G": "cdf", "g": "pdf", "Gbar": "sf"}
 _TAKEN = frozenset({*FUNCTIONS, "E", "pdf", "cdf", "sf", "mgf", "inf", "mode"})
 _MOST_LETS = 40
-RANDOM = Name("X")
 HATS = "it has estimates in place of parameters"
 parsed = cache(parse)
 
@@ -152,7 +153,7 @@ class Meanings(Vocabulary):
         if inverse:
             return self._special(f"{symbol.name}^-1", symbol, arguments)
         defined = self.definitions.find(symbol, True, self._open[-1])
-        if (tree := self._operator(symbol, arguments)) or (
+        if (tree := of_variate(self, symbol, arguments)) or (
             tree := self._known_special(symbol, arguments, defined)
         ):
             return tree
@@ -215,53 +216,6 @@ class Meanings(Vocabulary):
         return Call(
             tree.name, tree.args, tuple((key, value) for key, value in values if value is not Name(key))
         )
-
-    def _operator(self, symbol: Symbol, arguments: list[Atoms]) -> Node | None:
-        """Expectation, variance and probability."""
-        if len(arguments) != 1 or symbol.sub or symbol.marks:
-            return None
-        row, name = arguments[0], symbol.stem
-        if name in ("Var", "var", "V") and spelling(row) in VARIATES:
-            return call("central_moment", TWO)
-        if name in ("P", "Pr") and len(row) > 2 and row[0].text in ("X", "T"):
-            which = {"<": "cdf", "\\le": "cdf", ">": "sf", "\\ge": "sf"}.get(row[1].text)
-            return call(which, self.read(row[2:])) if which else None
-        return self._expectation(row) if name == "E" else None
-
-    def _expectation(self, row: Atoms) -> Node:
-        if row and row[0].text in VARIATES:
-            symbol, power, end = read_symbol(row, 0)
-            if end == len(row) and (place := rank(symbol.sub)):
-                order = self.read(power) if power else ONE
-                return call("order_moment", order, self.read(place["i"]), self.read(place["n"]))
-        inner, *given = pieces(row, "|")
-        if len(given) > 1:
-            inner, given = row, []
-        body = self.within(VARIATES, lambda: self.read(inner))
-        if (letter := next((v for v in ("X", "T", "Y", "Z", "x") if v in body.free), None)) is None:
-            raise Unreadable("it is unclear which random variable an expectation is over")
-        if len(body.free & {"X", "T", "Y", "Z"}) > 1:
-            raise Unreadable("an expectation is over several random variables")
-        body = substitute(body, {letter: RANDOM})
-        if given:
-            return self._conditional(body, given[0], letter)
-        match body:
-            case Name():
-                return call("moment", ONE)
-            case Bin("^", Name("X"), order) if "X" not in order.free:
-                return call("moment", order)
-            case Call("exp", (Bin("*", Name() as rate, Name("X")),)):
-                return call("mgf", rate)
-        return call("E", body)
-
-    def _conditional(self, body: Node, event: Atoms, letter: str) -> Node:
-        if len(event) < 3 or event[0].text != letter or event[1].text not in ("<", ">", "\\le", "\\ge"):
-            raise Unreadable("the condition of an expectation is not in a usual form")
-        at, above = self.read(event[2:]), event[1].text in (">", "\\ge")
-        y = unused("y", body.free | at.free)
-        integrand = Bin("*", substitute(body, {"X": Name(y)}), call("pdf", Name(y)))
-        ends = (at, Name("UPPER")) if above else (Name("LOWER"), at)
-        return Bin("/", Integral(integrand, y, *ends), call("sf" if above else "cdf", at))
 
     def _known_special(
         self, symbol: Symbol, arguments: list[Atoms], defined: Definition | None

@@ -10,7 +10,6 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
 from itertools import islice, product
 
 from repro.checks import Verdict
@@ -18,10 +17,9 @@ from repro.drafting.atoms import Atom
 from repro.drafting.baselines import special_models
 from repro.drafting.conditions import Conditions, read_conditions
 from repro.drafting.definitions import Definitions
+from repro.drafting.families import DEFINING, VOTING, Family
 from repro.drafting.manuscript import Unreadable
-from repro.drafting.meanings import Notation
 from repro.drafting.names import name_for
-from repro.drafting.quantities import CURVES, VARIATES
 from repro.drafting.ranges import conditions_of
 from repro.drafting.readings import Reading
 from repro.drafting.trials import Bench, Table
@@ -30,39 +28,9 @@ from repro.language.printer import text
 from repro.language.tree import Integral, Sum
 from repro.paper.models import catalogue
 
-_DEFINING = ("cdf", "sf", "pdf")
-_VOTING = (*CURVES, "quantile", "loglik", "moment", "mean", "median")
-_USUAL = {"S": "sf", "R": "sf", "Q": "quantile"}
 _BASELINES = ["exponential", "weibull"]
 _POSITIVE, _UNIT = "(0, inf)", "(0, 1)"
 _MOST_CANDIDATES, _MOST_VOTERS, _MOST_PARAMETERS, _MOST_FAMILIES = 10, 16, 10, 14
-
-
-@dataclass
-class Family:
-    """A distribution of the manuscript. `members` are the readings that agree with its `definition`."""
-
-    definition: Reading
-    members: list[Reading]
-    proper: bool
-    table: Table = field(default_factory=dict)
-    name: str = ""
-    guessed: list[str] = field(default_factory=list)
-    composed: bool = False  # the generator on a baseline, and printed nowhere as such
-
-    @property
-    def signature(self) -> frozenset[str]:
-        return self.definition.signature
-
-    @property
-    def start(self) -> int:
-        return min(reading.statement.start for reading in self.members)
-
-    def has(self, reading: Reading) -> bool:
-        return any((r.statement, r.member) == (reading.statement, reading.member) for r in self.members)
-
-    def last_before(self, offset: int) -> int:
-        return max((r.statement.start for r in self.members if r.statement.start < offset), default=-1)
 
 
 def stated(definitions: Definitions, readings: Sequence[Reading]) -> Conditions:
@@ -123,7 +91,7 @@ class _Finder:
     def can_define(self, reading: Reading) -> bool:
         if reading.head and any(Atom("=") in argument for argument in reading.head.arguments):
             return False
-        if reading.role not in _DEFINING or len(reading.signature) > _MOST_PARAMETERS:
+        if reading.role not in DEFINING or len(reading.signature) > _MOST_PARAMETERS:
             return False
         if any(re.search(r"_\D", name) for name in reading.signature) or reading.signature == {"G"}:
             return False
@@ -173,7 +141,7 @@ class _Finder:
         candidates = sorted(filter(self.can_define, alike), key=lambda r: not _is_closed(r))[
             :_MOST_CANDIDATES
         ]
-        voters = [r for r in alike if r.role in _VOTING and (_is_closed(r) or r.role == "loglik")][
+        voters = [r for r in alike if r.role in VOTING and (_is_closed(r) or r.role == "loglik")][
             :_MOST_VOTERS
         ]
         ranked: list[tuple[tuple[float, ...], Family]] = []
@@ -195,7 +163,7 @@ class _Finder:
 
     def settle(self, family: Family, main: bool) -> bool:
         """Choose ranges on which it is a distribution. A failure stands only on what the paper states."""
-        readings = [r for r in family.members if r.role in _DEFINING]
+        readings = [r for r in family.members if r.role in DEFINING]
         tables = list(islice(self.tables(readings), 12 if main else 4))
         family.guessed = self.options(readings)[1]
         with suppress(Unreadable):
@@ -239,7 +207,7 @@ class _Finder:
         ):
             table = next(family.table for family in bases if family.definition is base)
             table = _table(reading, table["support"], main.table["parameters"] | table["parameters"])
-            alike = [r for r in self.readings if r.signature == reading.signature and r.role in _VOTING]
+            alike = [r for r in self.readings if r.signature == reading.signature and r.role in VOTING]
             members = [reading, *(r for r in alike[:_MOST_VOTERS] if _is_closed(r) and self.agrees(r, table))]
             with suppress(Unreadable):
                 if not self.bench.is_distribution(table).failed:
@@ -276,35 +244,3 @@ def find_families(definitions: Definitions, readings: Sequence[Reading], bench: 
         family.name = name + f"_{index}" * (name in bench.models)
         bench.models[family.name] = family.table
     return found
-
-
-def notation_of(definitions: Definitions, family: Family, readings: Sequence[Reading]) -> Notation:
-    """The symbols that the manuscript uses for its own distribution."""
-    heads = [(r.head, r.role) for r in family.members if r.head]
-    letter = next(head.symbol.letter.upper() for head, role in heads if role in _DEFINING)
-    letter = letter if letter in "GH" else "F"
-    roles = {letter: "cdf", letter.lower(): "pdf", f"{letter}bar": "sf"}
-    tags = frozenset({"", *VARIATES, *(head.symbol.tag for head, role in heads if role in CURVES)})
-    parameters = tuple(family.table["parameters"])
-    for r in readings:
-        whole = r.signature == family.signature or r.role not in CURVES or not r.signature
-        own = whole and r.signature <= family.signature and r.statement.start >= family.start
-        if (
-            r.head
-            and own
-            and not r.head.power
-            and r.head.symbol.tag in tags
-            and (not r.doubts or "lik" in r.role)
-            and (family.has(r) or not definitions.is_aside(r.statement))
-        ):
-            roles.setdefault(r.head.symbol.stem, r.role)
-    printed = {head.symbol.stem for head in definitions.heads.values() if head.arguments}
-    roles = {name: role for name, role in _USUAL.items() if name not in printed} | roles
-    roles = {
-        name: role
-        for name, role in roles.items()
-        if role in (*_VOTING, "likelihood", "mgf") and role != "moment"
-    }
-    raw = any(role == "moment" and head.symbol.stem == "mu" for head, role in heads)
-    listed = next((head.names[1:] for head, _ in heads if {*head.names[1:]} == {*parameters}), [])
-    return Notation(parameters, roles, tuple(listed), tags, "G" in family.signature, raw)

@@ -140,7 +140,7 @@ def candidates(
         if len(spans) == len(printed) + 1 and spans.pop("scale", ""):
             table = {**table, "fix": {"scale": "1"}}
         if len(spans) == len(printed):
-            model: Table | str = table["extends"] if len(table) == 1 else table
+            model: Table | str = str(table["extends"]) if len(table) == 1 else table
             yield from ((model, names) for names in _orders(printed, list(spans)))
             yield from ((restated, letters) for restated in _restated(table, spans, list(letters.values())))
     for name in own:

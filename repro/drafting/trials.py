@@ -85,8 +85,8 @@ class Bench:
         kinds = {outcome.kind for outcome in self.glance(claim, model)}
         return False if any(kind.failed for kind in kinds) else Kind.AGREE in kinds or None
 
-    def is_undefined(self, claim: Table, model: Table) -> bool:
-        return {outcome.kind for outcome in self.glance(claim, model)} == {Kind.UNDEFINED}
+    def always(self, kind: Kind, claim: Table, model: Table) -> bool:
+        return {outcome.kind for outcome in self.glance(claim, model)} == {kind}
 
     def survey(self, claim: Table, model: Table) -> Survey:
         if (key := repr((claim, model))) not in self._surveys:
