@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import random
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -120,18 +121,32 @@ class Survey:
         spare: bool = False,
         until_enough: bool = False,
     ) -> None:
-        """`spare` points are extras: one that is too costly is dropped, and does not count as undecided."""
-        if self.is_done(ceiling, until_enough):
-            return
-        for point in points:
-            label = (id(point.setting), *point.values.values(), *point.sample)
-            if label not in self.seen and not (point.end and self.trial.at_mle):
-                self.seen.add(label)
-                outcome = self.attempt(point, allowance, spare)
-                if outcome.kind is not Kind.UNDECIDED or not spare:
+        """A point that overruns a first, small allowance waits: the others may settle the verdict.
+
+        `spare` points are extras: one that is too costly is dropped, and does not count as undecided.
+        """
+        waiting: deque[Outcome] = deque()
+        fresh = filter(self.is_new, points)
+        while not self.is_done(ceiling, until_enough):
+            if point := next(fresh, None):
+                outcome = self.attempt(point, allowance, spare=spare)
+                if isinstance(outcome.left, OverBudget) and not spare:
+                    self.overruns += 1
+                    waiting.append(outcome)
+                elif outcome.kind is not Kind.UNDECIDED or not spare:
                     self.outcomes.append(outcome)
-            if self.is_done(ceiling, until_enough):
-                return
+            elif waiting:
+                self.outcomes.append(self.attempt(waiting.popleft().point, allowance, waited=True))
+            else:
+                break
+        self.outcomes += waiting
+
+    def is_new(self, point: Point) -> bool:
+        label = (id(point.setting), *point.values.values(), *point.sample)
+        if label in self.seen or (point.end and self.trial.at_mle):
+            return False
+        self.seen.add(label)
+        return True
 
     def is_done(self, ceiling: float, until_enough: bool) -> bool:
         failures, agreed = len(self.failures()), self.number(Kind.AGREE)
@@ -143,24 +158,15 @@ class Survey:
             agreed > 0 or failures >= 3
         )
 
-    def attempt(self, point: Point, allowance: float, spare: bool) -> Outcome:
+    def attempt(self, point: Point, allowance: float, waited: bool = False, spare: bool = False) -> Outcome:
         """At full digits, and at a slow series' if those cost too much, here or twice before.
 
         A costly formula that has failed already, or a costly repair, is taken to the fewer digits at once.
         """
         costly = self.work > _COSTLY * (len(self.outcomes) + 1)
-        hurried = self.overruns >= 2 or (costly and (self.stop_at_failure or self.failures()))
-        digits = SLOW if hurried else FULL
-        share = 1 if hurried else 0.35 if Sum in point.setting.core.kinds else 0.6
-        outcome = self.trial.once(point, digits, allowance * share)
+        hurried = waited or self.overruns >= 2 or (costly and (self.stop_at_failure or self.failures()))
+        series = Sum in point.setting.core.kinds and not spare
+        share = 1 if waited else 0.6 if not series else 0.2 if hurried else 0.35
+        outcome = self.trial.once(point, SLOW if hurried else FULL, allowance * share)
         self.work += outcome.work + _POINT_COST
-        if (
-            digits == FULL
-            and outcome.kind is Kind.UNDECIDED
-            and isinstance(outcome.left, OverBudget)
-            and not spare
-        ):
-            self.overruns += 1
-            outcome = self.trial.once(point, SLOW, allowance)
-            self.work += outcome.work
         return outcome
