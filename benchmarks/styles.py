@@ -35,7 +35,7 @@ def slips(text: str, starts: Sequence[int], rng: random.Random) -> Iterator[tupl
     for start in rng.sample(starts, len(starts)):
         for index, line in enumerate(lines[start - 1 : start + 1], start - 1):
             last = max((found.end() for found in _EQUALS.finditer(line)), default=len(line))
-            if signs := list(_SIGN.finditer(line, last)):
+            if "where" not in line and (signs := list(_SIGN.finditer(line, last))):
                 at = rng.choice(signs).start()
                 slipped = line[:at] + "-+"[line[at] == "-"] + line[at + 1 :]
                 yield start, "\n".join([*lines[:index], slipped, *lines[index + 1 :]])
@@ -51,7 +51,10 @@ def outcome(text: str, suffix: str, line: int, stubs: int) -> str:
     with tempfile.TemporaryDirectory() as name:
         (source := Path(name, f"slipped{suffix}")).write_text(text, encoding="utf-8")
         draft(source, Path(name))
-        failing = [c.where for c in load(name).claims if c.printed and seems_false(c.printed)]
+        claims = load(name).claims
+        fitted = [claim.id for claim in claims if claim.printed and claim.printed.at_mle]
+        ids = {check.id for check in repro.audit(name, only=fitted, cache=False).failures} if fitted else ()
+        failing = [c.where for c in claims if c.id in ids or (c.printed and seems_false(c.printed))]
         written = Path(name, FILE_NAME).read_text(encoding="utf-8")
     if any(abs(other - line) >= _REACH for other in _lines("\n".join(failing), "")):
         return "others accused"

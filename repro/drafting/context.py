@@ -134,15 +134,15 @@ class Context:
         places, own = self.definitions.places, [r for r in family.members if r.role in CURVES]
         if reading.role not in CURVES or _letters(family.definition, reading) == {"F", "G"}:
             return False
-        first, last = sorted((places[family.definition.statement], places[reading.statement]))
+        anchor = family.definition.statement
+        if reading.statement.start < family.start:
+            anchor = min((r.statement for r in own), key=places.__getitem__)
+        first, last = sorted((places[anchor], places[reading.statement]))
         between = [s for s in self.definitions.statements[first + 1 : last] if s.display and s.members]
-        stray = [s for s in between if not any(s is r.statement for r in own)]
-        heads = (self.definitions.heads.get(s) for s in stray)
-        sections = {
-            self.manuscript.section(s.start) for s in (family.definition.statement, reading.statement)
-        }
+        heads = (self.definitions.heads.get(s) for s in between if not any(s is r.statement for r in own))
         same = all(head and reading.head and head.arguments == reading.head.arguments for head in heads)
-        return not between or (len(between) < 3 and len(sections) == 1 and same)
+        section = self.manuscript.section
+        return len(between) < 3 and same and section(anchor.start) == section(reading.statement.start)
 
     def doubts(self, reading: Reading, family: Family, fixed: set[str]) -> Iterator[str]:
         statement, head = reading.statement, reading.head
@@ -150,7 +150,10 @@ class Context:
         beside, main = self.beside(family, reading), family is self.families[0]
         own = f"{self.manuscript.title.lower()} {_OWN_WORDS.get(reading.role, '')}"
         stated_left = not reading.role or reading.role == "score" or not head
-        for pattern in () if beside else (_OTHER_SETTING, *[_OTHER_LAW] * (not stated_left)):
+        if beside:
+            defining = self.manuscript.lead(family.definition.statement.start, 2)
+            own += f" {defining} {topic} marginal baseline parent"
+        for pattern in (_OTHER_SETTING, *[_OTHER_LAW] * (not stated_left)):
             for found in pattern.finditer(f"{lead} {topic}"):
                 if found[0] not in own or found[0] == "censor":
                     yield f"the words before it ('{found[0]}') suggest another quantity"

@@ -53,7 +53,8 @@ def notation_of(definitions: Definitions, family: Family, readings: Sequence[Rea
     parameters = tuple(family.table["parameters"])
     for r in readings:
         whole = r.signature == family.signature or r.role not in CURVES or not r.signature
-        own = whole and r.signature <= family.signature and r.statement.start >= family.start
+        slipped = r.signature == family.signature and r.head and r.head.symbol.letter not in "fFgG"
+        own = whole and r.signature <= family.signature and (r.statement.start >= family.start or slipped)
         if (
             r.head
             and own

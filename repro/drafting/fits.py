@@ -21,6 +21,8 @@ from repro.paper.tables import CRITERIA, LIKELIHOODS, read_table
 
 _NO_FIT = re.compile(
     r"(?i)simulat|\bbias|\br?mses?\b|mean squared? error|bayes(?!ian info)|least.squares|coverage"
+    r"|moments? estimat|method of moments|percentile estimat|spacing|\b[ow]?lses?\b"
+    r"|(?:different|various|several) (?:\w+ )?methods"
 )
 _WINS = re.compile(r"\bbest\b|better (?:fit|than)|smallest|lowest|outperform|superior")
 _MOST_TABLES = 30

@@ -104,7 +104,7 @@ class _Parser(Calculus):
                 if not stop():
                     found.append(self.signed(self.factor))
             else:
-                if self.peek().isdigit():
+                if self.peek().isdigit() and self.peek(1) != "^":
                     self.doubt("a number follows a factor without a sign between them")
                 found.append(self.factor())
         return found

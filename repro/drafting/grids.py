@@ -30,10 +30,13 @@ _STATISTICS = {
 }
 _NAME = r"[A-Za-zα-ωϑϕϵ](?:_?\d)?"
 _ESTIMATE = re.compile(
-    rf"(?:(?P<name>{_NAME}) ?= ?)?(?P<value>{NUMBER})\*?(?: ?[(\[](?P<se>{NUMBER})[)\]])?[,;]? ?"
+    rf"(?:(?P<name>{_NAME}) ?= ?)?(?P<value>{NUMBER})\*?"
+    rf"(?:[ _]?[(\[](?P<se>{NUMBER})[)\]]| ?± ?{NUMBER})?[,;]? ?"
 )
 _BRACKETED = re.compile(rf"(?:[(\[]{NUMBER}[)\]][,;]? ?)+")
+_INTERVAL = re.compile(rf" ?[(\[]{NUMBER} ?[,;] ?{NUMBER}[)\]]")
 _LABEL = re.compile(rf"(?P<label>.*?) ?\((?P<names>{_NAME}(?:, ?{_NAME})*)\)")
+_OTHER_SPREAD = re.compile(r"(?i)variance|\b[tz].(?:value|stat|ratio)|bootstrap|length|width|rank")
 _BLANK = re.compile(r"[-_. ]*|NA|\(-+\)")
 
 
@@ -122,8 +125,8 @@ def _add(record: Record, row: Sequence[str], kinds: Sequence[str], above: dict[i
                 above[index] = list(record.estimates)[count:]
         elif found := re.fullmatch(rf"([<>]? ?{NUMBER})\*?(?: ?\(([<>]? ?{NUMBER})\))?", cell):
             record.cells.setdefault(kind, found[1])
-            record.cells |= {"ks_p": found[2]} if kind == "ks" and found[2] else {}
-        elif kind == "ks" and _BRACKETED.fullmatch(cell):
+            record.cells |= {"ks_p": found[2]} if kind == "ks" and "." in (found[2] or "") else {}
+        elif kind == "ks" and _BRACKETED.fullmatch(cell) and "." in cell:
             record.cells["ks_p"] = cell.strip("()[]")
 
 
@@ -157,7 +160,7 @@ def _records(rows: list[list[str]]) -> list[Record]:
 
 def read_records(grid: Grid) -> list[Record]:
     """The fits in a table, whether its models run down the side or along the top."""
-    rows = [[plain(cell) for cell in row[:40]] for row in grid.rows[:200]]
+    rows = [[_INTERVAL.sub("", plain(cell)) for cell in row[:40]] for row in grid.rows[:200]]
     if len(rows) < 2:
         return []
     if sum(_kind(row[0]) in _STATISTICS for row in rows[1:] if row) >= 2:
@@ -165,4 +168,8 @@ def read_records(grid: Grid) -> list[Record]:
         rows = [
             list(column) for column in zip(*(row + [""] * (width - len(row)) for row in rows), strict=True)
         ]
-    return _records(rows)
+    records, words = _records(rows), f"{grid.caption} {' '.join(rows[0])}"
+    if _OTHER_SPREAD.search(words) and not re.search(r"(?i)standard error|\bs\.?es?\b", words):
+        for record in records:
+            record.se = {}
+    return records

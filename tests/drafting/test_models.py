@@ -34,6 +34,23 @@ def test_a_slip_in_the_cdf_is_one_finding(drafted):
     assert failures(drafted(paper(*steps))) == {"eq-1"}
 
 
+def test_a_slip_is_not_passed_on_to_a_formula_that_names_the_curve(drafted):
+    steps = [
+        ("The reliability is", r"R(t)=e^{at},\quad t,a>0."),
+        ("The cdf is", r"F(t)=1-R(t)=1-e^{-at}."),
+        ("The density is", "f(t)=ae^{-at}."),
+    ]
+    assert failures(drafted(paper(*steps))) == {"eq-1"}
+
+
+def test_a_relative_next_to_the_definition_is_not_the_model(drafted):
+    steps = [
+        ("The cdf is", r"F(x)=1-e^{-ax},\quad x,a>0."),
+        ("A series system of two has the reliability", "R(x)=e^{-2ax}."),
+    ]
+    assert "eq-2" in drafted(paper(*steps))["unchecked"]
+
+
 def test_a_model_that_is_no_distribution_accuses_nothing(drafted):
     steps = [("The cdf is", r"F(x)=2-(1+x)^{-a},\quad x,a>0."), ("The quantile is", r"Q(u)=(1-u)^{-1/a}-1.")]
     found = drafted(paper(*steps))

@@ -84,6 +84,25 @@ def test_a_table_is_not_held_to_data_that_it_does_not_fit(drafted):
     assert "data" not in fits and "model" not in fits["rows"][0]
 
 
+@pytest.mark.parametrize(
+    ("caption", "estimate", "se"),
+    [
+        ("Fits", "$0.5_{(0.14)}$", {"rate": "0.14"}),
+        ("Fits", r"$0.5 \pm 0.28$", None),
+        ("Fits", "0.5 (0.22, 0.78)", None),
+        ("Fits, with variances", "0.5 (0.02)", None),
+    ],
+)
+def test_only_standard_errors_are_taken_for_them_and_a_rank_is_no_p_value(drafted, caption, estimate, se):
+    text = f"Table 1: {caption}\n\n|Model|λ|ℓ|KS|\n|Exp|{estimate}|-21.42|0.2 (1)|\n"
+    (row,) = drafted(DATA + text, ".md")["tables"][0]["rows"]
+    assert (row["estimates"], row.get("se"), row.get("ks_p")) == ({"rate": "0.5"}, se, None)
+
+
+def test_estimates_by_another_method_are_not_held_to_the_maximum(drafted):
+    assert not drafted(DATA + "Table 1: Moment estimates\n\n|Model|λ|ℓ|\n|Exp|0.5|-21.42|\n", ".md")["tables"]
+
+
 def test_a_markdown_table_with_errors_in_a_row_of_their_own(drafted):
     loglik = stats.expon(scale=2).logpdf(X).sum()
     text = (
