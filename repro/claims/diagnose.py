@@ -73,6 +73,13 @@ def _cancels(repair: Relation, printed: Relation) -> bool:
     return any((part, -exponent) in parts for part, exponent in factors(printed.right))
 
 
+def _prefixed(factor: Node, tree: Node) -> Node:
+    """The product, in a form that needs no new brackets."""
+    if isinstance(tree, Bin) and tree.op in "*/":
+        return Bin(tree.op, _prefixed(factor, tree.left), tree.right)
+    return factor if tree is ONE else Bin("*", factor, tree)
+
+
 def _is_true_value(node: Node) -> bool:
     return (
         isinstance(node, Diff | Limit)
@@ -167,7 +174,7 @@ class _Search:
                 yield "sign", "The right side has the opposite sign.", Relation("=", left, Neg(right))
             elif factor is not ONE and factor.count <= _LARGEST_FACTOR:
                 message = f"The right side lacks the factor {text(factor)}."
-                yield "factor", message, Relation("=", left, Bin("*", factor, right))
+                yield "factor", message, Relation("=", left, _prefixed(factor, right))
 
     def is_plausible(self, candidate: Relation) -> bool:
         """Whether it agrees to a few digits at points already tried, whose values serve again."""

@@ -36,6 +36,21 @@ class Format(StrEnum):
     MARKDOWN = "markdown"
 
 
+def _version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"repro {version('paper-repro')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_version, help="Show the version.")] = False,
+) -> None:
+    """Options that come before any command."""
+
+
 @app.command()
 def check(
     papers: Papers = None,
@@ -129,10 +144,8 @@ def draft(
 
 
 def main() -> None:
-    for name in (
-        "OMP_NUM_THREADS",
-        "OPENBLAS_NUM_THREADS",
-    ):  # the matrices are tiny, and the cores have other work
+    # The matrices are tiny, and the cores have other work.
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
         os.environ.setdefault(name, "1")
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

@@ -70,7 +70,9 @@ def summary(audits: Sequence[Audit], unreadable: int, verbose: bool, quiet: bool
                 _say((f"{'GONE':<13}", "red"), (key, "bold"), f"  [{surprise}]", indent=2)
         _say(_tally(audit), indent=2)
         _say()
-    if len(audits) > 1:
+    if not any(audits):
+        _say("There is nothing to check: no model, claim, data or table is given.")
+    elif len(audits) > 1:
         _say((f"{len(audits)} papers, {_tally(check for audit in audits for check in audit)}", "bold"))
     if unreadable:
         _say((f"{unreadable} could not be read.", "red"))

@@ -2,6 +2,7 @@ import json
 import subprocess
 import sys
 import tomllib
+from importlib.metadata import version
 
 import pytest
 
@@ -97,6 +98,14 @@ def test_show_evaluates_both_sides(write_paper, command):
     ]
     assert "no variable 'y'" in command("show", folder, "h", "--at", "y=2").err
     assert "no check has the id 'g'" in command("show", folder, "g").err
+
+
+def test_an_empty_paper_says_so(write_paper, command):
+    assert "nothing to check" in command("check", write_paper({}, model=None)).out
+
+
+def test_version(command):
+    assert command("--version").out == f"repro {version('paper-repro')}\n"
 
 
 def test_list(command):
