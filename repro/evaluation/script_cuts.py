@@ -14,7 +14,7 @@ from flint import arb
 from repro.evaluation.arb import machine
 from repro.evaluation.arb.numbers import exact_values
 from repro.evaluation.mp_binders import is_costly
-from repro.evaluation.outcomes import Diverges, Imprecise, NoValue
+from repro.evaluation.outcomes import Diverges, Imprecise, NoValue, Undefined
 from repro.language.algebra import add, factors, mul, product, sub, terms, total
 from repro.language.tree import INF, ONE, Bin, Limit, Neg, Node, Num, Sum, num, rewrite, substitute, walk
 
@@ -136,8 +136,8 @@ def converging_cuts(tree: Node, values: Mapping[str, Any], expected: str) -> Cut
 
 
 def _innermost(tree: Node, around: tuple[Sum, ...] = ()) -> Iterator[tuple[Sum, tuple[Sum, ...]]]:
-    """Each series that has no other in its terms, with the sums around it."""
-    if isinstance(tree, Sum) and series_in(tree) == [tree]:
+    """Each series whose terms are closed forms, with the sums around it."""
+    if isinstance(tree, Sum) and tree.hi is INF and not any(map(is_costly, walk(tree.body))):
         yield tree, around
     elif Sum in tree.kinds:
         for child in tree.children():
@@ -160,6 +160,8 @@ def inner_divergence(tree: Node, values: Mapping[str, Any]) -> tuple[Sum, dict[s
                 _Trials({**values, **at}, _GLANCE).value(series)
             except Diverges:
                 return series, at
+            except Undefined:
+                return None  # that is the fault to show, and a trace will find it
             except NoValue:
                 continue
     return None

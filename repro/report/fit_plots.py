@@ -45,7 +45,8 @@ class Curve:
 
 def fit_plots(table: Table, data: Dataset, summary: Mapping[str, Any]) -> list[Plot]:
     """Each figure twice, side by side: at the printed estimates and at the refitted ones."""
-    fits = {row["label"]: row["fit"]["estimates"] for row in summary.get("rows", ()) if row["fit"]}
+    rows = (row for row in summary.get("rows", ()) if row["fit"] and row["fit"]["regular"])
+    fits = {row["label"]: row["fit"]["estimates"] for row in rows}
     sets: dict[str, list[Curve]] = {"printed": [], "refitted": []}
     for style, row in enumerate(table.rows):
         printed = {name: cell.value for name, cell in row.estimates.items()}

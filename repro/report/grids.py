@@ -139,7 +139,7 @@ class _TableView:
                 Cell(", ".join(map(plain_name, name.split(",")))),
                 _printed(None, row.estimates.get(name)),
             ]
-            line += [Cell(_estimate(fit, name) if fit else NO_VALUE)]
+            line += [Cell(_estimate(fit, name) if fit and fit["regular"] else NO_VALUE)]
             for key in measures:
                 kind = "covariance" if "," in name else key
                 pair = self.check(row, f"{kind}/{name}"), cells[key].get(name)
@@ -183,11 +183,12 @@ class _TableView:
     def refitted_line(self, row: Row, keys: Sequence[str]) -> Line:
         if (fit := self.fits.get(row.label)) is None:
             return [Cell(row.label), Cell("not refitted"), *(Cell(NO_VALUE) for _ in keys)]
+        estimates = _estimates(fit, bool(row.se)) if fit["regular"] else "no maximum"
         wins = row.label == self.summary["winner"]
         cells = [
             Cell(_statistic(fit["statistics"].get(key), key), None, wins and key == "aic") for key in keys
         ]
-        return [Cell(row.label, is_strong=wins), Cell(_estimates(fit, bool(row.se))), *cells]
+        return [Cell(row.label, is_strong=wins), Cell(estimates), *cells]
 
 
 def _statistic(value: float | None, key: str) -> str:

@@ -119,6 +119,7 @@ def test_nested_series_and_hard_limits_are_cut_where_they_give_seven_digits(form
         "exponential.moment(-1)",
         "integral(1/(1 - y), y = 0..1)",
         "integral(exp(exp(y)), y = 0..inf)",
+        "sum(sum(integral(exp((j - i + 1)*y), y = 0..inf)/j!, i = 0..j)/k!, k = 0..inf, j = 0..inf)",
         "sum(binomial(-a, j)*integral(y^j, y = 0..inf), j = 0..inf)",
     ],
 )

@@ -1,6 +1,7 @@
 import contextlib
 import io
 import re
+import signal
 from pathlib import Path
 
 import pytest
@@ -63,6 +64,21 @@ def parse():
     return lambda path: BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
 
 
+@contextlib.contextmanager
+def deadline(script):
+    """A script that never ends fails the test, where the system can tell, and does not hang the run."""
+    if not hasattr(signal, "setitimer"):
+        yield
+        return
+    before = signal.signal(signal.SIGVTALRM, lambda *_: pytest.fail(f"This does not end:\n{script}"))
+    signal.setitimer(signal.ITIMER_VIRTUAL, 120)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, before)
+
+
 @pytest.fixture(scope="session")
 def reproduces():
     """Runs a script from a page, and asserts that it shows what its comments announce."""
@@ -70,7 +86,7 @@ def reproduces():
     def run(script):
         assert set(re.findall(r"^(?:from|import) (\w+)", script, re.MULTILINE)) <= {"mpmath", "functools"}
         output = io.StringIO()
-        with mp.workdps(15), contextlib.redirect_stdout(output):
+        with deadline(script), mp.workdps(15), contextlib.redirect_stdout(output):
             exec(script, {})
         context = script + output.getvalue()
         for side in ("left", "right"):
