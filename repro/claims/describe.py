@@ -65,7 +65,7 @@ def failure_text(outcome: Outcome) -> str:
     return f"the {lacking} side has no value ({outcome.reason}), while the {other} is {value_text(value, 7)}"
 
 
-def _count(number: int) -> str:
+def points_text(number: int) -> str:
     return f"{number} point{'s' * (number != 1)}"
 
 
@@ -75,7 +75,7 @@ def sentence(finding: Finding, region: str = "") -> str:
         return f"Not decided: {finding.reason}."
     if finding.verdict is Verdict.HOLDS:
         digits = min(outcome.digits for outcome in agreed)
-        text = f"Holds at {_count(len(agreed))}"
+        text = f"Holds at {points_text(len(agreed))}"
         if shown.point.setting.core.op == "=":
             text += f", to {digits} digits or more" + (" (it converges slowly)" if digits < FULL else "")
         if void := sum(outcome.void for outcome in finding.outcomes):

@@ -9,10 +9,11 @@ from fractions import Fraction
 
 from repro.checks import Check, Verdict
 from repro.claims.compare import Kind, Outcome, compare, prepared, side_value
-from repro.claims.describe import as_check, sentence
+from repro.claims.describe import as_check, points_text, sentence
 from repro.claims.placing import Bound, at_level, near_ends, span_ends
 from repro.claims.points import Point
 from repro.claims.region import region
+from repro.claims.second_opinion import bounded
 from repro.claims.survey import Survey, Trial
 from repro.claims.verdict import conclude
 from repro.evaluation.arb.machine import Machine
@@ -39,8 +40,8 @@ def check_model(name: str, variants: Sequence[Model], seed: int) -> Check:
     evidence = {"region": region(trial, finding)} if finding.verdict is Verdict.PARTIAL else {}
     message = sentence(finding, evidence.get("region", {}).get("text", ""))
     if finding.verdict is Verdict.HOLDS:
-        count = len(finding.of(Kind.AGREE))
-        message = f"A distribution at {count} points: the density is nowhere negative and has mass 1."
+        count = points_text(len(finding.of(Kind.AGREE)))
+        message = f"A distribution at {count}: the density is nowhere negative and has mass 1."
     return as_check(f"model/{name}", finding, message, evidence)
 
 
@@ -64,6 +65,8 @@ def _probe(machine: Machine, point: Point, digits: int) -> Outcome:
     def tried(relation: Relation, x: Fraction | None, complaint: str) -> Outcome:
         at = point if x is None else replace(point, values={**point.values, "x": x})
         found = compare(machine, relation, at, digits)
+        if machine.second_method:
+            found = bounded(relation, found)
         if found.kind is Kind.DIFFER:
             found = replace(found, reason=complaint)
         elif found.kind.failed:

@@ -1,31 +1,68 @@
-"""Asks the mpmath back end, which shares no numerics with Arb's, about a failure."""
+"""Independent checks of a failure: by the mpmath back end, and by rigorous bounds on its integrals."""
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 import mpmath
 from flint import arb
 
-from repro.claims.compare import Kind, Outcome, compare
+from repro.claims.compare import Kind, Outcome, Side, compare, prepared, side_value
 from repro.claims.points import Point
 from repro.evaluation import mp
 from repro.evaluation.arb.machine import Machine
-from repro.evaluation.arb.numbers import is_infinite, size
-from repro.evaluation.outcomes import NoValue
-from repro.language.tree import SAMPLE, Integral, Relation
+from repro.evaluation.arb.numbers import is_infinite, sign, size
+from repro.evaluation.arb.proof import Prover
+from repro.evaluation.outcomes import NoValue, Undecided
+from repro.language.tree import SAMPLE, Integral, Relation, Sum
 
 _BUDGET = 8_000
+_PROOF_BUDGET = 2.5e5
+_PROOF_BITS = 5  # beyond those that the two sides share
 
 
 def probe_claim(machine: Machine, point: Point, digits: int) -> Outcome:
-    """Try a claim at a point. When a failure is being confirmed, mpmath has its say."""
-    outcome = compare(machine, point.setting.core, point, digits)
-    return (
-        _cross_checked(point.setting.core, outcome)
-        if machine.second_method and outcome.kind.failed
-        else outcome
-    )
+    """Try a claim at a point. When a failure is being confirmed, the other methods have their say."""
+    core = point.setting.core
+    outcome = compare(machine, core, point, digits)
+    if machine.second_method and outcome.kind.failed:
+        return bounded(core, _cross_checked(core, outcome))
+    return outcome
+
+
+def bounded(relation: Relation, outcome: Outcome) -> Outcome:
+    """The failure: proved if enclosures of its integrals show it too, and undecided if they contradict it."""
+    point = outcome.point
+    if (
+        not outcome.kind.failed
+        or outcome.proved
+        or outcome.void
+        or point.estimates
+        or Integral not in relation.kinds
+    ):
+        return outcome
+    trees = [prepared(point.pinned(side)) for side in relation.children()]
+    values = dict(zip(trees, (outcome.left, outcome.right), strict=True))
+    bits = _PROOF_BITS + (math.ceil(min(max(0, -outcome.gap), 99)) if outcome.kind is Kind.DIFFER else 0)
+    for goal in (goal for goal in (bits, bits + 8) if goal <= 30):
+        prover, env, bounds = Prover(_PROOF_BUDGET, goal), point.env(), {}
+        for tree in sorted(trees, key=lambda tree: Sum not in tree.kinds):  # the unlikelier first
+            with prover.precision(128, 64):
+                bounds[tree] = side_value(prover, tree, env)
+            if isinstance(bounds[tree], Undecided):
+                return outcome
+            if not _bears_out(bounds[tree], values[tree]):
+                return replace(outcome, kind=Kind.UNDECIDED, reason="quadrature contradicts a rigorous bound")
+        if outcome.kind is not Kind.DIFFER or sign(bounds[trees[0]] - bounds[trees[1]]):
+            return replace(outcome, proved=True)
+    return outcome
+
+
+def _bears_out(bound: Side, value: Side) -> bool:
+    if isinstance(bound, NoValue) or isinstance(value, NoValue):
+        return isinstance(bound, NoValue) and isinstance(value, NoValue)
+    return arb(bound).overlaps(arb(value))
 
 
 def _cross_checked(relation: Relation, outcome: Outcome) -> Outcome:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from repro.checks import Verdict
 from repro.claims.compare import FULL, Kind, Outcome
 from repro.claims.survey import ENOUGH, POINT_BUDGET, Survey, Trial
-from repro.claims.witness import confirm, oddness, proved, shrink
+from repro.claims.witness import confirm, oddness, shrink
 
 _VERDICTS = {Kind.DIFFER: Verdict.WRONG, Kind.DIVERGES: Verdict.DIVERGES, Kind.UNDEFINED: Verdict.UNDEFINED}
 _MOST_CONFIRMATIONS = 4
@@ -37,7 +37,7 @@ def conclude(survey: Survey) -> Finding:
             return conclude(Survey(replace(trial, careful=True)).run())
     if witness is None:
         return _without_failure(survey, outcomes, doubt)
-    witness, holds_at = proved(witness), _interior_agreement(trial, outcomes)
+    holds_at = _interior_agreement(trial, outcomes)
     if holds_at:
         return Finding(Verdict.PARTIAL, outcomes, witness, holds_at)
     if witness.point.end and not any(o.kind.failed and not o.point.end for o in outcomes):

@@ -1,4 +1,4 @@
-"""Before a formula is accused: find a failure in round numbers, confirm it, and try to prove it."""
+"""Before a formula is accused: find a failure that a reviewer can retype, and confirm it another way."""
 
 from __future__ import annotations
 
@@ -8,18 +8,14 @@ from fractions import Fraction
 
 from flint import arb
 
-from repro.claims.compare import FULL, SLOW, Kind, Outcome, Side, prepared, side_value
+from repro.claims.compare import FULL, SLOW, Kind, Outcome
 from repro.claims.placing import near_ends, rounded, span_ends
 from repro.claims.points import Point
 from repro.claims.survey import POINT_BUDGET, Trial
-from repro.evaluation.arb.numbers import blur, is_infinite, sign, size
-from repro.evaluation.arb.proof import Prover
-from repro.evaluation.outcomes import Diverges, NoValue, OverBudget, Undefined
-from repro.language.tree import Integral, Sum
+from repro.evaluation.arb.numbers import blur, is_infinite, size
+from repro.evaluation.outcomes import NoValue, OverBudget
 
 _SHRINK_BUDGET = 2e5
-_PROOF_BUDGET = 2.5e5
-_PROOF_BITS = 5  # beyond those that the two sides share
 _ROUND = [Fraction(tenths, 10) for tenths in (1, 2, 3, 4, 5, 6, 7, 8, 15, 20, 25, 30, 40, 50)]
 
 
@@ -92,35 +88,8 @@ def confirm(trial: Trial, outcome: Outcome) -> Outcome:
         return again
     if again.kind is not outcome.kind or (again.kind is Kind.DIFFER and not _same_values(outcome, again)):
         return replace(again, kind=Kind.UNDECIDED, reason="two methods give different results")
-    return replace(again if again.digits >= outcome.digits else outcome, work=outcome.work)
-
-
-def proved(outcome: Outcome) -> Outcome:
-    """The failure, marked as proved if rigorous bounds on its integrals show it too."""
-    point, core = outcome.point, outcome.point.setting.core
-    if outcome.proved or outcome.void or point.estimates or Integral not in core.kinds:
-        return outcome
-    bits = _PROOF_BITS + (math.ceil(min(max(0, -outcome.gap), 99)) if outcome.kind is Kind.DIFFER else 0)
-    sides = [
-        (prepared(point.pinned(core.left)), outcome.left),
-        (prepared(point.pinned(core.right)), outcome.right),
-    ]
-    for goal in (goal for goal in (bits, bits + 8) if goal <= 30):
-        prover, env, bounds = Prover(_PROOF_BUDGET, goal), point.env(), {}
-        for tree, value in sorted(sides, key=lambda side: Sum not in side[0].kinds):  # the unlikelier first
-            with prover.precision(128, 64):
-                bounds[tree] = side_value(prover, tree, env)
-            if not _bears_out(bounds[tree], value):
-                return outcome
-        if outcome.kind is not Kind.DIFFER or sign(bounds[sides[0][0]] - bounds[sides[1][0]]):
-            return replace(outcome, proved=True)
-    return outcome
-
-
-def _bears_out(bound: Side, value: Side) -> bool:
-    if isinstance(bound, NoValue) or isinstance(value, NoValue):
-        return any(isinstance(bound, kind) and isinstance(value, kind) for kind in (Diverges, Undefined))
-    return arb(bound).overlaps(arb(value))
+    sharper = again if again.digits >= outcome.digits else outcome
+    return replace(sharper, work=outcome.work, proved=again.proved or outcome.proved)
 
 
 def _same_values(first: Outcome, second: Outcome) -> bool:

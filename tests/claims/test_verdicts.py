@@ -1,9 +1,12 @@
+from dataclasses import replace
+
 import pytest
 
 import repro
-from repro.claims.compare import compare
+from repro.claims.compare import Kind, compare
 from repro.claims.placing import NORMAL
 from repro.claims.points import Sampler
+from repro.claims.second_opinion import bounded
 from repro.evaluation.arb import machine
 from repro.paper.load import load
 
@@ -83,6 +86,27 @@ def test_terms_that_linger_before_they_fall_are_not_called_divergent(write_paper
     (setting,) = paper.claims[0].printed.settings
     point = next(Sampler(setting, 0).block(0, NORMAL))
     assert not compare(machine(1e6), setting.core, point, 10).kind.failed
+
+
+@pytest.mark.parametrize(
+    ("printed", "verdict"),
+    [
+        ("moment(1) = (1 - w)*m", "holds"),
+        ("moment(2) = w", "wrong"),
+        ("integral(pdf(y), y = 0..inf) = 1 - w/2", "holds"),
+    ],
+)
+def test_a_distant_narrow_component_of_a_mixture_is_found(judge, printed, verdict):
+    ranges = {"m": "(50, 5000)", "w": "(0, 1)"}
+    model = {"support": "(-inf, inf)", "parameters": ranges, "cdf": "w*Phi(x) + (1 - w)*Phi((x - m)*30)"}
+    assert judge(printed, model=model).verdict == verdict
+
+
+def test_a_rigorous_bound_vetoes_a_faulty_quadrature(write_paper):
+    (setting,) = load(write_paper({"c": "E(sf(X)) = 1/2"})).claims[0].printed.settings
+    sound = compare(machine(), setting.core, next(Sampler(setting, 0).block(0, NORMAL)))
+    faulty = replace(sound, kind=Kind.DIFFER, left=0.7 * sound.left)
+    assert bounded(setting.core, faulty).kind is Kind.UNDECIDED
 
 
 def test_the_limit_of_a_hazard_that_underflows_every_number(judge):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import bisect
 import math
+from contextlib import suppress
 from functools import lru_cache
 
 from flint import arb, ctx
@@ -11,10 +12,11 @@ from flint import arb, ctx
 from repro.evaluation.arb.axis import Axis, End, axes
 from repro.evaluation.arb.integrand import OFFSET, Integrand
 from repro.evaluation.arb.machine import Function, Machine
+from repro.evaluation.arb.mixtures import components
 from repro.evaluation.arb.numbers import Env, Value, accuracy, fraction, key, sign, size, widened
 from repro.evaluation.arb.program import is_plain
 from repro.evaluation.arb.quadrature import beyond_measure, gauss, gauss_rule, trapezoid
-from repro.evaluation.outcomes import Imprecise, NoValue, Undecided
+from repro.evaluation.outcomes import Diverges, Imprecise, NoValue, Undecided, Undefined
 from repro.language.algebra import mul, neg
 from repro.language.calculus import derivative
 from repro.language.functions import WITHIN
@@ -32,6 +34,13 @@ def integral(machine: Machine, node: Integral, env: Env) -> Value:
         return -integral(machine, Integral(node.body, node.var, node.hi, node.lo, node.density), env)
     if not lo.value < hi.value:
         raise Imprecise("the ends of an integral are too close to tell apart")
+    if parts := components(node):
+        with suppress(Diverges, Undefined):  # their infinities may cancel
+            return sum(_whole(machine, part, env, lo, hi) for part in parts)
+    return _whole(machine, node, env, lo, hi)
+
+
+def _whole(machine: Machine, node: Integral, env: Env, lo: End, hi: End) -> arb:
     machine.estimated = True
     running = _Running.of(machine, node, env, lo, hi)
     if running and (value := running.extended()) is not None:
