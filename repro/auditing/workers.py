@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from typing import Any
@@ -58,7 +59,9 @@ def _in_processes(units: Sequence[Unit], jobs: int) -> Iterator[Result]:
     from joblib.externals.loky import BrokenProcessPool
 
     pending = _by_weight(units)
-    with parallel_config(backend="loky", inner_max_num_threads=1):
+    with parallel_config(backend="loky", inner_max_num_threads=1), warnings.catch_warnings():
+        # loky replaces a worker whose memory has grown, and loses no job by it.
+        warnings.filterwarnings("ignore", "A worker stopped while some jobs")
         while pending:
             try:
                 yield from _parallel(pending, list(pending), n_jobs=jobs)

@@ -16,7 +16,7 @@ from repro.auditing.units import Unit, units
 from repro.auditing.workers import results
 from repro.checks import Check
 from repro.evaluation.script import witness_script
-from repro.evaluation.script_sources import Sources, of_claim, of_law
+from repro.evaluation.script.sources import Sources, of_claim, of_law
 from repro.language.printer import text
 from repro.language.tree import ONE, SAMPLE, ZERO, Integral, Node, X
 from repro.paper.claims import Statement

@@ -155,7 +155,7 @@ def test_an_inner_series_is_shown_at_the_late_index_from_which_it_diverges():
 
 
 def test_nested_series_too_slow_to_follow_are_cut_alike_to_show_their_growth(monkeypatch):
-    monkeypatch.setattr("repro.evaluation.script_sides._NESTED_BUDGET", 10)
+    monkeypatch.setattr("repro.evaluation.script.sides._NESTED_BUDGET", 10)
     output, _ = run(witness_script(ONE, core("sum(2^i/k!, i = 0..inf, k = 0..inf)"), VALUES, ("1", None)))
     assert "each of its series" in printed(output, "right")
     assert float(re.findall(r"gives (.*)", output)[0]) == pytest.approx(15 * (1 + 1 + 1 / 2 + 1 / 6))

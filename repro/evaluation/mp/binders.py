@@ -14,8 +14,8 @@ import reference
 from reference import Divergent, NoRealValue, NotConverged, NumericalError
 from reference.axis import END_BITS
 from reference.precision import real
-from repro.evaluation.mp_functions import FUNCTIONS
-from repro.evaluation.mp_numbers import ONE, ZERO, Number, is_whole, less, mpq, multiply, portable, rounded
+from repro.evaluation.mp.functions import FUNCTIONS
+from repro.evaluation.mp.numbers import ONE, ZERO, Number, is_whole, less, mpq, multiply, portable, rounded
 from repro.language import limits
 from repro.language.algebra import factors
 from repro.language.functions import WITHIN
@@ -40,7 +40,7 @@ from repro.language.tree import (
 )
 
 if TYPE_CHECKING:
-    from repro.evaluation.mp_evaluator import Frame
+    from repro.evaluation.mp.evaluator import Frame
 
 
 def is_costly(node: Node) -> bool:

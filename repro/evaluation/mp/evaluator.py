@@ -12,10 +12,9 @@ from dataclasses import dataclass, field
 from mpmath import mp
 
 from reference import NoRealValue, NotConverged
-from repro.evaluation import mp_binders
-from repro.evaluation import mp_numbers as numbers
-from repro.evaluation.mp_functions import FUNCTIONS, SATURATING, apply
-from repro.evaluation.mp_numbers import ONE, ZERO, Number, is_exact, magnitude, mpq, rounded
+from repro.evaluation.mp import binders, numbers
+from repro.evaluation.mp.functions import FUNCTIONS, SATURATING, apply
+from repro.evaluation.mp.numbers import ONE, ZERO, Number, is_exact, magnitude, mpq, rounded
 from repro.evaluation.outcomes import OverBudget
 from repro.language.functions import WITHIN
 from repro.language.tree import Bin, Binder, Call, Const, Name, Neg, Node, Num, num, walk
@@ -47,7 +46,7 @@ class Work:
 
     def run(self, node: Binder, frame: Frame) -> Number:
         """Compute a binder. A subclass that overrides this and `probe` can watch the methods at work."""
-        return mp_binders.compute(node, frame)
+        return binders.compute(node, frame)
 
     def probe(self, body: Node, frame: Frame) -> Number:
         """Compute the body of an integral, series or search at one point."""
@@ -74,7 +73,7 @@ class Frame:
     def value(self, node: Node) -> Number:
         home, bits = self._home(node)
         # An invariant integral or series must not be computed again for each cancellation in the loop.
-        if bits is None or not mp_binders.is_costly(node):
+        if bits is None or not binders.is_costly(node):
             return home._remembered(node)
         with mp.workprec(bits):
             return home._remembered(node)
@@ -146,7 +145,7 @@ class Frame:
             extreme = max(extreme, self._hidden_bits(part))
         if extreme > MOST_LOST_BITS:
             raise NotConverged("a difference in it cancels beyond any precision within reach")
-        is_costly = any(mp_binders.is_costly(part) and not self._home(part)[1] for part in walk(node))
+        is_costly = any(binders.is_costly(part) and not self._home(part)[1] for part in walk(node))
         return 3 * extreme + (mp.prec if is_costly else 768)
 
     def _hidden_bits(self, node: Node) -> int:

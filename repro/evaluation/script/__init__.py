@@ -11,11 +11,11 @@ from typing import Any
 
 import mpmath
 
-from repro.evaluation import script_hints as hints
-from repro.evaluation.script_sides import Side, plan
-from repro.evaluation.script_text import Identifiers, Translator, number
-from repro.evaluation.script_trace import Trace
-from repro.evaluation.script_writer import HELPERS, Writer
+from repro.evaluation.script import hints
+from repro.evaluation.script.sides import Side, plan
+from repro.evaluation.script.text import Identifiers, Translator, number
+from repro.evaluation.script.trace import Trace
+from repro.evaluation.script.writer import HELPERS, Writer
 from repro.language.algebra import stable
 from repro.language.tree import (
     ONE,

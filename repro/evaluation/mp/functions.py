@@ -9,7 +9,7 @@ from mpmath import mp
 from mpmath.libmp import NoConvergence
 
 from reference import NoRealValue, NotConverged, exp, find_root
-from repro.evaluation.mp_numbers import ZERO, Number, is_exact, is_whole, magnitude, mpq, refuse_zero, rounded
+from repro.evaluation.mp.numbers import ZERO, Number, is_exact, is_whole, magnitude, mpq, refuse_zero, rounded
 
 _LARGEST_ORDER = 10**6
 _SAFE_AT_ANY_SIZE = {"exp", "expm1", "log", "log1p", "atan", "tanh", "erf", "sin", "cos", "tan", "asin"}

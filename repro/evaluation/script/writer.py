@@ -8,10 +8,10 @@ from typing import Any
 
 from mpmath import mp
 
-from repro.evaluation import script_hints as hints
-from repro.evaluation.mp_binders import corners, integrand, is_costly
-from repro.evaluation.script_text import Code, Identifiers, Translator
-from repro.evaluation.script_trace import Run, Trace
+from repro.evaluation.mp.binders import corners, integrand, is_costly
+from repro.evaluation.script import hints
+from repro.evaluation.script.text import Code, Identifiers, Translator
+from repro.evaluation.script.trace import Run, Trace
 from repro.language.algebra import mul
 from repro.language.printer import ATOM
 from repro.language.tree import (

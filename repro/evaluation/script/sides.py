@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 from mpmath import mp
 
 from reference import Divergent, NoRealValue
-from repro.evaluation import script_cuts as cutting
-from repro.evaluation import script_hints as hints
 from repro.evaluation.mp import evaluate
-from repro.evaluation.mp_numbers import is_exact, portable, rounded
+from repro.evaluation.mp.numbers import is_exact, portable, rounded
 from repro.evaluation.outcomes import NoValue
-from repro.evaluation.script_trace import TRACE_BUDGET, Failure, Trace
+from repro.evaluation.script import cuts as cutting
+from repro.evaluation.script import hints
+from repro.evaluation.script.trace import TRACE_BUDGET, Failure, Trace
 from repro.language.algebra import add, sub
 from repro.language.tree import (
     ONE,

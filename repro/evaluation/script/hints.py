@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from mpmath import mp
 
 from reference.axis import Axis
-from repro.evaluation.script_trace import Run, Trace
+from repro.evaluation.script.trace import Run, Trace
 from repro.language.tree import Integral, Limit, Mode, Quantile
 
 _PLAIN_DECADES = 28

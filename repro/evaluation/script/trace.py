@@ -17,9 +17,9 @@ from mpmath import mp
 
 from reference import NumericalError
 from repro.evaluation.mp import top_frame
-from repro.evaluation.mp_binders import is_costly
-from repro.evaluation.mp_evaluator import Frame, Work
-from repro.evaluation.mp_numbers import Number, rounded
+from repro.evaluation.mp.binders import is_costly
+from repro.evaluation.mp.evaluator import Frame, Work
+from repro.evaluation.mp.numbers import Number, rounded
 from repro.evaluation.outcomes import OverBudget
 from repro.language.tree import Binder, Integral, Node, Product, Ranged, Sum
 

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from repro.evaluation.mp_binders import integrand
+from repro.evaluation.mp.binders import integrand
 from repro.language.functions import WITHIN
 from repro.language.printer import ATOM, POWER, SIGNED, SUM, TERM, number_text
 from repro.language.tree import (
