@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from functools import reduce
 
 from repro.language.functions import WITHIN
 from repro.language.tree import ONE, ZERO, Bin, Binder, Call, Integral, Name, Neg, Node, Num, call, rewrite
@@ -80,7 +79,10 @@ def factors(tree: Node) -> list[tuple[Node, int]]:
 
 
 def total(parts: Iterable[tuple[Node, int]]) -> Node:
-    return reduce(lambda done, part: (add if part[1] > 0 else sub)(done, part[0]), parts, ZERO)  # type: ignore[arg-type]
+    result: Node = ZERO
+    for term, sign in parts:
+        result = add(result, term) if sign > 0 else sub(result, term)
+    return result
 
 
 def product(parts: Iterable[tuple[Node, int]]) -> Node:

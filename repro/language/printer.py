@@ -79,7 +79,8 @@ def text(node: Node) -> str:
         case Diff(body, var):
             names = [var]
             while isinstance(body, Diff):
-                body, names = body.body, [body.var, *names]
+                names.insert(0, body.var)
+                body = body.body
             return f"diff({text(body)}, {', '.join(names)})"
         case Sum() | Product() | Integral():
             return _ranged(node)

@@ -154,7 +154,7 @@ def _setting(
         if scope.has_sample and model is None:
             raise formula.error("a sample needs a model to be drawn from")
     assert isinstance(core, Relation)
-    if model and "x" not in ranges and any("x" in part.free for part in (core, *ranges.values())):
+    if model and "x" not in ranges and "x" in core.free.union(*(span.free for span in ranges.values())):
         ranges["x"] = replace(model.support, lo_closed=False, hi_closed=False)
     named = {node.model for tree in trees for node in walk(tree) if isinstance(node, Call) and node.model}
     scope = replace(scope, others={name: laws[name] for name in sorted(named)})

@@ -13,7 +13,7 @@ from mpmath import mp
 from reference import NoRealValue, NotConverged, exp
 
 Number: TypeAlias = Any
-mpq: Any = gmpy2.mpq  # type: ignore[attr-defined]
+mpq: Any = gmpy2.mpq
 
 ZERO, ONE = mpq(0), mpq(1)
 _EXACT_BITS = 1024
@@ -120,7 +120,7 @@ def _rational_power(base: Number, exponent: Number) -> Number | None:
     if abs(exponent) * length(base) > _EXACT_BITS or exponent.denominator > 64:
         return None
     if exponent.denominator > 1:
-        roots = [gmpy2.iroot(part, int(exponent.denominator)) for part in base.as_integer_ratio()]  # type: ignore[attr-defined]
+        roots = [gmpy2.iroot(part, int(exponent.denominator)) for part in base.as_integer_ratio()]
         if not all(is_root for _, is_root in roots):
             return None
         base = mpq(roots[0][0], roots[1][0])
