@@ -235,6 +235,8 @@ def _styled(macro: str, items: deque[Any]) -> Atoms:
 def _text(node: Any) -> Atoms:
     if not isinstance(node, latexwalker.LatexCharsNode):
         return _row(_items([node]))
+    if "^" in node.chars or "_" in node.chars:
+        raise Unreadable("it has a power or a subscript inside text")
     words = re.findall(r"[A-Za-z][A-Za-z-]+(?: +[A-Za-z]{2,})*|\S", node.chars)
     return tuple(_word(word) if len(word) > 1 else Atom(_SPELLING.get(word, word)) for word in words)
 

@@ -56,6 +56,7 @@ def test_notation_with_two_readings_raises_a_doubt(latex):
         r"\log_{10}x",
         r"\log^{-1}x",
         "n!!",
+        r"\text{a^2}",
         r"\sum_j a^j",
         r"\int x",
         r"a\pm b",
