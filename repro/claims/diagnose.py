@@ -44,6 +44,7 @@ _BUDGET = 8e5
 _NODE_COST = 7  # of expanding and compiling a candidate, by the node; thrice that in sums
 _MOST_VERIFIED = 4
 _LARGEST_FACTOR = 20  # in nodes; a larger one is another formula, not a slip
+_SHORT_FACTOR = 9
 _FRESH = 1_000_003  # added to the seed
 
 Candidate = tuple[str, str, Relation]
@@ -60,15 +61,17 @@ def diagnose(relation: Relation, trial: Trial, finding: Finding) -> tuple[Diagno
         return ()  # the formula is right wherever it converges: its range is at fault
     search = _Search(relation, trial, setting, known)
     factor = search.first_repair(search.factors())
-    if factor and not _cancels(factor[2], relation):
+    if factor and not _is_clumsy(factor[2], relation):
         found: Candidate | None = factor
     else:
         found = search.first_repair(search.edited()) or factor
     return (Diagnosis(found[0], found[1], text(found[2])),) if found else ()
 
 
-def _cancels(repair: Relation, printed: Relation) -> bool:
-    """Whether the lost factor undoes a printed one, in which case an edit says it better."""
+def _is_clumsy(repair: Relation, printed: Relation) -> bool:
+    """Whether the lost factor is long or undoes a printed one, in which case an edit may say it better."""
+    if repair.count > printed.count + _SHORT_FACTOR:
+        return True
     parts = set(factors(repair.right))
     return any((part, -exponent) in parts for part, exponent in factors(printed.right))
 
