@@ -38,7 +38,7 @@ def _say(*parts: str | tuple[str, str], indent: int = 0) -> None:
 def _tally(checks: Iterable[Check]) -> str:
     counts = Counter(check.verdict for check in checks)
     parts = [f"{counts[verdict]} {verdict}" for verdict in Verdict if counts[verdict]]
-    return f"{counts.total()} checks" + (f": {', '.join(parts)}" if parts else "")
+    return f"{counts.total()} check{'s' * (counts.total() != 1)}" + (f": {', '.join(parts)}" if parts else "")
 
 
 def _entry(check: Check, surprise: str = "", note: str = "") -> None:
