@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import threading
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
@@ -14,14 +15,18 @@ from repro.checks import Check
 from repro.errors import InputError
 
 Result = tuple[int, list[Check], bool]  # the unit's index, its checks, and whether they may be kept
+# Arb and mpmath keep one precision for the whole process, and a Dask worker may have several threads.
+_ONE_AT_A_TIME = threading.RLock()
 _ISOLATED = 8  # after a worker dies, so many units are run one by one to find which killed it
 
 
 def attempt(index: int, unit: Unit) -> Result:
     """One unit that breaks never stops the others. Set REPRO_DEBUG to see the traceback instead."""
     try:
+        with _ONE_AT_A_TIME:
+            checks = unit.run()
         # Through JSON, so that a fresh result is the same as a cached one.
-        return index, [Check.from_dict(json.loads(json.dumps(check.to_dict()))) for check in unit.run()], True
+        return index, [Check.from_dict(json.loads(json.dumps(check.to_dict()))) for check in checks], True
     except Exception as error:
         if os.environ.get("REPRO_DEBUG"):
             raise

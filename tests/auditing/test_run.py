@@ -1,10 +1,12 @@
 import os
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 import repro
 from repro.auditing import cache, workers
 from repro.auditing.units import Unit, illegible
+from repro.paper.load import load
 
 CLAIMS = {
     "h": "hazard(x) = a/(b - x)",
@@ -84,6 +86,13 @@ def test_a_unit_that_raises_or_kills_its_worker_stops_no_other():
     assert found[0] == found[3] == (illegible("sound", "a blot").message, True)
     assert "worker process died" in found[1][0] and "ValueError" in found[2][0]
     assert not found[1][1] and not found[2][1]
+
+
+def test_threads_do_not_disturb_each_other(write_paper):
+    folder = load(write_paper(CLAIMS))
+    with ThreadPoolExecutor(3) as pool:
+        results = list(pool.map(lambda _: repro.audit(folder, only="e", cache=False).checks, range(3)))
+    assert results == [repro.audit(folder, only="e", cache=False).checks] * 3
 
 
 def test_on_a_dask_cluster(write_paper, command):
