@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import gc
 import json
 import os
 import threading
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from repro.auditing.units import Unit
@@ -20,10 +21,21 @@ _ONE_AT_A_TIME = threading.RLock()
 _ISOLATED = 8  # after a worker dies, so many units are run one by one to find which killed it
 
 
+@contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    """A check makes millions of short-lived values and few cycles; collecting them took a tenth of its time."""
+    before = gc.get_threshold()
+    gc.set_threshold(50_000, 20, 20)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*before)
+
+
 def attempt(index: int, unit: Unit) -> Result:
     """One unit that breaks never stops the others. Set REPRO_DEBUG to see the traceback instead."""
     try:
-        with _ONE_AT_A_TIME:
+        with _ONE_AT_A_TIME, _collecting_seldom():
             checks = unit.run()
         # Through JSON, so that a fresh result is the same as a cached one.
         return index, [Check.from_dict(json.loads(json.dumps(check.to_dict()))) for check in checks], True

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
 from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
@@ -14,14 +13,14 @@ from repro.evaluation.arb import machine
 from repro.evaluation.arb.machine import Machine
 from repro.evaluation.arb.numbers import fraction, size
 from repro.evaluation.outcomes import NoValue
+from repro.evaluation.recent import Recent
 from repro.language.algebra import stable
 from repro.language.calculus import derivative
 from repro.language.tree import Node, OverSample, call
 
 MLE_SAMPLE = 30
 _BUDGET = 6e5
-_FITS: dict[Hashable, tuple[Point | None, float]] = {}
-_MOST_FITS = 500
+_FITS: Recent[tuple[Point | None, float]] = Recent(500)
 
 
 @lru_cache(maxsize=64)
@@ -51,8 +50,6 @@ def at_maximum(point: Point) -> tuple[Point | None, float]:
         point.sample,
     )
     if label not in _FITS:
-        if len(_FITS) > _MOST_FITS:
-            _FITS.clear()
         _FITS[label] = _fitted(point, names)
     found, work = _FITS[label]
     return found and replace(found, setting=setting, estimates=names), work

@@ -64,7 +64,7 @@ class _Search:
         self.bad = [
             o.point for o in sorted([self.witness, *inner], key=oddness) if o.kind.failed and not o.point.end
         ]
-        self.allowance = 2e4 + 4 * sorted(o.work for o in inner)[len(inner) // 2]
+        self.usual_work = sorted(o.work for o in inner)[len(inner) // 2]
         ranges = self.witness.point.setting.ranges
         names = [
             n
@@ -82,7 +82,7 @@ class _Search:
         moved = point.moved({name: value})
         if moved is None or self.work > _BUDGET:
             return None
-        outcome = self.trial.once(moved, SLOW, self.allowance)
+        outcome = self.trial.once(moved, SLOW, 2e4 + 4 * self.usual_work)
         self.work += outcome.work + 200
         return None if outcome.kind is Kind.UNDECIDED or outcome.void else outcome.kind is Kind.AGREE
 

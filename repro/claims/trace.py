@@ -10,15 +10,11 @@ from repro.claims.describe import value_text
 from repro.evaluation.arb import machine
 from repro.evaluation.arb.numbers import Value, decimal, exact, size
 from repro.evaluation.outcomes import Diverges, NoValue
-from repro.language.tree import INF, Bin, Name, Node, Sum, walk
+from repro.language.tree import INF, Bin, Name, Node, Sum, has_series
 
 _BUDGET = 1.2e5
 _COUNTS = (*range(1, 13), 14, 16, 20, 24, 32, 48, 64, 96, 128, 256, 512, 1024, 4096)
 _LAST = "#last"
-
-
-def _is_series(node: Node) -> bool:
-    return isinstance(node, Sum) and node.hi is INF
 
 
 def _truncated(tree: Node, inner: bool) -> Node:
@@ -35,7 +31,7 @@ def series_trace(outcome: Outcome) -> dict[str, Any] | None:
     """None for a claim with no series. The terms are counted against the series' own limit."""
     core, point = outcome.point.setting.core, outcome.point
     sides = ((core.right, outcome.right, outcome.left), (core.left, outcome.left, outcome.right))
-    found = next((side for side in sides if any(map(_is_series, walk(side[0])))), None)
+    found = next((side for side in sides if has_series(side[0])), None)
     if found is None:
         return None
     tree, limit, reference = found

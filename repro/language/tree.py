@@ -18,6 +18,12 @@ from weakref import WeakValueDictionary
 from repro.language import limits as limits
 
 _INTERNED: WeakValueDictionary[tuple[Any, ...], Node] = WeakValueDictionary()
+_NOTHING: frozenset[Any] = frozenset()
+
+
+def _joined(a: frozenset[Any], b: frozenset[Any]) -> frozenset[Any]:
+    """One of the two where possible, so that most nodes share their sets with a child."""
+    return b if a <= b else a if b <= a else a | b
 
 
 @dataclass_transform(frozen_default=True, eq_default=False)
@@ -27,15 +33,16 @@ class _Interning(type):
         dataclass(frozen=True, eq=False)(cls)  # type: ignore[arg-type]
 
     def __call__(cls, *fields: Any, **named: Any) -> Any:
-        if not named and (known := _INTERNED.get((cls, *fields))) is not None:
-            return known
-        node = super().__call__(*fields, **named)
-        vars(node)["_fields"] = tuple([getattr(node, name) for name in node.__match_args__])
-        key = (cls, *node.fields())
-        if (known := _INTERNED.get(key)) is not None:
-            return known
-        node.measure()
-        _INTERNED[key] = node
+        names = cls.__match_args__  # type: ignore[attr-defined]
+        if named or len(fields) != len(names):  # the dataclass fills in the defaults, or complains
+            filled = super().__call__(*fields, **named)
+            fields = tuple([getattr(filled, name) for name in names])
+        key = (cls, *fields)
+        if (node := _INTERNED.get(key)) is None:
+            node = object.__new__(cls)  # type: ignore[arg-type]
+            vars(node).update(zip(names, fields, strict=True), _fields=fields)
+            node.measure()
+            _INTERNED[key] = node
         return node
 
 
@@ -60,20 +67,25 @@ class Node(metaclass=_Interning):
         return tuple([value for value in self._fields if isinstance(value, Node)])
 
     def with_children(self, *children: Node) -> Self:
+        if children == self._children:
+            return self
         fresh = iter(children)
-        return type(self)(*(next(fresh) if isinstance(value, Node) else value for value in self.fields()))
+        return type(self)(*[next(fresh) if isinstance(value, Node) else value for value in self._fields])
 
     def free_names(self) -> frozenset[str]:
-        return frozenset().union(*(child.free for child in self.children()))
+        names = _NOTHING
+        for child in self._children:
+            names = _joined(names, child.free)
+        return names
 
     def measure(self) -> None:
-        children = vars(self)["_children"] = self.find_children()
-        vars(self).update(
-            free=self.free_names(),
-            kinds=frozenset({type(self)}).union(*(child.kinds for child in children)),
-            depth=1 + max((child.depth for child in children), default=0),
-            count=1 + sum(child.count for child in children),
-        )
+        own = vars(self)
+        children = own["_children"] = self.find_children()
+        kinds, depth, count = _NOTHING, 0, 1
+        for child in children:
+            kinds, depth, count = _joined(kinds, child.kinds), max(depth, child.depth), count + child.count
+        own["kinds"] = kinds if type(self) in kinds else kinds | {type(self)}
+        own["free"], own["depth"], own["count"] = self.free_names(), depth + 1, count
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), self.fields()
@@ -109,6 +121,12 @@ class Bin(Node):
     left: Node
     right: Node
 
+    def find_children(self) -> tuple[Node, ...]:
+        return self._fields[1:]
+
+    def with_children(self, *children: Node) -> Self:
+        return self if children == self._children else type(self)(self.op, *children)
+
 
 class Call(Node):
     """`model.name(args, keywords)`. Only surface trees have a model or keywords."""
@@ -122,6 +140,8 @@ class Call(Node):
         return self.args + tuple(value for _, value in self.keywords)
 
     def with_children(self, *children: Node) -> Self:
+        if not self.keywords:
+            return type(self)(self.name, children, (), self.model)
         count = len(self.args)
         keywords = tuple(zip((key for key, _ in self.keywords), children[count:], strict=True))
         return type(self)(self.name, children[:count], keywords, self.model)
@@ -217,7 +237,7 @@ def num(value: int | Fraction) -> Num:
 
 
 def call(name: str, *args: Node) -> Call:
-    return Call(name, args)
+    return Call(name, args, (), None)
 
 
 ZERO, ONE, TWO = num(0), num(1), num(2)
@@ -234,6 +254,10 @@ def walk(tree: Node) -> Iterator[Node]:
             seen.add(node)
             yield node
             stack.extend(reversed(node.children()))
+
+
+def has_series(tree: Node) -> bool:
+    return Sum in tree.kinds and any(isinstance(node, Sum) and node.hi is INF for node in walk(tree))
 
 
 def rewrite(tree: Node, rule: Callable[[Node], Node]) -> Node:

@@ -91,6 +91,14 @@ class Axis:
         step, step_size = length * odds / whole, length_size - abs(rough) * _LOG2_E
         return self.lo.moved(step, step_size) if rough < 0 else self.hi.moved(-step, step_size), step / whole
 
+    def over(self, places: list[arb]) -> tuple[list[arb], list[arb]]:
+        """`at` for each of the places."""
+        if self.hi.infinite and self.lo.size == -math.inf:
+            steps = list(map(arb.exp, places))
+            return list(map(arb.mid, steps)), steps
+        pairs = list(map(self.at, places))
+        return [y for y, _ in pairs], [slope for _, slope in pairs]
+
     def blurred_ends(self) -> list[tuple[arb, float]]:
         """A point just inside each end that is known only roughly, with log2 of that end's radius."""
         ends = [(end, side) for end, side in ((self.lo, 1), (self.hi, -1)) if end.blurred]

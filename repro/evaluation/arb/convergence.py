@@ -8,7 +8,7 @@ from enum import Enum, auto
 
 from flint import arb_mat, ctx, fmpq
 
-from repro.evaluation.arb.machine import Function
+from repro.evaluation.arb.machine import Function, SeriesWork
 from repro.evaluation.arb.numbers import accuracy, sign, size
 from repro.evaluation.arb.terms import Term
 from repro.evaluation.outcomes import Diverges, Imprecise, NoValue, Undefined
@@ -43,7 +43,7 @@ def far_trend(term: Term) -> Trend:
         return Trend.UNKNOWN
     before, machine.estimated = machine.estimated, False
     try:
-        with machine.allowance(math.inf if term.plain else 3_000):
+        with machine.allowance(math.inf if term.plain else 3_000), machine.treating_series(SeriesWork.REFUSE):
             found = _trend_at(term, _FAR_BITS)
             slow = found is Trend.POWER or isinstance(found, str)
             if slow and (bits := _FAR_BITS + 4 * math.ceil(term.extremity())) > 300:

@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from flint import acb, arb, ctx, fmpq, fmpz
 
-from repro.evaluation.arb.numbers import NAN, Value, key, sign, whole
+from repro.evaluation.arb.numbers import NAN, ZERO_BALL, Value, key, sign, whole
+from repro.evaluation.recent import Recent
 
 _EXACT_BITS = 1_500  # the largest power, factorial or binomial that is kept exact
 _MOST_ORDER = 2**17  # special functions of a higher order can take Arb minutes
 _SPECIAL_PRECISION = 4_500
 _SMALL = arb(2) ** -10
-_RECENT: dict[Hashable, Value] = {}
-_MOST_RECENT = 30_000
+_RECENT: Recent[Value] = Recent(30_000)
 
 
 def divide(a: Value, b: Value) -> Value:
@@ -23,7 +23,7 @@ def divide(a: Value, b: Value) -> Value:
 
 
 def power(base: Value, exponent: Value) -> Value:
-    if type(base) is arb and base > 0:
+    if type(base) is arb and base > ZERO_BALL:
         return base**exponent
     n = whole(exponent)
     if n is None:
@@ -76,6 +76,8 @@ def binomial(n: Value, k: Value) -> Value:
             return fmpq(0 if bottom > top else fmpz.bin_uiui(top, bottom))
         if bottom < 24 or (type(n) is arb and bottom < 2000 and n.contains_integer()):
             return arb(n).bin(bottom)
+        if bottom < 200 and (value := arb(n).bin(bottom)).rel_accuracy_bits() > ctx.prec - 32:
+            return value  # several times as quick as the gamma functions, when it does not cancel
     return gamma(n + 1) * rgamma(k + 1) * rgamma(n - k + 1)
 
 
@@ -152,7 +154,7 @@ def _fractional(z: Value) -> bool:
 class Function:
     """`outside` is true only of arguments that certainly have no real value. `cost` is in units of work.
 
-    `on_ball` is a quicker way for one argument that is known to be a ball; `keeps_exact` says that the
+    `on_ball` is the same function of one argument that is known to be a ball; `keeps_exact` says that the
     result may be rational. `orders` are the arguments whose size sets the time that Arb takes.
     """
 
@@ -167,8 +169,6 @@ class Function:
         """Recent values are kept, as a double series asks for each incomplete gamma several times."""
         label = (self.compute, ctx.prec, *map(key, args))
         if (value := _RECENT.get(label)) is None:
-            if len(_RECENT) > _MOST_RECENT:
-                _RECENT.clear()
             value = _RECENT[label] = self.compute(*args) if self.is_in_reach(args) else NAN
         return value
 

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import bisect
 import math
+import operator
 from contextlib import suppress
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from flint import arb, ctx
 
@@ -190,14 +191,12 @@ class _Running:
         if not index:
             return None
         start, value = self.known[index - 1]
-        goal, f = self.f.machine.goal, self.f
+        goal, f = self.f.machine.goal, self.f.each
         lo, hi = (start, self.place) if self.side > 0 else (-self.place, -start)
-        if size(hi - lo) > min(size(lo), size(hi)) - 1 and sign(lo) == sign(
-            hi
-        ):  # far apart in ratio: go by log y
-            direction = sign(lo)
+        far_apart = size(hi - lo) > min(size(lo), size(hi)) - 1 and sign(lo) == sign(hi)
+        if far_apart:
+            f = partial(self.in_logs, sign(lo))
             lo, hi = sorted((abs(lo).log(), abs(hi).log()))
-            f = lambda s: self.f((direction * s.exp()).mid()) * s.exp()  # type: ignore[assignment]  # noqa: E731
         count = 2 * math.ceil(goal / 24)
         try:
             fine = gauss_rule(f, lo, hi, count)
@@ -213,6 +212,10 @@ class _Running:
         except NoValue:
             pass
         return None
+
+    def in_logs(self, direction: int, places: list[arb]) -> list[arb]:
+        slopes = list(map(arb.exp, places))
+        return list(map(operator.mul, self.f.each([(direction * slope).mid() for slope in slopes]), slopes))
 
     def remember(self, value: arb) -> None:
         bisect.insort(self.known, (self.place, value), key=lambda entry: entry[0])

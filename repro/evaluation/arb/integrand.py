@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+import operator
 from collections import OrderedDict
 from collections.abc import Hashable
+from contextlib import nullcontext, suppress
 from functools import lru_cache
 from typing import Any
 
@@ -12,7 +14,7 @@ from flint import arb, ctx
 
 from repro.evaluation.arb.axis import Axis
 from repro.evaluation.arb.machine import Function, Machine
-from repro.evaluation.arb.numbers import Env, accuracy, blur, key, sign, size
+from repro.evaluation.arb.numbers import NAN, Env, accuracy, blur, key, sign, size, two_to
 from repro.evaluation.outcomes import Diverges, Imprecise, Undecided
 from repro.language.tree import Integral
 
@@ -25,13 +27,13 @@ _NODE_COST = 3.0
 # Weighted density values, shared by all the expectations at one parameter point, across claims. A hit is
 # charged like a miss, so that no verdict depends on what ran before.
 _TABLES: OrderedDict[Hashable, dict[Hashable, Any]] = OrderedDict()
-_MOST_TABLES, _MOST_NODES = 96, 3_000
+_MOST_TABLES, _MOST_ENTRIES = 96, 600
 
 
 def _table(label: Hashable) -> dict[Hashable, Any]:
     table = _TABLES.setdefault(label, {})
     _TABLES.move_to_end(label)
-    if len(table) > _MOST_NODES:
+    if len(table) > _MOST_ENTRIES:
         table.clear()
     if len(_TABLES) > _MOST_TABLES:
         _TABLES.popitem(last=False)
@@ -44,6 +46,22 @@ def _hyperbolic(t: float, width: float, bits: int) -> tuple[arb, arb]:
     return sinh * width, cosh * width
 
 
+@lru_cache(maxsize=1_000)
+def _hyperbolics(first: float, count: int, width: float, bits: int) -> tuple[list[arb], list[arb]]:
+    pairs = [_hyperbolic((2 * k + 1) * first, width, bits) for k in range(count)]
+    return [sinh for sinh, _ in pairs], [cosh for _, cosh in pairs]
+
+
+def _too_rough(values: list[arb], bits: float, floor: float) -> list[int]:
+    """The positions of the values that are right neither to `bits` nor to within 2^floor."""
+    radius = two_to(floor - 1)
+    return [
+        k
+        for k, value in enumerate(values)
+        if not (value.is_finite() and (value.rel_accuracy_bits() >= bits or value.rad() <= radius))
+    ]
+
+
 class Integrand:
     """g(s) = body(y) density(y) dy/ds."""
 
@@ -52,6 +70,7 @@ class Integrand:
         self.body = Function(machine, node.body, node.var, env, ball=True)
         self.density = Function(machine, node.density, node.var, env, ball=True) if node.density else None
         self.plain = self.body.program.plain and (self.density is None or self.density.program.plain)
+        self.columnar = all(f.program.columnar for f in (self.body, self.density) if f)
         self.most_bits = 8192 if self.plain else 256
         self.table: dict[Hashable, Any] | None = None
         self.weight_cost = _NODE_COST
@@ -75,11 +94,8 @@ class Integrand:
         shift, slope = _hyperbolic(t, width, ctx.prec) if width else (arb(0), None)
         if table is None:
             return self._weighted(shift + centre, slope)
-        work, limit, machine.limit = machine.work, machine.limit, math.inf
-        try:
+        with machine.uncharged():
             node = table[label] = self._weighted(shift + centre, slope)
-        finally:
-            machine.work, machine.limit = work, limit
         return node
 
     def _once(self, centre: float, width: float, t: float) -> arb:
@@ -95,6 +111,50 @@ class Integrand:
         except Imprecise:
             pass
         return self.machine.accurately(lambda: self._once(centre, width, t), bits, floor, self.most_bits)
+
+    def _weighted_over(self, places: list[arb]) -> tuple[list[arb], list[arb]]:
+        ys, weights = self.axis.over(places)
+        return ys, list(map(operator.mul, weights, self.density.over(ys))) if self.density else weights
+
+    def _nodes(self, centre: float, width: float, first: float, count: int) -> tuple[list[arb], list[arb]]:
+        """`_node` at so many odd multiples of `first`."""
+        machine, table = self.machine, self.table
+        machine.charge(self.weight_cost * count)
+        ys, weights = (
+            ([], []) if table is None else table.setdefault((centre, width, first, ctx.prec, None), ([], []))
+        )
+        if len(ys) < count:
+            shifts, slopes = _hyperbolics(first, count, width, ctx.prec)
+            with machine.uncharged() if table is not None else nullcontext():
+                fresh = self._weighted_over(list(map(arb(centre).__add__, shifts[len(ys) :])))
+            weights += map(operator.mul, fresh[1], slopes[len(ys) :])
+            ys += fresh[0]
+        return ys[:count], weights[:count]
+
+    def terms(
+        self, centre: float, width: float, first: float, count: int, bits: float, floor: float
+    ) -> list[arb]:
+        """`term` at so many odd multiples of `first`, computed together where they can be."""
+        values = [NAN] * count
+        if self.columnar:
+            with suppress(Imprecise):
+                ys, weights = self._nodes(centre, width, first, count)
+                values = list(map(operator.mul, weights, self.body.over(ys)))
+        for k in _too_rough(values, bits, floor):
+            values[k] = self.term(centre, width, (2 * k + 1) * first, bits, floor)
+        return values
+
+    def over(self, places: list[arb], bits: float, floor: float) -> list[arb]:
+        """`at` for each of the places."""
+        values = [NAN] * len(places)
+        if self.columnar:
+            self.machine.charge(2 * _NODE_COST * len(places))
+            with suppress(Imprecise):
+                ys, weights = self._weighted_over(places)
+                values = list(map(operator.mul, weights, self.body.over(ys)))
+        for k in _too_rough(values, bits, floor):
+            values[k] = self.at(places[k], bits, floor)
+        return values
 
     def at(self, s: arb, bits: float, floor: float) -> arb:
         def compute() -> arb:

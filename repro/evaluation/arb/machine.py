@@ -3,20 +3,31 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from enum import Enum, auto
+from itertools import repeat
 from typing import Any
 
 from flint import ctx, fmpq
 
-from repro.evaluation.arb.numbers import Env, Value, accuracy, blur, is_infinite, key
-from repro.evaluation.arb.program import MACHINE, compiled, run
+from repro.evaluation.arb.columns import run_columns
+from repro.evaluation.arb.numbers import Env, Value, accuracy, all_finite, blur, key
+from repro.evaluation.arb.program import MACHINE, VARIABLE, Program, compiled, run
 from repro.evaluation.outcomes import Diverges, Imprecise, OverBudget, Undefined
-from repro.language.tree import Node
+from repro.evaluation.recent import Recent
+from repro.language.tree import Name, Node
 
 MAX_PRECISION = 17_000
-_MOST_REMEMBERED = 60_000
 Operation = Callable[["Machine", Any, Env], Value]
+
+
+class SeriesWork(Enum):
+    """What is done with a series that has no closed form. All but `SUM` end in `Undecided` or `Diverges`."""
+
+    SUM = auto()
+    TEST = auto()  # only its divergence is of interest
+    REFUSE = auto()  # an estimate would be of no use
 
 
 class Machine:
@@ -31,25 +42,20 @@ class Machine:
         self.work, self.limit = 0.0, budget
         self.goal, self.rate = 53, 1.0
         self.estimated = False
-        self.memory: dict[Hashable, Any] = {}
+        self.series = SeriesWork.SUM
+        self.memory: Recent[Any] = Recent(60_000)
 
     def charge(self, cost: float) -> None:
         self.work += cost * self.rate
         if self.work > self.limit:
             raise OverBudget("the work budget is spent")
 
-    @contextmanager
-    def precision(self, bits: int, goal: int) -> Iterator[None]:
+    def precision(self, bits: int, goal: int) -> _Precision:
         if bits > MAX_PRECISION:
             raise Imprecise(f"it needs more than {MAX_PRECISION} bits of precision")
-        before = ctx.prec, self.goal, self.rate
-        ctx.prec, self.goal, self.rate = bits, goal, 0.85 + (bits / 400) ** 1.6
-        try:
-            yield
-        finally:
-            ctx.prec, self.goal, self.rate = before
+        return _Precision(self, bits, goal)
 
-    def sharper(self, extra: int) -> Any:
+    def sharper(self, extra: int) -> _Precision:
         """More bits for both the arithmetic and the goal."""
         return self.precision(ctx.prec + extra, self.goal + extra)
 
@@ -63,8 +69,29 @@ class Machine:
         finally:
             self.limit = before
 
+    @contextmanager
+    def uncharged(self) -> Iterator[None]:
+        """For filling a shared table, whose hits and misses are charged alike."""
+        before, self.limit = (self.work, self.limit), math.inf
+        try:
+            yield
+        finally:
+            self.work, self.limit = before
+
+    @contextmanager
+    def treating_series(self, work: SeriesWork) -> Iterator[None]:
+        before, self.series = self.series, work
+        try:
+            yield
+        finally:
+            self.series = before
+
     def value(self, tree: Node, env: Env) -> Value:
-        return Function(self, tree, None, env)(None)
+        if type(tree) is Name and type(value := env[tree.id]) is fmpq:
+            self.charge(1)
+            return value
+        program = compiled(tree)
+        return program.value(_set_up(self, program, env))
 
     def accurately(
         self, compute: Callable[[], Value], bits: float, floor: float = -math.inf, most: int = 4096
@@ -101,8 +128,6 @@ class Machine:
         """A sum, integral, root or limit. Each is remembered, so an inner one is not taken twice."""
         label = (node, ctx.prec, self.goal, *map(key, values))
         if label not in self.memory:
-            if len(self.memory) > _MOST_REMEMBERED:
-                self.memory.clear()
             before, self.estimated = self.estimated, False
             try:
                 result = self.operations[type(node)](self, node, dict(zip(names, values, strict=True)))
@@ -118,8 +143,37 @@ class Machine:
         return result
 
 
+class _Precision:
+    """A context. It is entered too often to be a generator."""
+
+    __slots__ = ("machine", "settings")
+
+    def __init__(self, machine: Machine, bits: int, goal: int) -> None:
+        self.machine, self.settings = machine, (bits, goal, 0.85 + (bits / 400) ** 1.6)
+
+    def swap(self, *_: object) -> None:
+        machine = self.machine
+        before = ctx.prec, machine.goal, machine.rate
+        ctx.prec, machine.goal, machine.rate = self.settings
+        self.settings = before
+
+    __enter__ = __exit__ = swap
+
+
+def _set_up(machine: Machine, program: Program, env: Env) -> list[Any]:
+    registers = program.registers.copy()
+    registers[MACHINE] = machine
+    for name, index in program.inputs:
+        registers[index] = env[name]
+    machine.charge(program.setup_cost)
+    run(program.setup, registers)
+    return registers
+
+
 class Function:
     """A tree as a function of one variable, the others being fixed. Calls give a value or raise."""
+
+    __slots__ = ("_ready", "env", "machine", "program")
 
     def __init__(self, machine: Machine, tree: Node, var: str | None, env: Env, ball: bool = False) -> None:
         self.machine, self.env = machine, env
@@ -127,23 +181,35 @@ class Function:
         self._ready: dict[tuple[int, int], list[Any]] = {}
 
     def _registers(self) -> list[Any]:
-        program = self.program
-        registers = program.registers.copy()
-        registers[MACHINE] = self.machine
-        for name, index in program.inputs:
-            registers[index] = self.env[name]
-        self.machine.charge(program.setup_cost)
-        run(program.setup, registers)
-        self._ready[ctx.prec, self.machine.goal] = registers
+        registers = self._ready[ctx.prec, self.machine.goal] = _set_up(self.machine, self.program, self.env)
         return registers
 
     def __call__(self, at: Value) -> Value:
         program, machine = self.program, self.machine
         registers = self._ready.get((ctx.prec, machine.goal)) or self._registers()
         machine.charge(program.loop_cost)
-        registers[1] = at
+        registers[VARIABLE] = at
         run(program.loop, registers)
-        value = registers[program.result]
-        if type(value) is fmpq or value.is_finite() or is_infinite(value):
-            return value
-        raise program.fault(registers)
+        return program.value(registers)
+
+    def over(self, places: list[Value]) -> list[Value]:
+        """The values at many places, a step at a time for all of them, which is about twice as quick.
+
+        Where a call would raise, the value here is not finite. The program must be `columnar`.
+        """
+        program, machine = self.program, self.machine
+        columns = (self._ready.get((ctx.prec, machine.goal)) or self._registers()).copy()
+        machine.charge(program.loop_cost * len(places))
+        if not program.loop and program.result != VARIABLE:
+            return [columns[program.result]] * len(places)
+        for index in program.constants:
+            columns[index] = repeat(columns[index])
+        columns[VARIABLE] = places
+        run_columns(program.loop, columns)
+        return columns[program.result]
+
+    def each(self, places: list[Value]) -> list[Value]:
+        """The same as a call at each place."""
+        if self.program.columnar and len(places) > 3 and all_finite(values := self.over(places)):
+            return values
+        return list(map(self, places))

@@ -15,16 +15,27 @@ Value: TypeAlias = Any  # fmpq | arb
 Env: TypeAlias = Mapping[str, Any]  # name -> Value, and "sample" -> tuple of them
 
 NAN = arb("nan")
+ZERO_BALL = arb(0)
 INFINITY = arb("inf")
 _VAST = 10**300
+_INDICES = [fmpq(index) for index in range(1024)]
 
 
 def exact(value: Any) -> Value:
-    if isinstance(value, tuple | list):
-        return tuple(exact(entry) for entry in value)
-    if isinstance(value, Fraction | int | float):
+    if isinstance(value, (Fraction, int, float)):
         return fmpq(*value.as_integer_ratio())
-    return value
+    return tuple(map(exact, value)) if isinstance(value, (tuple, list)) else value
+
+
+def as_ball(value: Value) -> arb:
+    """A whole number stays exact, however long it is."""
+    return arb(value.p if type(value) is fmpq and value.q == 1 else value)
+
+
+def indices(first: int, count: int) -> list[fmpq]:
+    if 0 <= first <= len(_INDICES) - count:
+        return _INDICES[first : first + count]
+    return list(map(fmpq, range(first, first + count)))
 
 
 def exact_values(values: Mapping[str, Any]) -> dict[str, Value]:
@@ -42,6 +53,10 @@ def fraction(value: Value) -> Fraction:
 def is_infinite(value: Value) -> bool:
     """Exactly plus or minus infinity, as opposed to a ball that is merely unbounded."""
     return type(value) is arb and not value.is_finite() and not value.is_nan() and value.is_exact()
+
+
+def all_finite(values: list[Value]) -> bool:
+    return all([value.is_finite() for value in values if type(value) is arb])  # noqa: C419 - a list is quicker
 
 
 def whole(value: Value) -> int | None:
@@ -62,10 +77,10 @@ def size(value: Value) -> float:
     rough = float(bound)
     if 1e-300 < rough < 1e300:
         return math.log2(rough)
-    if not bound.is_finite():
-        return math.inf
     if bound.is_zero():
         return -math.inf
+    if not bound.is_finite():
+        return math.inf
     mantissa, exponent = bound.man_exp()
     return math.log2(int(mantissa)) + max(-_VAST, min(_VAST, int(exponent)))
 
@@ -96,12 +111,12 @@ def widened(value: Value, error: float) -> arb:
 def key(value: Value) -> Hashable:
     """Stands for the value in a dictionary. Hashing the value itself is several times slower."""
     if type(value) is fmpq:
-        return int(value.p), int(value.q)
+        return value.p, value.q
     if type(value) is tuple:
         return tuple(map(key, value))
     if not value.is_finite():
         return str(value)
-    return (*map(int, value.mid().man_exp()), *map(int, value.rad().man_exp()))
+    return value.mid().man_exp(), value.rad().man_exp()
 
 
 def decimal(value: Value, digits: int = 15) -> str:

@@ -5,7 +5,9 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from functools import partial
+from itertools import chain
 
 from flint import arb, fmpq
 
@@ -16,7 +18,7 @@ from repro.evaluation.arb.integrals import integral
 from repro.evaluation.arb.machine import Function, Machine, Operation
 from repro.evaluation.arb.numbers import NAN, Env, Value, decimal, fraction, is_infinite, size, whole
 from repro.evaluation.arb.roots import mode, quantile
-from repro.evaluation.arb.separation import separated
+from repro.evaluation.arb.separation import exchanged, separated
 from repro.evaluation.arb.series import Series
 from repro.evaluation.arb.terms import Term
 from repro.evaluation.outcomes import Diverges, Imprecise, Undecided, Undefined
@@ -43,12 +45,15 @@ from repro.language.tree import (
 )
 
 _MOST_EXACT_BITS = 3_000
+_RUN = 256  # terms that are computed together
 _SHORT = 10  # so few terms are quicker added than handed to Arb
 
 
 def bounds(machine: Machine, node: Ranged, env: Env) -> tuple[int | None, int | None]:
     """The first and last index; None is infinite. A last index that is not whole is rounded down."""
     lo, hi = machine.value(node.lo, env), machine.value(node.hi, env)
+    if type(lo) is type(hi) is fmpq and lo.q == 1 and max(lo.height_bits(), hi.height_bits()) < 10:
+        return int(lo.p), int(hi.floor())
     if (is_infinite(lo) and lo > 0) or (is_infinite(hi) and hi < 0):
         return 1, 0
     too_long = Undecided(f"a sum or product is longer than the limit of {limits.MAX_TERMS:,} terms")
@@ -106,6 +111,11 @@ def summed(machine: Machine, node: Sum, env: Env) -> Value:
 
 
 def _added(machine: Machine, node: Sum, first: int, last: int | None, env: Env) -> Value:
+    if last is not None and last - first >= 6 and (turned := exchanged(node)):
+        with suppress(Undefined, Imprecise):
+            lo, hi = bounds(machine, turned, env)
+            if lo is not None and hi is not None and 2 * (hi - lo) < last - first:
+                return machine.value(turned, env)
     term = Term(machine, node.body, node.var, env)
     if term.plain and (last is None or last - first >= _SHORT):
         closed = closed_sum(machine, node.body, node.var, first, last, env)
@@ -113,7 +123,8 @@ def _added(machine: Machine, node: Sum, first: int, last: int | None, env: Env) 
             return closed
     if last is None:
         return Series(machine, term, first).sum()
-    return _fold(operator.add, (term(fmpq(index)) for index in range(first, last + 1)))
+    runs = (term.run(start, min(_RUN, last + 1 - start)) for start in range(first, last + 1, _RUN))
+    return _fold(operator.add, chain.from_iterable(runs))
 
 
 def multiplied(machine: Machine, node: Product, env: Env) -> Value:
@@ -129,7 +140,7 @@ def multiplied(machine: Machine, node: Product, env: Env) -> Value:
 
 def over_sample(machine: Machine, node: OverSample, env: Env) -> Value:
     term = Function(machine, node.body, node.var, env)
-    return _fold(operator.add if node.op == "+" else operator.mul, map(term, env[SAMPLE]))
+    return _fold(operator.add if node.op == "+" else operator.mul, term.each(list(env[SAMPLE])))
 
 
 def guarded(machine: Machine, node: Call, env: Env) -> Value:

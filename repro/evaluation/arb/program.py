@@ -12,115 +12,155 @@ from typing import Any
 
 from flint import arb, fmpq
 
-from repro.evaluation.arb.functions import FUNCTIONS, one_minus_power
-from repro.evaluation.arb.numbers import INFINITY, Value, decimal, exact, is_infinite
+from repro.evaluation.arb.columns import MANY, UNARY, Step
+from repro.evaluation.arb.functions import FUNCTIONS, Function, divide, one_minus_power, power
+from repro.evaluation.arb.numbers import INFINITY, Value, as_ball, decimal, exact, is_infinite
 from repro.evaluation.outcomes import Imprecise, NoValue, Undefined
 from repro.language.algebra import shortfall
 from repro.language.functions import WITHIN
-from repro.language.tree import ONE, Bin, Binder, Call, Const, Name, Neg, Node, Num
+from repro.language.tree import ONE, Bin, Binder, Call, Const, Name, Neg, Node, Num, Relation
 
-Step = tuple[Callable[..., Value], Any, int, int]  # function, first operand(s), second operand, result
-_UNARY, _MANY = -1, -2
 _ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul}
 _CONSTANTS = {"pi": arb.pi, "euler": arb.const_euler, "inf": lambda: INFINITY}
 _MOST_EXACT_BITS = 40_000  # a rational that could grow past this becomes a ball
 _INPUT_BITS = 64
-MACHINE = 0  # the register that holds the machine
+_CLOSED = frozenset({Num, Const, Name, Neg, Bin, Call, Relation})
+MACHINE, VARIABLE = 0, 1  # the registers that hold the machine and the loop variable
 
 
 def is_plain(tree: Node) -> bool:
     """Whether the tree is a closed form: no sum, integral, root or limit in it."""
-    return not any(issubclass(kind, Binder) for kind in tree.kinds)
+    return tree.kinds <= _CLOSED
 
 
 def run(steps: list[Step], registers: list[Any]) -> None:
     for function, a, b, result in steps:
         if b >= 0:
             registers[result] = function(registers[a], registers[b])
-        elif b == _UNARY:
+        elif b == UNARY:
             registers[result] = function(registers[a])
         else:
             registers[result] = function(*[registers[index] for index in a])
 
 
 class Program:
-    """`setup` and then `loop` leave the tree's value in register `result`."""
+    """`setup` and then `loop` leave the tree's value in register `result`.
+
+    It is `columnar` if the loop is a closed form. `constants` are the registers that the loop only reads.
+    """
 
     def __init__(self, tree: Node, var: str | None, var_is_ball: bool) -> None:
-        self.tree, self.var, self.var_is_ball = tree, var, var_is_ball
+        self.tree, self.var = tree, var
         self.registers: list[Any] = [None, None]
-        self.var_register = 1
         self.inputs: list[tuple[str, int]] = []
         self.setup: list[Step] = []
         self.loop: list[Step] = []
         self.setup_cost, self.loop_cost = 2.0, 1.5
-        self.plain = is_plain(tree)
+        self.plain, self.columnar = is_plain(tree), True
+        self.constants: set[int] = set()
         self._places: dict[Node, int] = {}
-        self._bits = {1: 0 if var_is_ball else _INPUT_BITS}  # how large each rational can be; 0 for a ball
+        self._moving = {VARIABLE}
+        self._balls: dict[int, int] = {}
+        self._bits = [0, 0 if var_is_ball else _INPUT_BITS]  # how large each rational can be; 0 for a ball
         self.result = self._place(tree)
+
+    def value(self, registers: list[Any]) -> Value:
+        value = registers[self.result]
+        if type(value) is fmpq or value.is_finite() or is_infinite(value):
+            return value
+        raise self.fault(registers)
 
     def _new(self, bits: int, content: Any = None) -> int:
         self.registers.append(content)
-        self._bits[len(self.registers) - 1] = bits
-        return len(self.registers) - 1
+        self._bits.append(bits)
+        return len(self._bits) - 1
 
-    def _emit(
-        self, node: Node, function: Callable[..., Value], operands: list[int], cost: float, bits: int
-    ) -> int:
+    def _emit(self, function: Callable[..., Value], operands: list[int], cost: float, bits: int) -> int:
         result = self._new(bits)
-        a, b = {1: lambda: (operands[0], _UNARY), 2: lambda: operands}.get(
-            len(operands), lambda: (operands, _MANY)
-        )()
-        if self.var in node.free:
-            self.loop.append((function, a, b, result))
-            self.loop_cost += cost
+        step: Step
+        if len(operands) == 2:
+            step = function, operands[0], operands[1], result
         else:
-            self.setup.append((function, a, b, result))
+            step = (
+                (function, operands[0], UNARY, result)
+                if len(operands) == 1
+                else (function, operands, MANY, result)
+            )
+        if self._moving.isdisjoint(operands):
+            self.setup.append(step)
             self.setup_cost += cost
-        return self._emit(node, arb, [result], 0.3, 0) if bits > _MOST_EXACT_BITS else result
+        else:
+            self.constants.update(index for index in operands if index not in self._moving)
+            self._moving.add(result)
+            self.loop.append(step)
+            self.loop_cost += cost
+        return self._emit(arb, [result], 0.3, 0) if bits > _MOST_EXACT_BITS else result
+
+    def _ball(self, register: int) -> int:
+        if self._bits[register] and register not in self._balls:
+            self._balls[register] = self._emit(arb if register in self._moving else as_ball, [register], 0, 0)
+        return self._balls.get(register, register)
+
+    def _matched(self, a: int, b: int) -> list[int]:
+        """A constant that meets a ball in the loop is made a ball once, and not at every turn."""
+        if a in self._moving and b not in self._moving and not self._bits[a]:
+            return [a, self._ball(b)]
+        if b in self._moving and a not in self._moving and not self._bits[b]:
+            return [self._ball(a), b]
+        return [a, b]
 
     def _place(self, node: Node) -> int:
-        if node not in self._places:
-            self._places[node] = self._compile(node)
-        return self._places[node]
+        if (place := self._places.get(node)) is None:
+            place = self._places[node] = self._compile(node)
+        return place
 
     def _compile(self, node: Node) -> int:
-        match node:
-            case Num(value):
-                return self._new(exact(value).height_bits() + 1, exact(value))
-            case Name(name) if name == self.var:
-                return self.var_register
-            case Name(name):
-                self.inputs.append((name, self._new(_INPUT_BITS)))
-                return self.inputs[-1][1]
-            case Const(name):
-                return self._emit(node, _CONSTANTS[name], [], 0.3, 0)
-        if isinstance(node, Binder) or (
-            isinstance(node, Call) and node.name == WITHIN and not is_plain(node)
-        ):
-            names = sorted(node.free)
-            operands = [MACHINE, *(self._place(Name(name)) for name in names)]
-            return self._emit(
-                node, lambda m, *values: m.operate(node, names, values), operands, 5, _INPUT_BITS
-            )
-        operands = [self._place(child) for child in node.children()]
-        sizes = [self._bits[operand] for operand in operands]
-        if isinstance(node, Neg):
-            return self._emit(node, operator.neg, operands, 0.2, sizes[0])
-        match node:
-            case Bin("-", one, Bin("^", base, exponent)) if one is ONE and (gap := shortfall(base)):
-                operands = [operands[1], self._place(gap), self._place(exponent)]
-                return self._emit(node, one_minus_power, operands, 1.5, sizes[1] and sizes[1] + 1)
-        if isinstance(node, Bin) and node.op != "^":
-            function: Callable[..., Value] = _ARITHMETIC.get(node.op) or (
-                FUNCTIONS["/"].compute if all(sizes) else operator.truediv
-            )
-            return self._emit(node, function, operands, 0.3, sum(sizes) if all(sizes) else 0)
-        entry = FUNCTIONS[_name(node)]
-        function = (
-            entry.on_ball if entry.on_ball and not sizes[0] else entry if entry.cost >= 30 else entry.compute
+        if type(node) is Bin:
+            return self._binary(node)
+        if type(node) is Name:
+            if node.id == self.var:
+                return VARIABLE
+            self.inputs.append((node.id, self._new(_INPUT_BITS)))
+            return self.inputs[-1][1]
+        if type(node) is Num:
+            value = exact(node.value)
+            return self._new(value.height_bits() + 1, value)
+        if type(node) is Neg:
+            operand = self._place(node.arg)
+            return self._emit(operator.neg, [operand], 0.2, self._bits[operand])
+        if type(node) is Const:
+            return self._emit(_CONSTANTS[node.name], [], 0.3, 0)
+        if type(node) is Call and (node.name != WITHIN or is_plain(node)):
+            return self._call(FUNCTIONS[node.name], [self._place(arg) for arg in node.args])
+        names = sorted(node.free)
+        self.columnar &= self.var not in names
+        operands = [MACHINE, *(self._place(Name(name)) for name in names)]
+        return self._emit(
+            lambda machine, *values: machine.operate(node, names, values), operands, 5, _INPUT_BITS
         )
-        return self._emit(node, function, operands, entry.cost, max(*sizes, 1500) if entry.keeps_exact else 0)
+
+    def _binary(self, node: Bin) -> int:
+        a, b = self._place(node.left), self._place(node.right)
+        first, second = self._bits[a], self._bits[b]
+        if node.op == "^":
+            return (
+                self._call(FUNCTIONS["^"], [a, b])
+                if first
+                else self._emit(power, self._matched(a, b), 1.5, 0)
+            )
+        if node.left is ONE and node.op == "-" and type(raised := node.right) is Bin and raised.op == "^":
+            if gap := shortfall(raised.left):
+                operands = [b, self._place(gap), self._place(raised.right)]
+                return self._emit(one_minus_power, operands, 1.5, second and second + 1)
+        if first and second:
+            return self._emit(_ARITHMETIC.get(node.op, divide), [a, b], 0.3, first + second)
+        return self._emit(_ARITHMETIC.get(node.op, operator.truediv), self._matched(a, b), 0.3, 0)
+
+    def _call(self, entry: Function, operands: list[int]) -> int:
+        if entry.on_ball:
+            return self._emit(entry.on_ball, [self._ball(operands[0])], entry.cost, 0)
+        bits = max(1500, *(self._bits[operand] for operand in operands)) if entry.keeps_exact else 0
+        return self._emit(entry if entry.cost >= 30 else entry.compute, operands, entry.cost, bits)
 
     def fault(self, registers: list[Any]) -> NoValue:
         """Why the result is not finite: the first step with good arguments and a bad value tells."""

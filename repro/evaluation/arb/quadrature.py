@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Callable
 from functools import lru_cache
 
@@ -38,13 +39,15 @@ def trapezoid(g: Integrand, centre: float, width: float, levels: int) -> arb | N
         step, lost = 0.5**level, -math.inf
         for side in (1, -1):
             t, last = step, scale
+            if count := int(reach[side] / step / 2):  # so many new nodes lie between those of the last level
+                terms = g.terms(centre, width, side * step, count, bits, scale - bits - 2)
+                total, last = sum(terms, total), size(terms[-1])
+                scale, t = max(scale, size(max(map(arb.abs_upper, terms)))), (2 * count + 1) * step
             while True:
                 floor = scale - bits
                 try:
                     term = g.term(centre, width, side * t, bits, floor - 2)
                 except Imprecise:
-                    if t < reach[side]:
-                        raise
                     lost = max(lost, last + 4)
                     break
                 total += term
@@ -71,13 +74,16 @@ def trapezoid(g: Integrand, centre: float, width: float, levels: int) -> arb | N
 
 
 @lru_cache(maxsize=64)
-def _legendre(count: int, bits: int) -> list[tuple[arb, arb]]:
-    return [arb.legendre_p_root(count, index, weight=True) for index in range(count)]
+def _legendre(count: int, bits: int) -> tuple[list[arb], list[arb]]:
+    pairs = [arb.legendre_p_root(count, index, weight=True) for index in range(count)]
+    return [root for root, _ in pairs], [weight for _, weight in pairs]
 
 
-def gauss_rule(f: Callable[[arb], arb], lo: arb, hi: arb, count: int) -> arb:
+def gauss_rule(f: Callable[[list[arb]], list[arb]], lo: arb, hi: arb, count: int) -> arb:
+    """`f` takes all the nodes at once."""
     middle, half = (lo + hi) / 2, (hi - lo) / 2
-    return half * sum(w * f((middle + half * x).mid()) for x, w in _legendre(count, ctx.prec))
+    roots, weights = _legendre(count, ctx.prec)
+    return half * sum(map(operator.mul, weights, f([(middle + half * x).mid() for x in roots])))
 
 
 def _peaks(g: Integrand) -> list[tuple[float, float, float]]:
@@ -103,7 +109,7 @@ def gauss(g: Integrand) -> arb:
     g.check_tails(peaks[0][0], floor)
 
     def rule(lo: float, hi: float) -> arb:
-        return gauss_rule(lambda s: g.at(s, goal + 4, floor - 8), arb(lo), arb(hi), count)
+        return gauss_rule(lambda places: g.over(places, goal + 4, floor - 8), arb(lo), arb(hi), count)
 
     def panel(lo: float, hi: float, whole: arb) -> arb:
         middle = (lo + hi) / 2

@@ -5,8 +5,9 @@ from __future__ import annotations
 from functools import lru_cache
 
 from repro.evaluation.arb.hypergeometric import elementary
-from repro.language.algebra import factors, product, terms, total
-from repro.language.tree import Bin, Call, Name, Node, Num, Sum, call
+from repro.evaluation.arb.program import is_plain
+from repro.language.algebra import factors, mul, product, terms, total
+from repro.language.tree import INF, Bin, Call, Name, Node, Num, Sum, call
 
 Factors = list[tuple[Node, int]]
 
@@ -55,3 +56,17 @@ def separated(node: Sum) -> tuple[Node, Sum]:
         [part for part in parts if (node.var in part[0].free) == wanted] for wanted in (True, False)
     )
     return product(still), Sum(product(moving), node.var, node.lo, node.hi)
+
+
+@lru_cache(maxsize=4096)
+def exchanged(node: Sum) -> Sum | None:
+    """A finite sum of closed forms that is inside this one, taken outside it if their ranges allow."""
+    parts = factors(node.body)
+    heavy = [part for part in parts if not is_plain(part[0])]
+    if len(heavy) != 1 or heavy[0][1] < 0 or not isinstance(inner := heavy[0][0], Sum):
+        return None
+    rest = product(part for part in parts if part is not heavy[0])
+    tangled = node.var in inner.lo.free | inner.hi.free or inner.var in rest.free | node.free | {node.var}
+    if tangled or inner.hi is INF or not is_plain(inner.body):
+        return None
+    return Sum(Sum(mul(rest, inner.body), node.var, node.lo, node.hi), inner.var, inner.lo, inner.hi)

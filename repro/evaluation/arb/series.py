@@ -9,7 +9,7 @@ from flint import arb, fmpq
 
 from repro.evaluation.arb.acceleration import condensed, levin, sidi
 from repro.evaluation.arb.convergence import Trend, far_trend, observed_trend, vanishes
-from repro.evaluation.arb.machine import Machine
+from repro.evaluation.arb.machine import Machine, SeriesWork
 from repro.evaluation.arb.numbers import NAN, accuracy, blur, sign, size, widened
 from repro.evaluation.arb.terms import Term
 from repro.evaluation.outcomes import Imprecise, NoValue, OverBudget, SeemsToDiverge, Undecided, Undefined
@@ -35,16 +35,20 @@ class Series:
 
     def sum(self) -> arb:
         machine = self.machine
+        if machine.series is SeriesWork.REFUSE:
+            raise Undecided("a series has no closed form")
         ends = not self.term.plain and self.term.may_end and vanishes(self.term.light)
         known = Trend.ENDS if ends else far_trend(self.term)
-        if self.term.has_series and not ends:
-            self.try_later_term()
+        if self.term.has_series:
+            self.test_inner_series()
+        if machine.series is SeriesWork.TEST:
+            raise Undecided("a series was not summed")
         machine.estimated = True
         checkpoint, strikes, best, reprieved = 16, 0, NAN, False
         most = max(_MOST_ACCELERATED, machine.goal if self.term.plain else 0)
         try:
             while len(self.terms) < _MOST_TERMS:
-                self.add_term()
+                self.add_terms(known, checkpoint)
                 if (finished := self.finished(known)) is not None:
                     return finished
                 if (count := len(self.terms)) < checkpoint:
@@ -76,11 +80,45 @@ class Series:
             raise Undecided("a series converges too slowly to be summed")
         return best
 
-    def try_later_term(self) -> None:
+    def test_inner_series(self) -> None:
         """An inner series may diverge only from some index on, after early terms that are costly to sum."""
-        work = min(_GLANCE, (self.machine.limit - self.machine.work) / 5)
-        with suppress(Undecided, Undefined, SeemsToDiverge), self.machine.allowance(work):
-            self.term(fmpq(self.start + _LATER))
+        machine = self.machine
+        for index in (self.start + _LATER, self.start):
+            work = min(_GLANCE, (machine.limit - machine.work) / 5)
+            with (
+                suppress(Undecided, Undefined, SeemsToDiverge),
+                machine.allowance(work),
+                machine.treating_series(SeriesWork.TEST),
+            ):
+                self.term(fmpq(index))
+
+    def add_terms(self, known: Trend, checkpoint: int) -> None:
+        """Up to the next look at the tail. Closed forms are computed together, so they get fewer looks."""
+        count = len(self.terms)
+        if known is Trend.ENDS:
+            return self.add_term()
+        stride = 16 + count // 4 if self.term.plain else 2 ** max(2, count.bit_length() - 5)
+        stop = min(checkpoint, count + stride - (0 if self.term.plain else count % stride))
+        if self.term.plain:
+            with suppress(Imprecise):
+                self.add_run(stop - count)
+        while len(self.terms) < stop:
+            self.add_term()
+        return None
+
+    def add_run(self, count: int) -> None:
+        """So many terms, or those before the first that needs more bits."""
+        machine = self.machine
+        with machine.sharper(self.extra):
+            values = list(map(arb, self.term.run(self.start + len(self.terms), count)))
+        bits, total = machine.goal - 4, self.total
+        for value in values:
+            if value.rel_accuracy_bits() < bits and not self.futile and blur(value) > size(total) - bits - 8:
+                break
+            self.terms.append(value)
+            total += value
+        self.heights += map(size, self.terms[len(self.heights) :])
+        self.total = total
 
     def add_term(self) -> None:
         machine, index = self.machine, fmpq(self.start + len(self.terms))
@@ -116,7 +154,7 @@ class Series:
         if known is Trend.ENDS and heights[-1] == -math.inf:
             ended = count > 2 and max(heights[-3:]) == -math.inf and (count > 80 or max(heights) > -math.inf)
             return self.total if ended and self.stays_below(-math.inf) else None
-        if count < 8 or count % 2 ** max(2, count.bit_length() - 5):
+        if count < 8 or (known is Trend.ENDS and count % 2 ** max(2, count.bit_length() - 5)):
             return None
         window = max(4, count // 8)
         recent, earlier = max(heights[-window:]), max(heights[-2 * window : -window])
@@ -236,7 +274,7 @@ class Series:
         if needed > self.fine_bits:
             self.fine, self.fine_count, self.fine_bits = [], 0, needed if self.term.plain else needed + 32
         with machine.sharper(self.extra + self.fine_bits):
-            fresh = (arb(self.term(fmpq(self.start + k))) for k in range(self.fine_count, count))
+            fresh = map(arb, self.term.run(self.start + self.fine_count, count - self.fine_count))
             self.fine += [term for term in fresh if not term.is_zero()]
             self.fine_count = count
             best = levin(machine, self.fine, skip) if regular else NAN

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 from contextlib import suppress
 from functools import lru_cache
 
@@ -9,12 +10,11 @@ from flint import arb, ctx, fmpq
 
 from repro.evaluation.arb.hypergeometric import stepping
 from repro.evaluation.arb.machine import Function, Machine
-from repro.evaluation.arb.numbers import Env, Value, is_infinite, sign, size
+from repro.evaluation.arb.numbers import ZERO_BALL, Env, Value, indices, is_infinite, sign, size
 from repro.evaluation.arb.program import is_plain
 from repro.evaluation.outcomes import Imprecise, Undefined
 from repro.language.algebra import factors, product
 from repro.language.tree import (
-    INF,
     ONE,
     SAMPLE,
     Bin,
@@ -27,12 +27,12 @@ from repro.language.tree import (
     Node,
     Quantile,
     Sum,
+    has_series,
     substitute,
     walk,
 )
 
 
-@lru_cache(maxsize=4096)
 def _by_weight(body: Node, var: str | None) -> tuple[Node, Node, bool]:
     """A quantile or a moment that the index does not change is as good as a constant."""
 
@@ -51,8 +51,10 @@ def _by_weight(body: Node, var: str | None) -> tuple[Node, Node, bool]:
 
 
 @lru_cache(maxsize=4096)
-def _has_series(tree: Node) -> bool:
-    return any(isinstance(node, Sum) and node.hi is INF for node in walk(tree))
+def _plan(body: Node, var: str | None) -> tuple[Node, Node, bool, bool, bool, tuple[Node, Node, Node] | None]:
+    light, heavy, may_end = _by_weight(body, var)
+    reaches_far = not body.kinds & {Integral, Quantile, Mode, Limit, Derivative}
+    return light, heavy, may_end, has_series(heavy), reaches_far, stepping(light, var) if var else None
 
 
 @lru_cache(maxsize=4096)
@@ -81,14 +83,11 @@ class Term:
     """
 
     def __init__(self, machine: Machine, body: Node, var: str | None, env: Env) -> None:
-        light, heavy, self.may_end = _by_weight(body, var)
+        light, heavy, self.may_end, self.has_series, self.reaches_far, parts = _plan(body, var)
         self.machine, self.body, self.env, self.var = machine, body, env, var
         self.plain = heavy is ONE
-        self.has_series = _has_series(heavy)
-        self.reaches_far = not body.kinds & {Integral, Quantile, Mode, Limit, Derivative}
         self.light = Function(machine, light, var, env)
         self.heavy = None if self.plain else Function(machine, heavy, var, env)
-        parts = stepping(light, var) if var else None
         self.steps = [Function(machine, part, var, env) for part in parts] if parts else None
         # By precision: an index, and the stepped factors there.
         self.latest: dict[int, tuple[Value, Value]] = {}
@@ -110,6 +109,42 @@ class Term:
             return self.light(index)
         self.latest[ctx.prec] = index, value
         return value * rest(index)
+
+    def run(self, first: int, count: int) -> list[Value]:
+        """The terms at so many indices in a row."""
+        places = indices(first, count)
+        if not self.plain or count < 4:
+            return list(map(self, places))
+        if self.steps is None:
+            return self.light.each(places)
+        try:
+            factors = self.stepped_run(places, *self.steps[:2])
+            if (rest := self.steps[2]).program.tree is ONE:
+                return factors
+            return list(map(operator.mul, factors, rest.each(places)))
+        except (Undefined, Imprecise):
+            self.latest.clear()
+            return list(map(self, places))
+
+    def stepped_run(self, places: list[Value], direct: Function, ratio: Function) -> list[Value]:
+        before, value = self.latest.get(ctx.prec, (None, 0))
+        if before is not None and places[0] - before == 1:
+            values, steps = [], ratio.over([before, *places[:-1]])
+        else:
+            value, *steps = direct(places[0]), *ratio.over(places[:-1])
+            values = [value]
+        for step in steps:
+            value = value * step
+            if type(value) is fmpq:
+                if not value:
+                    value = direct(places[len(values)])
+                elif value.height_bits() > 1000:
+                    value = arb(value)
+            elif not value != ZERO_BALL:  # noqa: SIM202 - `!=` on balls means disjoint
+                value = direct(places[len(values)])
+            values.append(value)
+        self.latest[ctx.prec] = places[-1], value
+        return values
 
     def extremity(self) -> float:
         """In bits, how far from ordinary the term's constants are: very small, very large or very near 1.
