@@ -8,7 +8,7 @@ import os
 import threading
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from typing import Any
 
 from repro.auditing.units import Unit
@@ -18,24 +18,15 @@ from repro.errors import InputError
 Result = tuple[int, list[Check], bool]  # the unit's index, its checks, and whether they may be kept
 # Arb and mpmath keep one precision for the whole process, and a Dask worker may have several threads.
 _ONE_AT_A_TIME = threading.RLock()
+# A check makes millions of short-lived values and few cycles: by default a tenth of its time is collection.
+_SELDOM = (50_000, 20, 20)
 _ISOLATED = 8  # after a worker dies, so many units are run one by one to find which killed it
-
-
-@contextmanager
-def _collecting_seldom() -> Iterator[None]:
-    """A check makes millions of short-lived values and few cycles; collecting them took a tenth of its time."""
-    before = gc.get_threshold()
-    gc.set_threshold(50_000, 20, 20)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*before)
 
 
 def attempt(index: int, unit: Unit) -> Result:
     """One unit that breaks never stops the others. Set REPRO_DEBUG to see the traceback instead."""
     try:
-        with _ONE_AT_A_TIME, _collecting_seldom():
+        with _ONE_AT_A_TIME:
             checks = unit.run()
         # Through JSON, so that a fresh result is the same as a cached one.
         return index, [Check.from_dict(json.loads(json.dumps(check.to_dict()))) for check in checks], True
@@ -54,8 +45,22 @@ def results(units: Sequence[Unit], jobs: int, scheduler: str | None = None) -> I
     if scheduler:
         return _on_cluster(units, scheduler)
     if jobs == 1 or len(units) < 2:
-        return (attempt(index, unit) for index, unit in enumerate(units))
+        return _in_this_process(units)
     return _in_processes(units, min(jobs, len(units)))
+
+
+def _in_this_process(units: Sequence[Unit]) -> Iterator[Result]:
+    before = gc.get_threshold()
+    gc.set_threshold(*_SELDOM)
+    try:
+        yield from (attempt(index, unit) for index, unit in enumerate(units))
+    finally:
+        gc.set_threshold(*before)
+
+
+def _in_worker(index: int, unit: Unit) -> Result:
+    gc.set_threshold(*_SELDOM)
+    return attempt(index, unit)
 
 
 def _by_weight(units: Sequence[Unit]) -> dict[int, Unit]:
@@ -65,7 +70,7 @@ def _by_weight(units: Sequence[Unit]) -> dict[int, Unit]:
 def _parallel(pending: dict[int, Unit], chosen: list[int], **options: Any) -> Iterator[Result]:
     from joblib import Parallel, delayed
 
-    calls = [delayed(attempt)(index, pending[index]) for index in chosen]
+    calls = [delayed(_in_worker)(index, pending[index]) for index in chosen]
     for result in Parallel(return_as="generator_unordered", batch_size=1, **options)(calls):
         del pending[result[0]]
         yield result

@@ -48,50 +48,49 @@ EXTREME = Spread(0.01, 120.0, 0.001, 1e-12)
 
 def rounded(value: Fraction | float, digits: int, generic: bool = False) -> Fraction:
     """To so many significant digits. A generic number ends in 1, 3, 7 or 9, and so is no simple fraction."""
-    value = Fraction(value)
-    if not value:
-        return value
-    exponent = math.floor(math.log10(abs(value.numerator)) - math.log10(value.denominator))
-    unit = Fraction(10) ** (exponent - digits + 1)
-    count = round(value / unit)
+    above, below = value.as_integer_ratio()  # whole numbers are several times as quick as fractions
+    if not above:
+        return Fraction(0)
+    exponent = math.floor(math.log10(abs(above)) - math.log10(below)) - digits + 1
+    up, down = (10**exponent, 1) if exponent > 0 else (1, 10**-exponent)
+    count = round(Fraction(above * down, below * up))
     if generic:
         count += (1, 0, 1, 0, -1, 2, 1, 0, 1, 0)[count % 10]
-    return count * unit
+    return Fraction(count * up, down)
 
 
 def near_ends(value: Fraction, lo: Bound, hi: Bound, digits: int, generic: bool = False) -> Fraction:
     """Round as coarsely as leaves `digits` to the distance from the nearer end."""
-    distance = min(abs(value - end) for end in (Fraction(0), lo, hi) if isinstance(end, Fraction))
-    if not distance:
-        return value
-    ratio = abs(value) / distance
-    more = math.floor(math.log10(ratio.numerator) - math.log10(ratio.denominator) + 0.3)
-    return rounded(value, digits + more, generic)
+    if distances := [abs(value - end) for end in (lo, hi) if type(end) is Fraction and end]:
+        if not (distance := min(abs(value), *distances)):
+            return value
+        ratio = abs(value) / distance
+        digits += math.floor(math.log10(ratio.numerator) - math.log10(ratio.denominator) + 0.3)
+    return rounded(value, digits, generic)
 
 
+@lru_cache(maxsize=20_000)
 def in_interval(lo: Bound, hi: Bound, share: float, spread: Spread, tails: bool = False) -> Fraction:
-    reach = min((abs(end) for end in (lo, hi) if isinstance(end, Fraction)), default=Fraction(0))
+    reach = min((abs(end) for end in (lo, hi) if type(end) is Fraction), default=0)
 
     def distance(part: float) -> Fraction:
         """From a vast end, a step of ordinary size would be no step at all."""
-        return max(Fraction(1), reach / 50) * Fraction(spread.near * (spread.far / spread.near) ** part)
+        step = Fraction(spread.near * (spread.far / spread.near) ** part)
+        return step * reach / 50 if reach > 50 else step
 
-    if lo == -math.inf and hi == math.inf:
+    if type(lo) is not Fraction and type(hi) is not Fraction:
         value = distance(abs(2 * share - 1) * 0.85) * (1 if share > 0.5 else -1)
-    elif hi == math.inf:
+    elif type(hi) is not Fraction:
         value = Fraction(lo) + distance(share)
-    elif lo == -math.inf:
-        value = Fraction(hi) - distance(1 - share)
+    elif type(lo) is not Fraction:
+        value = hi - distance(1 - share)
     elif hi - lo > 4 * spread.far and lo >= 0 and share < 0.6:
-        value = Fraction(lo) + distance(share / 0.6)
+        value = lo + distance(share / 0.6)
     else:
         part = spread.level(share) if tails else spread.margin + (1 - 2 * spread.margin) * share
-        value = Fraction(lo) + Fraction(hi - lo) * Fraction(part)
-    if (
-        abs(abs(value) - 1) < Fraction(1, 20)
-        and lo < value * Fraction(9, 10) < hi
-        and lo < value * Fraction(11, 10) < hi
-    ):
+        value = lo + (hi - lo) * Fraction(part)
+    near_one = 19 * value.denominator < 20 * abs(value.numerator) < 21 * value.denominator
+    if near_one and all(lo < value * Fraction(tenths, 10) < hi for tenths in (9, 11)):
         value *= Fraction(11 if abs(value) > 1 else 9, 10)
     return near_ends(value, lo, hi, 3, generic=True)
 

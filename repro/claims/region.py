@@ -105,6 +105,8 @@ class _Search:
                 if not good & bad:
                     return f"holds for {name} = {', '.join(map(str, sorted(good)))}", [name]
                 continue
+            if 2 * len(self.outcomes) < ENOUGH:
+                continue  # the survey could decide so few points that a bisection would not get far
             brackets = [b for point in self.bad[:5] if (b := self.bracket(point, name, side))][:3]
             if brackets and (
                 found := self.exact_rule(name, side, brackets)

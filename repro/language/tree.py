@@ -40,7 +40,7 @@ class _Interning(type):
         key = (cls, *fields)
         if (node := _INTERNED.get(key)) is None:
             node = object.__new__(cls)  # type: ignore[arg-type]
-            vars(node).update(zip(names, fields, strict=True), _fields=fields)
+            node.__dict__.update(zip(names, fields, strict=True), _fields=fields)
             node.measure()
             _INTERNED[key] = node
         return node

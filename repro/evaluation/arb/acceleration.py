@@ -54,23 +54,28 @@ def sidi(machine: Machine, terms: Sequence[arb], skip: int, depth: int) -> arb:
     for _ in range(depth - 1):
         differences.append([b - a for a, b in zip(differences[-1], differences[-1][1:], strict=False)])
 
+    def equation(k: int, order: int) -> list[arb]:
+        """The unknowns of a lower order come first, so each transform takes the start of the same rows."""
+        inverse = 1 / arb(k + 1)
+        row = [arb(1), *(differences[d][k] * (k + 1) ** (d + 1) for d in range(depth))]
+        for _ in range(order - 1):
+            row += map(inverse.__mul__, row[-depth:])
+        return row
+
     def transform(count: int) -> arb:
-        order = (count - depth) // depth
-        indices = range(skip, skip + depth * order + 1)
-        machine.charge(len(indices) ** 3 / 25 + len(indices) ** 2)
-        rows = []
-        for k in indices:
-            powers = [arb(k + 1) ** (depth - i) for i in range(order + depth)]
-            scaled = [
-                differences[d][k] * powers[depth - d - 1 + i] for d in range(depth) for i in range(order)
-            ]
-            rows.append([arb(1), *scaled])
+        unknowns = depth * ((count - depth) // depth) + 1
+        machine.charge(unknowns**3 / 25 + unknowns**2)
+        matrix = arb_mat([row[:unknowns] for row in rows[:unknowns]])
         try:
-            return arb_mat(rows).solve(arb_mat([[sums[k]] for k in indices]), algorithm="approx")[0, 0].mid()
+            return matrix.solve(arb_mat(unknowns, 1, sums[skip : skip + unknowns]), algorithm="approx")[
+                0, 0
+            ].mid()
         except ZeroDivisionError:
             return NAN
 
     with machine.precision(ctx.prec + 4 * len(terms), machine.goal):
+        highest = (len(terms) - skip - depth) // depth
+        rows = [equation(k, highest) for k in range(skip, skip + depth * highest + 1)]
         return _by_orders(transform, len(terms) - skip)
 
 

@@ -7,7 +7,9 @@ becomes an exponential in s. The points y are exact, with as many bits as it tak
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Hashable
+from itertools import groupby
 
 from flint import arb, ctx, fmpq
 
@@ -18,6 +20,7 @@ from repro.evaluation.outcomes import Imprecise
 from repro.language.tree import ZERO, Node
 
 _CLOSEST_BITS = 8_000
+_ONE = arb(1)
 _LOG2_E = math.log2(math.e)
 
 
@@ -32,19 +35,28 @@ class End:
         self.blurred = not self.exact and not is_plain(tree)
         self.size = -math.inf if self.infinite else size(self.value)
 
-    def moved(self, step: arb, step_size: float) -> arb:
-        if self.size == -math.inf:
-            return step.mid()
+    def _more_bits(self, step_size: float) -> int:
+        """How many further bits it takes to keep the digits of a step beside the end."""
         extra = self.size - step_size
         if extra > _CLOSEST_BITS:
             raise Imprecise("the integrand matters too close to an end of its range")
+        return 0 if extra < 8 and (self.exact or self.blurred) else 64 * math.ceil(max(extra, 1) / 64)
+
+    def moved(self, step: arb, step_size: float) -> arb:
+        return step.mid() if self.size == -math.inf else self.moved_by([step], [step_size])[0]
+
+    def moved_by(self, steps: list[arb], sizes: list[float]) -> list[arb]:
+        """The points at these steps from the end. `sizes` are the steps' log2."""
+        if self.size == -math.inf:
+            return list(map(arb.mid, steps))
         if self.blurred:  # start from the inner edge of the ball
-            step += self.value.rad() if step > 0 else -self.value.rad()
-        if extra < 8 and (self.exact or self.blurred):
-            return (step + (self.value.mid() if self.blurred else self.value)).mid()
-        with self.machine.precision(ctx.prec + 64 * math.ceil(max(extra, 1) / 64), self.machine.goal):
-            end = self.value if self.exact else self.value.mid() if self.blurred else self.refined()
-            return (step + end).mid()
+            steps = [step + (self.value.rad() if step > 0 else -self.value.rad()) for step in steps]
+        points: list[arb] = []
+        for more, alike in groupby(map(self._more_bits, sizes)):
+            with self.machine.precision(ctx.prec + more, self.machine.goal):
+                end = self.value if self.exact else self.value.mid() if self.blurred else self.refined()
+                points += [(step + end).mid() for step in steps[len(points) : len(points) + len(list(alike))]]
+        return points
 
     def refined(self) -> Value:
         return self.machine.value(self.tree, self.env)
@@ -93,11 +105,25 @@ class Axis:
 
     def over(self, places: list[arb]) -> tuple[list[arb], list[arb]]:
         """`at` for each of the places."""
-        if self.hi.infinite and self.lo.size == -math.inf:
+        if self.lo.infinite:
+            pairs = list(map(self.at, places))
+            return [y for y, _ in pairs], [slope for _, slope in pairs]
+        if self.hi.infinite:
             steps = list(map(arb.exp, places))
-            return list(map(arb.mid, steps)), steps
-        pairs = list(map(self.at, places))
-        return [y for y, _ in pairs], [slope for _, slope in pairs]
+            return self.lo.moved_by(steps, [float(s) * _LOG2_E for s in places]), steps
+        length, length_size = self._length()
+        points: list[arb] = []
+        slopes: list[arb] = []
+        for below, alike in groupby(places, key=lambda s: float(s) < 0):
+            exponents = [s if below else -s for s in alike]
+            odds = list(map(arb.exp, exponents))
+            wholes = list(map(_ONE.__add__, odds))
+            steps = list(map(operator.truediv, map(length.__mul__, odds), wholes))
+            sizes = [length_size + float(s) * _LOG2_E for s in exponents]
+            end, inwards = (self.lo, steps) if below else (self.hi, [-step for step in steps])
+            points += end.moved_by(inwards, sizes)
+            slopes += map(operator.truediv, steps, wholes)
+        return points, slopes
 
     def blurred_ends(self) -> list[tuple[arb, float]]:
         """A point just inside each end that is known only roughly, with log2 of that end's radius."""

@@ -127,8 +127,8 @@ class Integrand:
             shifts, slopes = _hyperbolics(first, count, width, ctx.prec)
             with machine.uncharged() if table is not None else nullcontext():
                 fresh = self._weighted_over(list(map(arb(centre).__add__, shifts[len(ys) :])))
-            weights += map(operator.mul, fresh[1], slopes[len(ys) :])
-            ys += fresh[0]
+            weights.extend(map(operator.mul, fresh[1], slopes[len(ys) :]))
+            ys.extend(fresh[0])
         return ys[:count], weights[:count]
 
     def terms(

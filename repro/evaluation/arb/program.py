@@ -148,10 +148,10 @@ class Program:
                 if first
                 else self._emit(power, self._matched(a, b), 1.5, 0)
             )
-        if node.left is ONE and node.op == "-" and type(raised := node.right) is Bin and raised.op == "^":
-            if gap := shortfall(raised.left):
-                operands = [b, self._place(gap), self._place(raised.right)]
-                return self._emit(one_minus_power, operands, 1.5, second and second + 1)
+        raised = node.right if node.left is ONE and node.op == "-" else None
+        if type(raised) is Bin and raised.op == "^" and (gap := shortfall(raised.left)):
+            operands = [b, self._place(gap), self._place(raised.right)]
+            return self._emit(one_minus_power, operands, 1.5, second and second + 1)
         if first and second:
             return self._emit(_ARITHMETIC.get(node.op, divide), [a, b], 0.3, first + second)
         return self._emit(_ARITHMETIC.get(node.op, operator.truediv), self._matched(a, b), 0.3, 0)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from functools import lru_cache
 
 from flint import arb
@@ -11,11 +12,14 @@ from repro.evaluation.arb.axis import Axis, End, axes
 from repro.evaluation.arb.integrand import OFFSET
 from repro.evaluation.arb.machine import Function, Machine
 from repro.evaluation.arb.numbers import Env, Value, accuracy, blur, decimal, sign, size, two_to, widened
+from repro.evaluation.arb.program import is_plain
 from repro.evaluation.outcomes import Imprecise, Undecided, Undefined
 from repro.language.algebra import complement, stable
 from repro.language.calculus import derivative
+from repro.language.inverse import inverse
 from repro.language.tree import ONE, Integral, Mode, Name, Node, Quantile
 
+_MASS = "#mass"
 _MODE_SCAN = [OFFSET + s for s in (-300, -80, -40, -20, *(i / 3 for i in range(-36, 37)), 20, 40, 80, 300)]
 
 
@@ -27,8 +31,13 @@ def _companions(cdf: Node, var: str, hi: Node) -> tuple[Node, Node]:
     return stable(complement(cdf)), derivative(cdf, var)
 
 
+@lru_cache(maxsize=256)
+def _inverse(tail: Node, var: str) -> Node | None:
+    return inverse(tail, var, Name(_MASS)) if is_plain(tail) else None
+
+
 def quantile(machine: Machine, node: Quantile, env: Env) -> Value:
-    """Newton's method on the log of the nearer tail, kept inside a bracket."""
+    """The nearer tail's inverse where it has one; else Newton's method on its log, kept inside a bracket."""
     level = machine.value(node.level, env)
     if level < 0 or level > 1:
         raise Undefined(f"quantile({decimal(level, 6)}) has no value")
@@ -42,7 +51,10 @@ def quantile(machine: Machine, node: Quantile, env: Env) -> Value:
     solver = _Solver(
         tail, Function(machine, pdf, node.var, env, ball=True), arb(level if side > 0 else 1 - level), side
     )
-    halves = axes([End(machine, node.lo, env), End(machine, node.hi, env)])
+    lo, hi = End(machine, node.lo, env), End(machine, node.hi, env)
+    if (found := solver.by_inverse()) is not None and lo.value < found < hi.value:
+        return found
+    halves = axes([lo, hi])
     if len(halves) == 1:
         return solver.solve(halves[0])
     gap = side * (solver.mass(arb(0)) - solver.target)
@@ -61,6 +73,23 @@ class _Solver:
         bits = self.machine.goal + (12 if self.tail.program.plain else -4)
         most = 8192 if self.tail.program.plain else 128
         return arb(self.machine.accurately(lambda: self.tail(y), bits, size(self.target) - bits, most))
+
+    def by_inverse(self) -> arb | None:
+        machine, program = self.machine, self.tail.program
+        if (tree := _inverse(program.tree, program.var)) is None:
+            return None
+        with suppress(Undefined, Imprecise):
+            guess = arb(machine.value(tree, {**self.tail.env, _MASS: self.target}))
+            error = size(guess) - machine.goal - 3
+            if accuracy(guess) > machine.goal + 6 and error > -math.inf and self.crosses(guess.mid(), error):
+                return widened(guess.mid(), error + 1)
+        return None
+
+    def crosses(self, y: arb, error: float) -> bool:
+        """Whether the tail is seen to pass the level within 2^error of y."""
+        with self.machine.sharper(64 + 64 * int(max(0, size(y) - error - self.machine.goal) // 64)):
+            low, high = (self.mass((y + side * two_to(error)).mid()) - self.target for side in (-1, 1))
+        return sign(low) * sign(high) < 0
 
     def beyond(self, axis: Axis, s: float) -> bool:
         return not self.side * (self.mass(axis.at(arb(s))[0]) - self.target) < 0
@@ -107,12 +136,8 @@ class _Solver:
         """The ball is rigorous if the cdf is seen to cross the level inside it."""
         if error == -math.inf:
             return y
-        if self.tail.program.plain and accuracy(widened(y, error)) > 8:
-            with self.machine.sharper(64 + 64 * int(max(0, size(y) - error - self.machine.goal) // 64)):
-                low, high = (self.mass((y + side * two_to(error)).mid()) - self.target for side in (-1, 1))
-            if sign(low) * sign(high) < 0:
-                return widened(y, error + 1)
-        self.machine.estimated = True
+        if not (self.tail.program.plain and accuracy(widened(y, error)) > 8 and self.crosses(y, error)):
+            self.machine.estimated = True
         return widened(y, error + 1)
 
 
