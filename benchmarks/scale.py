@@ -9,19 +9,26 @@ from __future__ import annotations
 
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
 import time
+import tomllib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median
 from tempfile import TemporaryDirectory
 
 import psutil
 import tomli_w
 
+from repro.paper.load import bundled
+
 Line = tuple[str, bool]  # a figure, and whether it meets its requirement
+_REPEATS = 3
+_ABOUT_A_MINUTE = 70
 _CLAIMS = (
     "pdf(x) = a/b*(1 + x/b)^(-a - 1)",
     "quantile(1/4) = b*((3/4)^(-1/a) - 1)",
@@ -73,16 +80,32 @@ def _write(folder: Path, first: int, count: int) -> Path:
     return folder
 
 
+def _without_simulations(folder: Path) -> Path:
+    for name, file in bundled().items():
+        paper = tomllib.loads(file.read_text(encoding="utf-8"))
+        paper.pop("simulations", None)
+        shutil.copytree(file.parent, folder / name)
+        (folder / name / file.name).write_text(tomli_w.dumps(paper), encoding="utf-8")
+    return folder
+
+
 def papers(scratch: Path) -> Iterator[Line]:
-    one, two = (check(scratch / f"cache-{jobs}", "--jobs", jobs) for jobs in (1, 2))
-    yield f"the five papers, {len(two.checks)} checks: {two.seconds:.0f} s with two jobs", two.code == 0
-    speedup = one.seconds / two.seconds
-    yield f"{one.seconds:.0f} s with one job: two are {speedup:.2f} times as fast", speedup >= 1.6
-    yield "the same JSON with one job and with two", one.checks == two.checks
-    most = max(one.megabytes, two.megabytes)
+    """Shared cores change their speed from minute to minute, so the runs alternate and medians are taken."""
+    folder = _without_simulations(scratch / "papers")
+    runs = [check(scratch / f"cache-{k}", folder, "--jobs", 1 + k % 2) for k in range(2 * _REPEATS)]
+    one, two = (sorted(run.seconds for run in runs[start::2]) for start in (0, 1))
+    for jobs, seconds in (("one job", one), ("two jobs", two)):
+        spread = f"{median(seconds):.0f} s ({seconds[0]:.0f} to {seconds[-1]:.0f})"
+        met = seconds is one or median(seconds) <= _ABOUT_A_MINUTE
+        yield f"the five papers without simulations, {len(runs[0].checks)} checks, {jobs}: {spread}", met
+    speedup = median(one) / median(two)
+    yield f"two jobs are {speedup:.2f} times as fast as one", speedup >= 1.6
+    yield "the same JSON in every run", all(run.checks == runs[0].checks for run in runs)
+    whole, warm = (check(scratch / "cache-whole", "--jobs", 2) for _ in range(2))
+    yield f"with simulations, {len(whole.checks)} checks, two jobs: {whole.seconds:.0f} s", whole.code == 0
+    yield f"from the cache: {warm.seconds:.1f} s", warm.checks == whole.checks
+    most = max(run.megabytes for run in (*runs, whole))
     yield f"the largest process: {most:.0f} MB", most < 500
-    warm = check(scratch / "cache-2")
-    yield f"from the cache: {warm.seconds:.1f} s", warm.checks == two.checks
 
 
 def claims(scratch: Path) -> Iterator[Line]:

@@ -15,8 +15,8 @@ from repro.evaluation.arb import GUARD_BITS
 from repro.evaluation.arb.machine import Machine
 from repro.evaluation.arb.numbers import Env, accuracy, blur, is_infinite, sign, size
 from repro.evaluation.outcomes import Diverges, Imprecise, NoValue, OverBudget, Undecided, Undefined
-from repro.language.algebra import stable, terms
-from repro.language.tree import Binder, Node, Relation, Sum, walk
+from repro.language.algebra import as_moment, stable, terms
+from repro.language.tree import Binder, Node, Relation, Sum, rewrite, walk
 
 BITS_PER_DIGIT = math.log2(10)
 FULL, SLOW = 20, 10  # the digits that agreement takes, and that a slow series may settle for
@@ -68,7 +68,7 @@ class Outcome:
 
 @lru_cache(maxsize=2048)
 def prepared(tree: Node) -> Node:
-    return stable(tree)
+    return stable(rewrite(tree, as_moment))
 
 
 def side_value(machine: Machine, tree: Node, env: Env) -> Side:

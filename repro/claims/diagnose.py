@@ -35,6 +35,7 @@ from repro.language.tree import (
     Node,
     Relation,
     Sum,
+    has_series,
     rewrite,
     walk,
 )
@@ -42,6 +43,7 @@ from repro.paper.claims import Setting
 
 _BUDGET = 8e5
 _NODE_COST = 7  # of expanding and compiling a candidate, by the node; thrice that in sums
+_LONG = 150  # nodes
 _MOST_VERIFIED = 4
 _LARGEST_FACTOR = 20  # in nodes; a larger one is another formula, not a slip
 _SHORT_FACTOR = 9
@@ -110,12 +112,13 @@ class _Search:
         self.expander = Expander(setting.scope)
         failures = sorted((o for o in known if o.kind.failed), key=lambda o: o.work + 300 * oddness(o))
         self.screen = [failures[0], *(o for o in known if o is not failures[0])][:3]
-        # A formula that has no value at all is seldom one slip from the truth.
-        budget = _BUDGET if self.screen[0].kind is Kind.DIFFER else _BUDGET / 3
+        right = setting.core.right
+        budget = _BUDGET
+        # A formula that has no value at all is seldom one slip from the truth, least of all a long series.
+        if self.screen[0].kind is not Kind.DIFFER:
+            budget /= 8 if right.count > _LONG and has_series(right) else 3
         self.machine = machine(budget + 2 * self.screen[0].work)
-        self.edit_cost = 100 + _NODE_COST * min(setting.core.right.count, 150) * (
-            3 if Sum in setting.core.right.kinds else 1
-        )
+        self.edit_cost = 100 + _NODE_COST * min(right.count, _LONG) * (3 if Sum in right.kinds else 1)
         self.seen: set[Node] = {relation}
         self.verified = 0
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from functools import cache
 
 import numpy as np
 
@@ -20,7 +19,6 @@ from repro.language.parser import Formula, FormulaError, parse
 from repro.language.tree import ONE, Bin, Call, Name, Neg, Node, call, num, substitute, walk
 
 _SHAPES = ("v", "v + 1", "1 - v", "v - 1", "v + 2", "gamma(v)", "factorial(v)")
-_parsed = cache(parse)
 _CONSTANTS = (
     "1",
     "pi",
@@ -41,7 +39,7 @@ _TOLERANCE = 1e-5  # of log2; `size` is good to about 1e-8
 def _atoms(trees: Sequence[Node], outcomes: Sequence[Outcome], expander: Expander) -> dict[Node, list[float]]:
     """Simple formulas of the variables, and parts of the printed one, with log2 of their sizes."""
     names = [*outcomes[0].point.values, *(["n"] if expander.scope.has_sample else [])]
-    candidates = [substitute(_parsed(shape), {"v": Name(name)}) for shape in _SHAPES for name in names]
+    candidates = [substitute(parse(shape), {"v": Name(name)}) for shape in _SHAPES for name in names]
     ranges = outcomes[0].point.setting.ranges
     counts = [name for name in ranges if ranges[name].kind == "integers"]
     parts = [
@@ -111,7 +109,7 @@ def _constants(height: float) -> Iterator[list[tuple[Node, int]]]:
     for formula, value in zip(_CONSTANTS, values, strict=True) if abs(height) < 20 else ():
         rational = Fraction(2**height / value).limit_denominator(24)
         if rational and rational.numerator < 400 and abs(math.log2(rational * value) - height) < _TOLERANCE:
-            tree = _parsed(formula)
+            tree = parse(formula)
             part = (tree.right, -1) if isinstance(tree, Bin) and tree.op == "/" else (tree, 1)
             yield [(num(rational.numerator), 1), (num(rational.denominator), -1), part]
 

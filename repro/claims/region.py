@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from repro.claims.compare import SLOW, Kind
+from repro.claims.compare import SLOW, Kind, Outcome
 from repro.claims.describe import point_text, relevant
 from repro.claims.placing import end_value, rounded
 from repro.claims.points import Point
@@ -58,6 +58,7 @@ class _Search:
     def __init__(self, trial: Trial, finding: Finding) -> None:
         assert finding.shown
         self.trial, self.witness, self.work = trial, finding.shown, 0.0
+        self.tried: dict[Hashable, Outcome] = {}
         self.outcomes = [o for o in finding.outcomes if o.kind is not Kind.UNDECIDED and not o.void]
         inner = [o for o in self.outcomes if not o.point.end]
         self.good = [o.point for o in inner if o.kind is Kind.AGREE]
@@ -82,8 +83,11 @@ class _Search:
         moved = point.moved({name: value})
         if moved is None or self.work > _BUDGET:
             return None
-        outcome = self.trial.once(moved, SLOW, 2e4 + 4 * self.usual_work)
-        self.work += outcome.work + 200
+        label = id(moved.setting), *moved.values.values(), *moved.sample
+        if label not in self.tried:
+            self.tried[label] = self.trial.once(moved, SLOW, 2e4 + 4 * self.usual_work)
+            self.work += self.tried[label].work + 200
+        outcome = self.tried[label]
         return None if outcome.kind is Kind.UNDECIDED or outcome.void else outcome.kind is Kind.AGREE
 
     def boundary(self) -> tuple[str, list[str]]:

@@ -15,9 +15,10 @@ from repro.evaluation.arb.machine import Machine
 from repro.evaluation.arb.numbers import is_infinite, sign, size
 from repro.evaluation.arb.proof import Prover
 from repro.evaluation.outcomes import NoValue, Undecided
-from repro.language.tree import SAMPLE, Integral, Relation, Sum
+from repro.language.tree import SAMPLE, Integral, Relation, Sum, has_series, walk
 
-_BUDGET = 8_000
+# The digits and the budget of mpmath. The cost of a nested series grows like a power of the digits.
+_SINGLE, _NESTED = (20, 8_000), (12, 3_000)
 _PROOF_BUDGET = 2.5e5
 _PROOF_BITS = 5  # beyond those that the two sides share
 
@@ -74,8 +75,10 @@ def _cross_checked(relation: Relation, outcome: Outcome) -> Outcome:
     for tree, ours in ((relation.left, outcome.left), (relation.right, outcome.right)):
         if Integral in tree.kinds or is_infinite(ours) or outcome.point.estimates:
             continue
+        nested = any(isinstance(node, Sum) and Sum in node.body.kinds for node in walk(tree))
+        digits, budget = _NESTED if nested and has_series(tree) else _SINGLE
         try:
-            theirs = mp.evaluate(outcome.point.pinned(tree), values, 20, _BUDGET)
+            theirs = mp.evaluate(outcome.point.pinned(tree), values, digits, budget)
         except NoValue:
             continue
         if isinstance(ours, NoValue):

@@ -165,8 +165,12 @@ class Survey:
         """
         costly = self.work > _COSTLY * (len(self.outcomes) + 1)
         hurried = waited or self.overruns >= 2 or (costly and (self.stop_at_failure or self.failures()))
-        series = Sum in point.setting.core.kinds and not spare
-        share = 1 if waited else 0.6 if not series else 0.2 if hurried else 0.35
+        if waited:
+            share = 1.0
+        elif Sum in point.setting.core.kinds and not spare:
+            share = 0.2 if hurried else 0.35
+        else:
+            share = 0.6
         outcome = self.trial.once(point, SLOW if hurried else FULL, allowance * share)
         self.work += outcome.work + _POINT_COST
         return outcome

@@ -35,7 +35,8 @@ def series_trace(outcome: Outcome) -> dict[str, Any] | None:
     if found is None:
         return None
     tree, limit, reference = found
-    runner, env = machine(_BUDGET + min(outcome.work, 2 * _BUDGET)), point.env()
+    budget = _BUDGET / 3 if isinstance(limit, NoValue) else _BUDGET + min(outcome.work, 2 * _BUDGET)
+    runner, env = machine(budget), point.env()
     sums: dict[int, Value] = {}
     cut = _truncated(prepared(point.pinned(tree)), inner=isinstance(limit, Diverges))
 

@@ -52,7 +52,7 @@ def shrink(trial: Trial, outcome: Outcome) -> Outcome:
         nonlocal outcome, spent
         if point is None or point == outcome.point or spent > _SHRINK_BUDGET:
             return False
-        found = trial.once(point, max(SLOW, min(FULL, outcome.digits or FULL)), 2 * outcome.work + 2e4)
+        found = trial.once(point, max(SLOW, min(FULL, outcome.digits)), 2 * outcome.work + 2e4)
         spent += found.work
         fainter = found.kind is Kind.DIFFER and found.gap < min(outcome.gap - 2, -8)
         if found.kind is not outcome.kind or found.void != outcome.void or fainter:

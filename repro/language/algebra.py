@@ -5,7 +5,21 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 from repro.language.functions import WITHIN
-from repro.language.tree import ONE, ZERO, Bin, Binder, Call, Integral, Name, Neg, Node, Num, call, rewrite
+from repro.language.tree import (
+    ONE,
+    ZERO,
+    Bin,
+    Binder,
+    Call,
+    Integral,
+    Name,
+    Neg,
+    Node,
+    Num,
+    call,
+    rewrite,
+    walk,
+)
 
 _MOST_PARTS = 2_000  # a tree that shares its subtrees can have exponentially many
 
@@ -110,6 +124,25 @@ def inside_support(tree: Node, var: str, lo: Node, hi: Node) -> Node:
         return done[node]
 
     return visit(tree)
+
+
+def as_moment(node: Node) -> Node:
+    """An integral of powers and logarithms times a model's density, with that density set apart."""
+    if not isinstance(node, Integral) or node.density or node.var in node.lo.free | node.hi.free:
+        return node
+    parts = factors(node.body)
+    for index, part in enumerate(parts):
+        match part:
+            case Call(name, (Name(node.var), _, _, below, _, above)), 1 if name == WITHIN:
+                rest = product(parts[:index] + parts[index + 1 :])
+                moving = (inner for inner in walk(rest) if node.var in inner.free)
+                if below is above is ZERO and all(map(_is_powers_and_logs, moving)):
+                    return Integral(rest, node.var, node.lo, node.hi, part[0])
+    return node
+
+
+def _is_powers_and_logs(node: Node) -> bool:
+    return isinstance(node, Name | Neg | Bin) or (isinstance(node, Call) and node.name in ("log", "abs"))
 
 
 def _stable(node: Node) -> Node:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from lark import Lark, Token, UnexpectedCharacters, UnexpectedToken
@@ -241,6 +241,7 @@ def _syntax_error(text: str, error: UnexpectedToken) -> FormulaError:
     return FormulaError(f"syntax error: {cause}", text, offset)
 
 
+@lru_cache(maxsize=4096)  # a model and its lets are read again for each claim and baseline
 def read(text: str) -> Formula:
     """Parse a formula, or two joined by a relation."""
     _check_size(text)

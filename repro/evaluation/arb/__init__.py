@@ -24,7 +24,7 @@ GUARD_BITS = 48
 
 
 def machine(budget: float = 2e7, second_method: bool = False) -> Machine:
-    """An evaluator with its own budget of work, whose unit is about a microsecond on a current core."""
+    """An evaluator with its own budget of work, whose unit is very roughly a microsecond."""
     return Machine(OPERATIONS, budget, second_method)
 
 

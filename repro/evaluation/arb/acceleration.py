@@ -66,10 +66,9 @@ def sidi(machine: Machine, terms: Sequence[arb], skip: int, depth: int) -> arb:
         unknowns = depth * ((count - depth) // depth) + 1
         machine.charge(unknowns**3 / 25 + unknowns**2)
         matrix = arb_mat([row[:unknowns] for row in rows[:unknowns]])
+        known = arb_mat(unknowns, 1, sums[skip : skip + unknowns])
         try:
-            return matrix.solve(arb_mat(unknowns, 1, sums[skip : skip + unknowns]), algorithm="approx")[
-                0, 0
-            ].mid()
+            return matrix.solve(known, algorithm="approx")[0, 0].mid()
         except ZeroDivisionError:
             return NAN
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable, Mapping
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 from flint import arb, fmpq
@@ -99,7 +100,12 @@ def two_to(exponent: float) -> arb:
     """A power of two no smaller than 2^exponent."""
     if math.isinf(exponent):
         return arb(0) if exponent < 0 else INFINITY
-    return arb((1, math.ceil(exponent)))
+    return _whole_power(math.ceil(exponent))
+
+
+@lru_cache(maxsize=2048)
+def _whole_power(exponent: int) -> arb:
+    return arb((1, exponent))
 
 
 def widened(value: Value, error: float) -> arb:

@@ -1,0 +1,137 @@
+"""Each shortcut of the Arb back end gives what the plain way gives."""
+
+from fractions import Fraction
+
+import pytest
+from flint import arb, fmpq
+
+from repro.evaluation.arb import evaluate, machine
+from repro.evaluation.arb.machine import Function
+from repro.evaluation.arb.numbers import accuracy, exact_values, indices
+from repro.evaluation.arb.separation import exchanged
+from repro.evaluation.arb.terms import Term
+from repro.evaluation.outcomes import Diverges, Undefined
+from repro.evaluation.recent import Recent
+from repro.language.algebra import as_moment
+from repro.language.expand import Scope, expand
+from repro.language.inverse import inverse
+from repro.language.parser import read
+from repro.language.tree import INF, ZERO, Name, Quantile, substitute
+from repro.paper.load import load
+
+VALUES = {"a": Fraction(17, 10), "b": Fraction(2, 5), "o": Fraction(0), "u": Fraction(3, 10)}
+
+
+def core(formula):
+    return expand(read(formula), Scope((*VALUES, "t")))
+
+
+def assert_same(ours, theirs):
+    assert arb(ours).overlaps(arb(theirs)) and accuracy(ours) > 70
+
+
+@pytest.fixture
+def runner():
+    found = machine()
+    with found.precision(160, 100):
+        yield found
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        "a",
+        "t",
+        "(-b)^t*t^a + o^t",
+        "(t - 2.5)^3/(t + b)",
+        "binomial(a, t)*exp(-b*t)",
+        "binomial(5, t)*b^t/t!",
+        "gamma_lower(a + t, 30)",
+        "gamma_lower(t + 1, 1e-20)",
+        "gamma_upper(t + b, a)",
+        "gamma_upper(t - 3.5, a)",
+        "gamma_upper(2*t + 1, a)",
+        "gamma_upper(a, t + 1)",
+    ],
+)
+def test_a_run_of_terms_is_its_terms_one_by_one(runner, formula):
+    tree, env = core(formula), exact_values(VALUES)
+    term = Term(runner, tree, "t", env)
+    for index, value in enumerate(term.run(0, 9) + term.run(9, 12)):
+        assert_same(value, runner.value(tree, {**env, "t": fmpq(index)}))
+
+
+@pytest.mark.parametrize("formula", ["1/(t - 3)", "(t - 3)^b", "gamma(3 - t)", "gamma_lower(t, a)"])
+def test_a_column_hides_no_fault(runner, formula):
+    with pytest.raises(Undefined):
+        Function(runner, core(formula), "t", exact_values(VALUES)).each(indices(0, 8))
+
+
+def test_a_short_inner_sum_is_taken_outside():
+    nested = core("sum(b^j*sum((j + k)^a, k = 1..2), j = 0..20)")
+    assert exchanged(nested).var == nested.body.right.var
+    assert_same(
+        evaluate(nested, VALUES), evaluate(core("sum(b^j*((j + 1)^a + (j + 2)^a), j = 0..20)"), VALUES)
+    )
+
+
+@pytest.mark.parametrize(
+    "term", ["sum((j + k)^a, k = 1..j)", "1/sum((j + k)^a, k = 1..2)", "sum(b^(j*k), k = 1..inf)"]
+)
+def test_sums_that_cannot_be_exchanged_are_not(term):
+    assert exchanged(core(f"sum({term}, j = 1..20)")) is None
+
+
+def test_an_inner_series_may_diverge_late_unless_its_weight_is_zero():
+    formula = "sum({}^k*sum(j^(k - 20.5), j = 1..inf), k = 0..inf)"
+    with pytest.raises(Diverges):
+        evaluate(core(formula.format("1e-30")), VALUES)
+    assert_same(evaluate(core(formula.format("o")), VALUES), evaluate(core("zeta(20.5)"), VALUES))
+
+
+@pytest.mark.parametrize(
+    "cdf", ["1 - exp(-(t/b)^a)", "1/(1 + t^(-a))", "Phi(log(t)/a)", "2*atan(sqrt(t))/pi", "1 - b^t"]
+)
+def test_an_inverse_undoes_its_function(cdf):
+    undone = substitute(core(cdf), {"t": inverse(core(cdf), "t", Name("u"))})
+    assert_same(evaluate(undone, VALUES), fmpq(3, 10))
+
+
+@pytest.mark.parametrize("cdf", ["t/(1 + t)", "erf(t)", "a"])
+def test_no_inverse_is_guessed_without_a_way_back(cdf):
+    assert inverse(core(cdf), "t", Name("u")) is None
+
+
+def test_an_inverse_on_the_wrong_branch_is_not_taken():
+    quantile = Quantile(core("1 - (t - 1)^2"), "t", ZERO, core("1"), Name("u"))
+    assert_same(evaluate(quantile, VALUES), evaluate(core("1 - sqrt(1 - u)"), VALUES))
+
+
+@pytest.mark.parametrize("level", ["1e-40", "1 - 1e-40"])
+def test_an_inverse_keeps_its_digits_in_the_tails(level):
+    quantile = Quantile(core("1 - exp(-t^a)"), "t", ZERO, INF, core(level))
+    assert_same(evaluate(quantile, VALUES), evaluate(core(f"(-log(1 - ({level})))^(1/a)"), VALUES))
+
+
+@pytest.mark.parametrize(
+    ("integrand", "apart"),
+    [
+        ("y^b*log(y)*pdf(y)", True),
+        ("pdf(y)/(1 + y)", True),
+        ("exp(-y)*pdf(y)", False),
+        ("exp(-y)/pdf(y)", False),
+        ("sf(y)/(1 + y)", False),
+    ],
+)
+def test_a_density_is_set_apart_from_powers_and_logarithms(write_paper, integrand, apart):
+    paper = load(write_paper({"c": f"1 = integral({integrand}, y = 0..inf)"}))
+    written = paper.claims[0].printed.settings[0].core.right
+    assert (as_moment(written).density is not None) == apart
+    assert_same(evaluate(as_moment(written), VALUES), evaluate(written, VALUES))
+
+
+def test_recent_results_stay_within_their_limit():
+    recent = Recent(3)
+    for number in range(10):
+        recent[number] = -number
+        assert recent[number] == -number and len(recent) <= 3
