@@ -168,3 +168,14 @@ FACTORS = (
 @given(st.lists(st.sampled_from(FACTORS.split()), min_size=1, max_size=4), st.sampled_from(["0", "2"]))
 def test_rearranged_sums_agree_with_mpmath(factors, start):
     assert_same_outcome(f"1 + sum({'*'.join(factors)}, j = 0..14, k = {start}..j)")
+
+
+def test_a_power_that_changes_far_out_is_not_summed_from_its_early_terms():
+    """Up to j = 1e37 the terms are those of (1 - 1)^-0.827, which a transform takes for 0."""
+    series = "sum((-1)^j*binomial(-0.827, j)*gamma_lower(1.25, (j + 1)*1e-37)/(j + 1)^1.25, j = 0..inf)"
+    runner = machine()
+    with runner.precision(125, 77):
+        value = runner.value(core(series), {})
+    assert_close(
+        value, evaluate(core("integral(y^0.25*exp(-y)*(1 - exp(-y))^(-0.827), y = 0..1e-37)"), {}), 15
+    )

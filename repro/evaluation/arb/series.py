@@ -239,12 +239,12 @@ class Series:
             else remaining > (1000 if self.term.plain else 3 * count)
         )
 
-    def hides_a_ratio(self, known: Trend) -> bool:
-        """Whether the terms look like a power, but may have a geometric factor too slight to show yet.
+    def hides_a_factor(self, known: Trend) -> bool:
+        """Whether the terms look like a power, but may have a factor too slight to show yet.
 
         A transform of the early terms would then settle, to any number of digits, on the wrong limit.
         """
-        if known is Trend.POWER or self.trend() is Trend.GEOMETRIC:
+        if self.trend() is Trend.GEOMETRIC:
             return False
         return known is Trend.GEOMETRIC or self.term.extremity() > 10
 
@@ -262,7 +262,7 @@ class Series:
             else len(signs) // 6
         )
         one_sign = self.term.plain and regular and pattern > 0 and len(signs) == count
-        misleading = pattern > 0 and self.hides_a_ratio(known)
+        misleading = pattern > 0 and self.hides_a_factor(known)
         if one_sign and (machine.second_method or last or misleading):
             with suppress(Imprecise):
                 found = self.total + condensed(self.term.light, self.start + count)
