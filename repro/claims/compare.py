@@ -15,7 +15,8 @@ from repro.evaluation.arb import GUARD_BITS
 from repro.evaluation.arb.machine import Machine
 from repro.evaluation.arb.numbers import Env, accuracy, blur, is_infinite, sign, size
 from repro.evaluation.outcomes import Diverges, Imprecise, NoValue, OverBudget, Undecided, Undefined
-from repro.language.algebra import as_moment, stable, terms
+from repro.language.algebra import terms
+from repro.language.stability import as_moment, stable
 from repro.language.tree import Binder, Node, Relation, Sum, rewrite, walk
 
 BITS_PER_DIGIT = math.log2(10)

@@ -14,8 +14,8 @@ from repro.evaluation.arb.machine import Machine
 from repro.evaluation.arb.numbers import fraction, size
 from repro.evaluation.outcomes import NoValue
 from repro.evaluation.recent import Recent
-from repro.language.algebra import stable
 from repro.language.calculus import derivative
+from repro.language.stability import stable
 from repro.language.tree import Node, OverSample, call
 
 MLE_SAMPLE = 30

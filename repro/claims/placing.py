@@ -13,8 +13,8 @@ from flint import fmpq
 from repro.evaluation.arb import machine
 from repro.evaluation.arb.numbers import exact_values, fraction, is_infinite, size
 from repro.evaluation.outcomes import NoValue, Undecided
-from repro.language.algebra import stable
 from repro.language.ranges import Range
+from repro.language.stability import stable
 from repro.language.tree import INF, Name, Node, Num, Quantile
 from repro.paper.models import Model
 

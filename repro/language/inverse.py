@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from repro.language.algebra import add, div, mul, neg, stable, sub
+from repro.language.algebra import add, div, mul, neg, sub
+from repro.language.stability import stable
 from repro.language.tree import ONE, TWO, Bin, Call, Neg, Node, call
 
 _PAIRS = ("exp log", "expm1 log1p", "sin asin", "cos acos", "tan atan", "Phi Phi_inv")

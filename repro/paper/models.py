@@ -10,13 +10,13 @@ from pathlib import Path
 from typing import Any
 
 from repro.errors import Place, suggestion
-from repro.language.algebra import inside_support
 from repro.language.expand import Scope, expand
 from repro.language.law import Law
 from repro.language.lets import Let, read_let, refuse_cycles
 from repro.language.parser import Formula, FormulaError, read
 from repro.language.ranges import Range, read_range
 from repro.language.spelling import find
+from repro.language.stability import inside_support
 from repro.language.tree import SAMPLE, Name, Node, Relation, substitute
 from repro.paper.schema import Section, Text, Texts, read_toml, reading, validate
 

@@ -17,9 +17,10 @@ from repro.evaluation.arb import machine
 from repro.evaluation.arb.machine import Function
 from repro.evaluation.arb.numbers import NAN, Env, exact
 from repro.evaluation.outcomes import NoValue, OverBudget
-from repro.language.algebra import add, mul, stable, sub
+from repro.language.algebra import add, mul, sub
 from repro.language.calculus import derivative
 from repro.language.functions import WITHIN
+from repro.language.stability import stable
 from repro.language.tree import Bin, Binder, Call, Derivative, Neg, Node, Num, Product, Sum, call, walk
 from repro.paper.data import Dataset
 from repro.paper.models import Model

@@ -15,8 +15,9 @@ from repro.evaluation.arb.numbers import exact_values
 from repro.evaluation.numpy import Array
 from repro.evaluation.numpy.law import LogLaw
 from repro.evaluation.outcomes import NoValue, Undecided
-from repro.language.algebra import complement, div, mul, neg, stable
+from repro.language.algebra import complement, div, mul, neg
 from repro.language.functions import WITHIN
+from repro.language.stability import stable
 from repro.language.tree import INF, ONE, Bin, Binder, Call, Neg, Node, call, num, rewrite
 from repro.tables.objective import Objective
 

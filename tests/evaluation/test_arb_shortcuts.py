@@ -12,10 +12,10 @@ from repro.evaluation.arb.separation import exchanged
 from repro.evaluation.arb.terms import Term
 from repro.evaluation.outcomes import Diverges, Undefined
 from repro.evaluation.recent import Recent
-from repro.language.algebra import as_moment
 from repro.language.expand import Scope, expand
 from repro.language.inverse import inverse
 from repro.language.parser import read
+from repro.language.stability import as_moment
 from repro.language.tree import INF, ZERO, Name, Quantile, substitute
 from repro.paper.load import load
 

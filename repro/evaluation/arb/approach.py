@@ -11,9 +11,10 @@ from repro.evaluation.arb.axis import End
 from repro.evaluation.arb.machine import Function, Machine
 from repro.evaluation.arb.numbers import INFINITY, Env, Value, accuracy, blur, sign, size, two_to, widened
 from repro.evaluation.outcomes import Diverges, Imprecise, OverBudget, Undecided, Undefined
-from repro.language.algebra import factors, inside_support, product, stable
+from repro.language.algebra import factors, product
 from repro.language.calculus import derivative
 from repro.language.functions import WITHIN
+from repro.language.stability import inside_support, stable
 from repro.language.tree import INF, Bin, Call, Derivative, Limit, Node, walk
 
 

@@ -19,6 +19,8 @@ from repro.evaluation.arb.program import is_plain
 from repro.evaluation.outcomes import Imprecise
 from repro.language.tree import ZERO, Node
 
+#: Keeps nodes off round numbers, where an integrand may have a removable 0/0.
+OFFSET = 0.0137
 _CLOSEST_BITS = 8_000
 _ONE = arb(1)
 _LOG2_E = math.log2(math.e)

@@ -16,8 +16,8 @@ from repro.evaluation.arb.columns import MANY, UNARY, Step
 from repro.evaluation.arb.functions import FUNCTIONS, Function, divide, one_minus_power, power
 from repro.evaluation.arb.numbers import INFINITY, Value, as_ball, decimal, exact, is_infinite
 from repro.evaluation.outcomes import Imprecise, NoValue, Undefined
-from repro.language.algebra import shortfall
 from repro.language.functions import WITHIN
+from repro.language.stability import shortfall
 from repro.language.tree import ONE, Bin, Binder, Call, Const, Name, Neg, Node, Num, Relation
 
 _ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul}

@@ -18,9 +18,10 @@ from repro.evaluation.arb.numbers import NAN, Env, Value, blur, is_infinite, siz
 from repro.evaluation.arb.operations import OPERATIONS
 from repro.evaluation.arb.tails import Tail
 from repro.evaluation.outcomes import OverBudget, Undecided, Undefined
-from repro.language.algebra import add, div, inside_support, mul, stable, sub
+from repro.language.algebra import add, div, mul, sub
 from repro.language.calculus import derivative
 from repro.language.functions import WITHIN
+from repro.language.stability import inside_support, stable
 from repro.language.tree import ONE, TWO, ZERO, Binder, Call, Integral, Name, Node, call, substitute, walk
 
 _T, _S = Name("#t"), Name("#s")

@@ -9,7 +9,9 @@ from functools import lru_cache
 
 from flint import arb, ctx
 
-from repro.evaluation.arb.integrand import OFFSET, Integrand
+from repro.evaluation.arb.axis import OFFSET
+from repro.evaluation.arb.integrand import Integrand
+from repro.evaluation.arb.landscape import check_tails, climb, height_at, peak
 from repro.evaluation.arb.numbers import blur, size, widened
 from repro.evaluation.outcomes import Imprecise, Undecided
 
@@ -88,15 +90,15 @@ def gauss_rule(f: Callable[[list[arb]], list[arb]], lo: arb, hi: arb, count: int
 
 def _peaks(g: Integrand) -> list[tuple[float, float, float]]:
     """The highest peak, and every other that a fine scan shows."""
-    peaks = [g.peak()]
+    peaks = [peak(g)]
     if g.plain:
         places = [OFFSET + index / 4 for index in range(-48, 49)]
-        heights = {s: g.height(s, -1e9) for s in places}
+        heights = {s: height_at(g, s, -1e9) for s in places}
         for lo, mid, hi in zip(places, places[1:], places[2:], strict=False):
             if heights[lo] < heights[mid] > heights[hi] > -1e9 and not lo < peaks[0][0] < hi:
-                peaks.append(g.climb(lo, mid, hi, heights))
+                peaks.append(climb(g, lo, mid, hi, heights))
     top = max(height for _, _, height in peaks)
-    return sorted(peak for peak in peaks if peak[2] >= top - g.goal - 8)[:12]
+    return sorted(found for found in peaks if found[2] >= top - g.goal - 8)[:12]
 
 
 def gauss(g: Integrand) -> arb:
@@ -106,7 +108,7 @@ def gauss(g: Integrand) -> arb:
     if (vast := beyond_measure(scale)) is not None:
         return vast
     floor, count = scale - goal - 4, 4 * math.ceil(goal / 20)
-    g.check_tails(peaks[0][0], floor)
+    check_tails(g, peaks[0][0], floor)
 
     def rule(lo: float, hi: float) -> arb:
         return gauss_rule(lambda places: g.over(places, goal + 4, floor - 8), arb(lo), arb(hi), count)

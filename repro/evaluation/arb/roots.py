@@ -8,15 +8,15 @@ from functools import lru_cache
 
 from flint import arb
 
-from repro.evaluation.arb.axis import Axis, End, axes
-from repro.evaluation.arb.integrand import OFFSET
+from repro.evaluation.arb.axis import OFFSET, Axis, End, axes
 from repro.evaluation.arb.machine import Function, Machine
 from repro.evaluation.arb.numbers import Env, Value, accuracy, blur, decimal, sign, size, two_to, widened
 from repro.evaluation.arb.program import is_plain
 from repro.evaluation.outcomes import Imprecise, Undecided, Undefined
-from repro.language.algebra import complement, stable
+from repro.language.algebra import complement
 from repro.language.calculus import derivative
 from repro.language.inverse import inverse
+from repro.language.stability import stable
 from repro.language.tree import ONE, Integral, Mode, Name, Node, Quantile
 
 _MASS = "#mass"

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from repro.evaluation.numpy.functions import Array
 from repro.evaluation.numpy.program import compiled
-from repro.language.algebra import stable
+from repro.language.stability import stable
 from repro.language.tree import Node
 
 __all__ = ["Array", "evaluate"]

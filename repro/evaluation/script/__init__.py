@@ -16,7 +16,7 @@ from repro.evaluation.script.sides import Side, plan
 from repro.evaluation.script.text import Identifiers, Translator, number
 from repro.evaluation.script.trace import Trace
 from repro.evaluation.script.writer import HELPERS, Writer
-from repro.language.algebra import stable
+from repro.language.stability import stable
 from repro.language.tree import (
     ONE,
     SAMPLE,

@@ -1,0 +1,84 @@
+"""Where an integrand has a corner or a jump, so that its range can be cut there."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+from flint import arb
+
+from repro.evaluation.arb.axis import OFFSET, Axis, End, axes
+from repro.evaluation.arb.machine import Function, Machine
+from repro.evaluation.arb.numbers import Env, fraction, sign
+from repro.evaluation.outcomes import Imprecise, NoValue, Undecided
+from repro.language.algebra import mul, neg
+from repro.language.calculus import derivative
+from repro.language.functions import WITHIN
+from repro.language.tree import INF, ONE, ZERO, Bin, Call, Integral, Neg, Node, Num, substitute, walk
+
+SCAN = [OFFSET + s for s in (-80, -40, -20, *(index / 2 for index in range(-24, 25)), 20, 40, 80)]
+_MOST_CORNERS = 40
+
+
+@lru_cache(maxsize=1024)
+def switches(node: Integral) -> list[Node]:
+    """The expressions at whose zeros the integrand may have a corner or a jump."""
+    found: list[Node] = []
+    for part in walk(mul(node.body, node.density or ONE)):
+        match part:
+            case Call("abs" | "sign", (z,)):
+                found.append(z)
+            case Call("min" | "max", (a, b)):
+                found.append(Bin("-", a, b))
+            case Call(name, (x, lo, hi, *_)) if name == WITHIN:
+                found += [Bin("-", x, end) for end in (lo, hi) if end not in (INF, Neg(INF))]
+    known = node.free | {node.var}
+    return [z for z in dict.fromkeys(found) if node.var in z.free and z.free <= known]
+
+
+@lru_cache(maxsize=1024)
+def _linear_zero(switch: Node, var: str) -> Node | None:
+    slope = derivative(switch, var)
+    return None if var in slope.free else Bin("/", neg(substitute(switch, {var: ZERO})), slope)
+
+
+def corners(machine: Machine, node: Integral, env: Env, lo: End, hi: End) -> list[End]:
+    trees: list[Node] = []
+    for switch in switches(node):
+        if (zero := _linear_zero(switch, node.var)) is not None:
+            trees.append(zero)
+        else:
+            for axis in axes([lo, hi]):
+                trees += _zeros(Function(machine, switch, node.var, env, ball=True), axis)
+    ends = []
+    for tree in trees:
+        try:
+            ends.append(End(machine, tree, env))
+        except Undecided:
+            raise
+        except NoValue:  # the slope is zero: no corner
+            continue
+    inside: list[End] = []
+    for end in sorted(ends, key=lambda end: arb(end.value).mid()):
+        if (inside[-1] if inside else lo).value < end.value < hi.value:
+            inside.append(end)
+    if len(inside) > _MOST_CORNERS:
+        raise Undecided("the integrand has too many corners")
+    return inside
+
+
+def _zeros(f: Function, axis: Axis) -> list[Node]:
+    def side(s: arb) -> int:
+        try:
+            return sign(f(axis.at(s)[0]))
+        except Imprecise:
+            return 0
+
+    signs = [(arb(s), found) for s in SCAN if (found := side(arb(s)))]
+    zeros: list[Node] = []
+    for (lo, first), (hi, second) in zip(signs, signs[1:], strict=False):
+        if first != second:
+            for _ in range(f.machine.goal + 12):
+                middle = ((lo + hi) / 2).mid()
+                lo, hi = (middle, hi) if side(middle) == first else (lo, middle)
+            zeros.append(Num(fraction(axis.at(lo)[0])))
+    return zeros
