@@ -164,9 +164,9 @@ class _Values:
             400 if found.proved else wanted + 20
         )
         if bits >= wanted and not look_closer and not (strict and found.proved and self.machine.goal < 1500):
-            return replace(
-                found, kind=Kind.UNDECIDED if strict else Kind.AGREE, reason="the sides are equal" * strict
-            ), 0
+            if strict:
+                return replace(found, kind=Kind.UNDECIDED, reason="the sides are equal"), 0
+            return replace(found, kind=Kind.AGREE), 0
         if sign(difference) and blur(difference) < size(difference) - 6:
             found = replace(found, digits=min(found.digits, SLOW - 1))  # too far apart to settle for
         if bits >= wanted:

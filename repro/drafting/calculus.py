@@ -11,18 +11,7 @@ from typing import TYPE_CHECKING
 from repro.drafting.atoms import Atom, Atoms, levels, pieces, spelling
 from repro.drafting.manuscript import Unreadable
 from repro.drafting.symbols import bracketed, is_letter, lone_symbol, read_symbol
-from repro.language.tree import (
-    ONE,
-    Bin,
-    Diff,
-    Integral,
-    Name,
-    Node,
-    OverSample,
-    Product,
-    Sum,
-    num,
-)
+from repro.language.tree import ONE, Bin, Diff, Integral, Name, Node, OverSample, Product, Sum, num
 
 if TYPE_CHECKING:
     from repro.drafting.formulas import Vocabulary

@@ -11,12 +11,13 @@ from repro.drafting.atoms import Atom, flattened, spelling
 from repro.drafting.calculus import OBSERVATION
 from repro.drafting.definitions import Definitions
 from repro.drafting.manuscript import Unreadable
-from repro.drafting.meanings import HATS, Meanings, Notation, parsed
+from repro.drafting.meanings import HATS, Meanings, Notation
 from repro.drafting.quantities import CURVES, ROLES, Quantity, named, quantities, rank
 from repro.drafting.readings import SIGN_DOUBT, Headless, Reading
 from repro.drafting.statements import Member, Statement
 from repro.drafting.symbols import Head, lone_symbol, read_head
-from repro.language.tree import SAMPLE, ZERO, Diff, Name, Neg, Node, Num, walk
+from repro.language.parser import parse
+from repro.language.tree import SAMPLE, ZERO, Bin, Diff, Name, Neg, Node, Num, OverSample, walk
 
 LOGLIK = Name("loglik")
 _LOG_LIKELIHOOD = re.compile(r"log[(\[]?(L|l|ell)(_\{n\})?(\([^()]*\))?[)\]]?")
@@ -50,11 +51,8 @@ def meant(definitions: Definitions, statement: Statement, head: Head) -> list[Qu
 
 class _Reader:
     def __init__(self, definitions: Definitions, notation: Notation, statement: Statement) -> None:
-        self.words, self.statement, self.notation = (
-            Meanings(definitions, notation, statement),
-            statement,
-            notation,
-        )
+        self.statement, self.notation = statement, notation
+        self.words = Meanings(definitions, notation, statement)
         self.head = definitions.heads.get(statement)
         self.lead = definitions.manuscript.lead(statement.start, 1)
         manuscript = definitions.manuscript
@@ -91,7 +89,7 @@ class _Reader:
         if self.found:
             lefts = [self.words.quantity(quantity) for quantity in self.found]
             role = self.found[0].role
-            doubts = [f"its left side is taken for the {role}"] * (not self.found[0].sure)
+            doubts = [f"its left side is taken for the {role}"] if not self.found[0].sure else []
             for index, tree in self.spelled_out():
                 if doubts and tree not in lefts:
                     return [tree], "", [], members[index + 1 :]
@@ -108,21 +106,16 @@ class _Reader:
                 return (
                     [Name(name)],
                     "mle",
-                    ["it is taken for the maximum likelihood estimate"] * (not sure),
+                    ["it is taken for the maximum likelihood estimate"] if not sure else [],
                     members[1:],
                 )
         if head and (derivatives := self.derivatives(head)):
             sure = len(derivatives) == 1 and head.symbol.letter == "U"
-            return (
-                derivatives,
-                "score",
-                [SIGN_DOUBT] * (not sure),
-                members[1:],
-            )
+            return derivatives, "score", [SIGN_DOUBT] if not sure else [], members[1:]
         if head and head.symbol.name in ("X", "x", "T", "t") and named("variate", self.lead):
             level = next((name for name in "uU" if Atom(name) in flattened(members[-1].atoms)), "u")
             return (
-                [parsed(f"quantile({level})"), parsed(f"quantile(1 - {level})")],
+                [parse(f"quantile({level})"), parse(f"quantile(1 - {level})")],
                 "variate",
                 ["it is taken for the quantile function"],
                 members[1:],
@@ -138,7 +131,8 @@ class _Reader:
                 continue
             reading = Reading(self.statement, member, (tree,), tree, self.words.lets)
             if reading.uses(tree) or not (index or head):
-                doubts += ["it is not plainly about the model"] * (not reading.uses(tree))
+                if not reading.uses(tree):
+                    doubts.append("it is not plainly about the model")
                 role = "score" if isinstance(tree, Diff) else "loglik" if tree is LOGLIK else ""
                 return (
                     [tree],
@@ -170,19 +164,17 @@ class _Reader:
         first = Diff(LOGLIK, names[0])
         if not names[1:]:
             return [first]
-        expected = parsed(f"-n*E(diff(log(pdf(X)), {names[0]}, {names[1]}))")
+        expected = parse(f"-n*E(diff(log(pdf(X)), {names[0]}, {names[1]}))")
         return [Diff(first, names[1]), Neg(Diff(first, names[1])), *[expected] * ("expect" in self.lead)]
 
     def finished(self, reading: Reading) -> Reading:
         """With x for the variable of a curve, and a log-likelihood told from a likelihood by its form."""
         if reading.role in ("loglik", "likelihood") and self.head and self.head.symbol.stem == "L":
-            product = any(
-                getattr(node, "op", "") == "*" and hasattr(node, "var") for node in walk(reading.right)
-            )
-            role = (
-                "loglik" if not product and getattr(reading.right, "op", "") in ("+", "-") else "likelihood"
-            )
-            reading = replace(reading, role=role, lefts=(parsed(ROLES[role][0]),))
+            nodes = walk(reading.right)
+            has_product = any(isinstance(node, OverSample) and node.op == "*" for node in nodes)
+            is_sum = isinstance(reading.right, Bin) and reading.right.op in "+-"
+            role = "loglik" if is_sum and not has_product else "likelihood"
+            reading = replace(reading, role=role, lefts=(parse(ROLES[role][0]),))
         if reading.role in ("loglik", "score") and _NEGATIVE.search(self.section):
             lefts = (side for left in reading.lefts for side in (Neg(left), left))
             reading = replace(reading, lefts=tuple(dict.fromkeys(lefts)))
@@ -191,7 +183,7 @@ class _Reader:
         if reading.role in (*CURVES, "order pdf", "order cdf") and self.head:
             variable, names = self.head.names[0], reading.names(reading.right)
             if variable and variable not in self.notation.parameters and not {variable, "x"} <= names:
-                aside = ["it is written for one observation"] * bool(OBSERVATION.fullmatch(variable))
+                aside = ["it is written for one observation"] if OBSERVATION.fullmatch(variable) else []
                 reading = replace(reading.renamed({variable: Name("x")}), variable=variable)
                 reading = replace(reading, doubts=(*reading.doubts, *aside))
         return reading

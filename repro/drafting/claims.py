@@ -11,14 +11,15 @@ from repro.claims.compare import Kind
 from repro.drafting.conditions import Conditions
 from repro.drafting.context import Context
 from repro.drafting.definitions import Definitions
+from repro.drafting.doubts import Doubts
 from repro.drafting.families import Family
 from repro.drafting.manuscript import Unreadable
-from repro.drafting.meanings import parsed
 from repro.drafting.quantities import CURVES, ROLES, named
 from repro.drafting.ranges import assumed, conditions_of, ranged, sum_ends
 from repro.drafting.readings import SIGN_DOUBT, Reading
 from repro.drafting.trials import Bench, Table
 from repro.drafting.writing import bare_claim
+from repro.language.parser import parse
 from repro.language.printer import text
 from repro.language.tree import SAMPLE, ZERO, Bin, Node
 
@@ -28,7 +29,7 @@ _CONSTANT_NOTE = "Given up to a constant, so its slope is compared."
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Decision:
     """A claim for the paper file. With a `reason` it is only a stub, and `claim` is how it might read.
 
     `true` says whether it held at a glance, if that was decided.
@@ -60,6 +61,7 @@ class Claims:
     def __init__(self, definitions: Definitions, families: Sequence[Family], bench: Bench) -> None:
         self.definitions, self.families, self.bench = definitions, families, bench
         self.manuscript, self.context = definitions.manuscript, Context(definitions, families)
+        self.doubts = Doubts(self.context)
         self.signs: dict[str, int] = {}  # for entries such as I_{ab}: which left side proved true, by letter
         self.limits: list[tuple[Node, Node]] = []  # on parameters: later series rest on the last that had any
 
@@ -82,7 +84,7 @@ class Claims:
             return self.bench.always(Kind.DIFFER, bare_claim(reading, reading.lefts[0], model), model)
         return False
 
-    def decide(self, reading: Reading) -> Outcome:
+    def decide(self, reading: Reading) -> Decision:
         family, doubts = self.context.owner(reading)
         conditions = conditions_of(self.definitions, reading.statement)
         if reading.has_series:
@@ -95,7 +97,7 @@ class Claims:
             name: supposed[name] for name in absent & supposed.keys() - conditions.fixed.keys()
         }
         own = {name for name in conditions.fixed if name in family.table["parameters"]}
-        doubts = [*reading.doubts, *doubts, *self.context.doubts(reading, family, own)]
+        doubts = [*reading.doubts, *doubts, *self.doubts.on(reading, family, own)]
         doubts += [f"the condition {row} was not read" for row in conditions.unread]
         doubts += self._about_integers(reading, family.table)
         outcomes = []
@@ -104,7 +106,7 @@ class Claims:
             if outcome.true and not outcome.reason:
                 if SIGN_DOUBT in reading.doubts and reading.head and len(reading.lefts) > 1:
                     self.signs[reading.head.symbol.stem] = index
-                self.context.true.add(reading.statement)
+                self.doubts.true.add(reading.statement)
                 return outcome
         first = outcomes[0]
         if first.true is None and not first.reason and len(outcomes) > 1:
@@ -113,7 +115,7 @@ class Claims:
 
     def _tried(
         self, reading: Reading, left: Node, family: Family, conditions: Conditions, doubts: list[str]
-    ) -> Outcome:
+    ) -> Decision:
         model, named_model = family.table, {"model": family.name}
         claim = bare_claim(reading, left, model)
         try:
@@ -125,20 +127,21 @@ class Claims:
             if true is False and reading.is_set_to_zero and not guesses:
                 root = {"note": _ROOT_NOTE, "at": "mle", **claim, "printed": f"{text(reading.right)} = 0"}
                 if self.bench.holds(root, model):
-                    return Outcome(named_model | root, "", True)
+                    return Decision(named_model | root, "", True)
             reasons = [*guesses, *doubts]
             if true is False and self.manuscript.converted:
                 garbled = _cancels(reading) or self.bench.always(Kind.UNDEFINED, claim, model)
-                reasons += ["it looks garbled by the conversion from print"] * garbled
+                if garbled:
+                    reasons.append("it looks garbled by the conversion from print")
             if reasons and self.bench.holds(claim, model):
-                return Outcome(named_model | claim, "", True)
-            return Outcome(named_model | claim, next(iter(reasons), ""), None if guesses else true)
+                return Decision(named_model | claim, "", True)
+            return Decision(named_model | claim, next(iter(reasons), ""), None if guesses else true)
         except Unreadable as error:
-            return Outcome(named_model | claim, str(error))
+            return Decision(named_model | claim, str(error))
 
     def _rivals(
-        self, reading: Reading, family: Family, conditions: Conditions, first: Outcome
-    ) -> Iterator[Outcome]:
+        self, reading: Reading, family: Family, conditions: Conditions, first: Decision
+    ) -> Iterator[Decision]:
         """What else a formula that has not proved true is true of: another distribution, or another curve."""
         for other in self.families:
             if other is not family and reading.signature and reading.signature <= other.signature:
@@ -151,7 +154,7 @@ class Claims:
         words = self.manuscript.just_before(reading.statement.start)
         if reading.role in CURVES and not first.reason and not named(reading.role, words):
             for role in CURVES:
-                left = parsed(ROLES[role][0].replace("(a)", "(x)"))
+                left = parse(ROLES[role][0].replace("(a)", "(x)"))
                 with suppress(Unreadable):
                     claim = bare_claim(replace(reading, lefts=(left,)), left, family.table)
                     if role != reading.role and self.bench.at_a_glance(claim, family.table):

@@ -103,7 +103,8 @@ def read_conditions(rows: Sequence[Atoms]) -> Conditions:
     opened: tuple[Node, Node] | None = None  # the "0 < a" of "0 < a, b < 1"
     for index, row in enumerate(rows):
         if row and all(atom.text == WORD for atom in row):
-            found.unread += [spelling(row)] * bool(re.search("integer|odd|even|large|small", spelling(row)))
+            if re.search("integer|odd|even|large|small", spelling(row)):
+                found.unread.append(spelling(row))
         elif name := _name(row):
             waiting.append(name)
         else:

@@ -11,7 +11,7 @@ import tomli_w
 
 from repro.drafting.entries import Entry, Formulas
 from repro.drafting.families import Family
-from repro.drafting.fits import Fit
+from repro.drafting.fits import FitTable
 from repro.drafting.listings import Listing
 from repro.drafting.manuscript import Manuscript
 from repro.drafting.trials import Table
@@ -81,9 +81,8 @@ def _model(manuscript: Manuscript, family: Family) -> str:
     opening = "The family on the baseline of" if family.composed else "Defined by"
     note = f"{opening} {_where(manuscript, statement.number, statement.start).lower()}."
     guessed = [name for name in family.guessed if name != "x" or "support" in family.table]
-    note += f" No range was read beside it for {', '.join(guessed)}: check the one given here." * bool(
-        guessed
-    )
+    if guessed:
+        note += f" No range was read beside it for {', '.join(guessed)}: check the one given here."
     return _section(f"[models.{family.name}]", {"note": note, **family.table})
 
 
@@ -110,7 +109,7 @@ def _data(manuscript: Manuscript, listing: Listing) -> str:
     )
 
 
-def _table(manuscript: Manuscript, fit: Fit) -> Iterator[str]:
+def _table(manuscript: Manuscript, fit: FitTable) -> Iterator[str]:
     if fit.reason:
         yield _stub(manuscript, fit.start, fit.end, fit.reason)
         return
@@ -123,7 +122,7 @@ def _table(manuscript: Manuscript, fit: Fit) -> Iterator[str]:
         )
 
 
-def _needed(formulas: Formulas, fits: list[Fit]) -> list[Family]:
+def _needed(formulas: Formulas, fits: list[FitTable]) -> list[Family]:
     """Without the distributions that the text only mentions in passing."""
     used = {entry.claim.get("model") for entry in formulas.entries}
     used |= {row.get("model") for fit in fits for row, _ in fit.rows}
@@ -140,7 +139,7 @@ def document(
     formulas: Formulas,
     models: Table,
     listings: list[Listing],
-    fits: list[Fit],
+    fits: list[FitTable],
 ) -> str:
     top = {"format": FORMAT, "title": manuscript.title or name}
     parts = [_comment(_INTRODUCTION.replace("# ", "").format(name=name)) + _section("", top)]
@@ -162,7 +161,7 @@ def _count(number: int, noun: str) -> str:
 
 
 def summary(
-    manuscript: Manuscript, formulas: Formulas, listings: list[Listing], fits: list[Fit]
+    manuscript: Manuscript, formulas: Formulas, listings: list[Listing], fits: list[FitTable]
 ) -> list[str]:
     entries, families = formulas.entries, _needed(formulas, fits)
     stubs, defining = sum(bool(entry.reason) for entry in entries), len(families) + len(formulas.lets)
@@ -177,7 +176,7 @@ def summary(
     rows = [remark for fit in fits for _, remark in fit.rows]
     left = len(listings) - len(read), sum(bool(fit.reason) for fit in fits) + sum(map(bool, rows))
     suspects = ", ".join(entry.id for entry in entries if entry.reason and entry.true is False)
-    sizes = f" ({', '.join(str(len(listing.values)) for listing in read)} values)" * bool(read)
+    sizes = f" ({', '.join(str(len(listing.values)) for listing in read)} values)" if read else ""
     return [
         f"Model:    {model}",
         f"Formulas: {claims + defining} of {claims + defining + stubs} converted"

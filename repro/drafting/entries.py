@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from repro.drafting.chains import read_claims
-from repro.drafting.claims import Claims, Outcome
+from repro.drafting.claims import Claims, Decision
 from repro.drafting.definitions import Definitions
 from repro.drafting.families import Family, notation_of
 from repro.drafting.manuscript import Manuscript, Unreadable
@@ -155,15 +155,15 @@ def _withhold_if_mistaken(claims: Claims, main: Family, decided: list[tuple[Entr
                 entry.reason = "most formulas disagree with the model as it was read, so check that first"
 
 
-def _decided(claims: Claims, reading: Reading) -> Outcome:
+def _decided(claims: Claims, reading: Reading) -> Decision:
     try:
         return claims.decide(reading)
     except Unreadable as error:
-        return Outcome({}, str(error))
+        return Decision({}, str(error))
 
 
 def _ids(entries: list[Entry], manuscript: Manuscript) -> Iterator[str]:
-    """ "eq-" and the printed number goes to the result of a chain, and its steps get a suffix."""
+    """The result of a chain is named after its printed number, and its steps get a suffix."""
     seen: Counter[str] = Counter()
     results = {(entry.statement, entry.number): entry for entry in entries}
     for entry in entries:
@@ -172,7 +172,8 @@ def _ids(entries: list[Entry], manuscript: Manuscript) -> Iterator[str]:
         name = (
             re.sub(r"[^\w.'-]+", "-", name).lower() if not entry.number else re.sub(r"[^\w.'*-]+", "", name)
         )
-        name += "-step" * (results[entry.statement, entry.number] is not entry)
+        if results[entry.statement, entry.number] is not entry:
+            name += "-step"
         seen[name] += 1
         while seen[name] > 1:
             name = f"{name}-{seen[name]}"

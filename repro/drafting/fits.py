@@ -30,7 +30,7 @@ Match = tuple[Table | str, dict[str, str]]  # a model, and its name for each pri
 
 
 @dataclass
-class Fit:
+class FitTable:
     """Each row comes with a remark on what it lacks. With a `reason` the table is only a stub."""
 
     start: int
@@ -42,25 +42,25 @@ class Fit:
     reason: str = ""
 
 
-def _blocks(grid: Grid) -> Iterator[Fit]:
+def _blocks(grid: Grid) -> Iterator[FitTable]:
     """A table that lists the same models again holds the fits to another data set."""
     records: list[Record] = []
     for record in read_records(grid):
         if any(record.label == earlier.label for earlier in records):
-            yield Fit(grid.start, grid.end, grid.number, records)
+            yield FitTable(grid.start, grid.end, grid.number, records)
             records = []
         records.append(record)
     if records:
-        yield Fit(grid.start, grid.end, grid.number, records)
+        yield FitTable(grid.start, grid.end, grid.number, records)
 
 
-def _keys(fit: Fit) -> set[str]:
+def _keys(fit: FitTable) -> set[str]:
     return {key for record in fit.records for key in (*record.cells, *["estimates"] * bool(record.estimates))}
 
 
-def _joined(fits: list[Fit]) -> list[Fit]:
+def _joined(fits: list[FitTable]) -> list[FitTable]:
     """Estimates in one table and criteria in a later one are one fit. Several such pairs go in order."""
-    joined: list[Fit] = []
+    joined: list[FitTable] = []
     for fit in fits:
         labels = {record.label: record for record in fit.records}
         alike = (
@@ -123,7 +123,7 @@ class _Assembler:
                     best, least = ((model, names), gap) if gap < least - 1e-9 else (best, least)
         return best
 
-    def data(self, fit: Fit) -> Listing | None:
+    def data(self, fit: FitTable) -> Listing | None:
         """The listing that gives some row its printed likelihood, or nearly, if it is the only one."""
         for slack in (0, 0.002, *[0.05] * self.alone):
             found = [
@@ -173,7 +173,8 @@ class _Assembler:
         cells = {key: cell for key, cell in record.cells.items() if key in (*LIKELIHOODS, *CRITERIA)}
         printed = ", ".join(f"{key} = {value}" for key, value in record.estimates.items())
         remark = f"{remark or 'the data of this table are not known'}, so only its arithmetic is checked"
-        remark += f" (estimates: {printed})" * bool(printed)
+        if printed:
+            remark += f" (estimates: {printed})"
         if not count or len(cells) < 2 or _counted(record) not in (None, count):
             return {
                 "label": record.label,
@@ -181,7 +182,7 @@ class _Assembler:
             }, f"the model of the row {record.label} is not known"
         return {"label": record.label, "k": count, **cells}, remark
 
-    def assemble(self, fit: Fit, name: str) -> None:
+    def assemble(self, fit: FitTable, name: str) -> None:
         listing = self.data(fit)
         fit.rows = [self.row(record, listing) for record in fit.records]
         where = f"Table {fit.number}, " * bool(fit.number) + self.manuscript.where(fit.start)
@@ -212,7 +213,7 @@ class _Assembler:
             )
 
 
-def read_fits(manuscript: Manuscript, listings: Sequence[Listing], bench: Bench) -> list[Fit]:
+def read_fits(manuscript: Manuscript, listings: Sequence[Listing], bench: Bench) -> list[FitTable]:
     """The tables of fits, and a stub for each other table. Models that their rows need go on the bench."""
     taken = {listing.start for listing in listings}
     grids = [grid for grid in manuscript.grids if grid.start not in taken]
@@ -229,7 +230,7 @@ def read_fits(manuscript: Manuscript, listings: Sequence[Listing], bench: Bench)
         assembler.assemble(fit, name)
     reason = "it was not read as a table of fits or of data"
     others = [
-        Fit(g.start, g.end, g.number, [], reason=reason)
+        FitTable(g.start, g.end, g.number, [], reason=reason)
         for g in grids
         if not found.get(g) and re.search(r"\d\.\d", str(g.rows))
     ]

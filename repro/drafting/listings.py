@@ -71,8 +71,10 @@ def _in_prose(manuscript: Manuscript) -> Iterator[tuple[list[str], int, str, str
         parted = any(len(gap) < 300 and not re.search(r"(?i)data|set|group|:", gap) for gap in gaps)
         mixed = len({"," in gap for gap in _VALUE.split(run[0].strip())[1:-1] if "\n" not in gap}) > 1
         mixed = mixed or bool(_THOUSANDS.search(run[0]) and ", " in run[0])
-        reason = "the listing is broken, or its numbers are not evenly separated" * bool(
-            broken or parted or mixed
+        reason = (
+            "the listing is broken, or its numbers are not evenly separated"
+            if broken or parted or mixed
+            else ""
         )
         yield values, run.start(), manuscript.lead(run.start(), 2), reason
 
@@ -87,7 +89,7 @@ def _in_grid(manuscript: Manuscript, grid: Grid) -> Iterator[tuple[list[str], in
     titled = len(heading) > 1 and sum(map(bool, grid.rows[0])) > 1
     if len(values) >= max(_FEWEST, 0.9 * len(cells)) and not titled:
         ragged = len(values) < len(cells) or len({len(row) for row in rows[:-1]}) > 2
-        yield values, grid.start, words, "some of its cells are not numbers, or are missing" * ragged
+        yield values, grid.start, words, "some of its cells are not numbers, or are missing" if ragged else ""
 
 
 def _stated(words: str, count: int) -> int | None:

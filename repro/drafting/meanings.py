@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache, reduce
+from functools import reduce
 
 from repro.drafting.atoms import Atom, Atoms, flattened, spelling
 from repro.drafting.calculus import OBSERVATION
@@ -26,7 +26,6 @@ _BASELINE = {"G": "cdf", "g": "pdf", "Gbar": "sf"}
 _TAKEN = frozenset({*FUNCTIONS, "E", "pdf", "cdf", "sf", "mgf", "inf", "mode"})
 _MOST_LETS = 40
 HATS = "it has estimates in place of parameters"
-parsed = cache(parse)
 
 
 @dataclass(frozen=True)
@@ -49,7 +48,7 @@ class Notation:
 
 
 def filled(formula: str, values: Mapping[str, Node]) -> Node:
-    return substitute(parsed(formula), values)
+    return substitute(parse(formula), values)
 
 
 class Meanings(Vocabulary):
@@ -87,23 +86,24 @@ class Meanings(Vocabulary):
         if name in self.kept or name == "X":
             return Name(name)
         if name in ("xbar", "tbar", "Xbar"):
-            return parsed("sum(y, y in sample)/n")
+            return parse("sum(y, y in sample)/n")
         defined = self.definitions.find(symbol, False, self._open[-1])
         if OBSERVATION.fullmatch(name) and symbol.tag not in "pqu" and not (defined and defined.local):
             return Name(name)
         role = self.notation.roles.get(self.notation.name(symbol), "")
-        if role and "a" not in parsed(ROLES[role][0]).free and not (defined and self._overrides(defined)):
-            return parsed(ROLES[role][0])
+        if role and "a" not in parse(ROLES[role][0]).free and not (defined and self._overrides(defined)):
+            return parse(ROLES[role][0])
         if self.notation.parameters and not (defined and self._overrides(defined)):
             lead = self.definitions.manuscript.lead(self.statement.start, 1)
             if name == "sigma" and re.search("variance|skew|kurt|variation|dispersion|deviation", lead):
-                return parsed("sqrt(central_moment(2))")
+                return parse("sqrt(central_moment(2))")
             if (
                 name in ("gamma", "C", "gamma_E")
                 and not defined
                 and "euler" in self.definitions.manuscript.words
             ):
-                self.doubts += [f"{name} is taken for Euler's constant"] * (name == "C")
+                if name == "C":
+                    self.doubts.append(f"{name} is taken for Euler's constant")
                 return Name("euler")
             found = quantities(
                 symbol, (), self.definitions.manuscript.lead(self.statement.start), self.definitions.primed
@@ -111,7 +111,8 @@ class Meanings(Vocabulary):
             found = [q for q in found if q.sure or name not in ("m", "M")]
             if found and found[0].role in ("moment", "central moment", "mean", "quantile", "median"):
                 sure = found[0].sure or (self.notation.raw and found[0].role == "moment")
-                self.doubts += [f"{name} is taken for the {found[0].role}"] * (not sure)
+                if not sure:
+                    self.doubts.append(f"{name} is taken for the {found[0].role}")
                 return self.quantity(found[0])
         if defined and (defined.local or symbol.sub or symbol.accent or self._varies(defined)):
             return self._defined(defined, symbol, [])
@@ -185,7 +186,8 @@ class Meanings(Vocabulary):
         variable, parameters = lone_symbol(arguments[0]), self.notation.parameters
         if variable and (role in CURVES or role == "loglik" and parameters == (variable.name,)):
             sure = role in ("pdf", "cdf", "loglik")
-            self.doubts += [f"{symbol.letter} is taken for the {role}"] * (not sure)
+            if not sure:
+                self.doubts.append(f"{symbol.letter} is taken for the {role}")
             return reduce(Diff, [variable.name] * len(symbol.marks), self._of_model(role, arguments))
         return None
 
@@ -198,8 +200,8 @@ class Meanings(Vocabulary):
 
     def _of_model(self, role: str, arguments: list[Atoms]) -> Node:
         formula = ROLES[role][0]
-        if "a" not in parsed(formula).free:
-            return parsed(formula)
+        if "a" not in parse(formula).free:
+            return parse(formula)
         first = lone_symbol(arguments[0])
         if len(arguments) > 1 and first and first.name in self.notation.parameters:
             raise Unreadable("a function has a parameter as its first argument")
@@ -236,7 +238,8 @@ class Meanings(Vocabulary):
     def _special(self, name: str, symbol: Symbol, arguments: list[Atoms]) -> Node | None:
         if (found := special(name, len(arguments), self.definitions.manuscript.words)) is None:
             return None
-        self.doubts += [f"conventions differ on what {symbol.name} with these arguments is"] * (not found[1])
+        if not found[1]:
+            self.doubts.append(f"conventions differ on what {symbol.name} with these arguments is")
         slots = dict(zip("abcd", arguments, strict=False)) | ({"s": symbol.sub} if symbol.sub else {})
         return filled(found[0], {key: self.read(row) for key, row in slots.items()})
 
@@ -247,15 +250,15 @@ class Meanings(Vocabulary):
             raise Unreadable(f"the definition of {symbol.name} goes in a circle")
         if head.arguments and not head.names[0]:
             raise Unreadable(f"{symbol.name} is not defined for every argument")
-        self.doubts += [f"it is unclear which definition of {symbol.name} is meant"] * (not defined.sure)
-        self.doubts += [statement.doubt] * bool(statement.doubt)
+        if not defined.sure:
+            self.doubts.append(f"it is unclear which definition of {symbol.name} is meant")
+        if statement.doubt:
+            self.doubts.append(statement.doubt)
         given = dict(
             zip(head.names, arguments if len(arguments) == len(head.names) else arguments[:1], strict=False)
         )
-        if len(arguments) not in (0, 1, len(head.names)):
-            self.doubts += [f"{symbol.name} has other arguments than in its definition"] * (
-                len(head.names) > 1
-            )
+        if len(head.names) > 1 and len(arguments) not in (0, 1, len(head.names)):
+            self.doubts.append(f"{symbol.name} has other arguments than in its definition")
         rows = {k: row for at, (k, row) in enumerate(given.items()) if k and (not at or spelling(row) != k)}
         marks = {spelling(own): row for own, row in zip(indices(head.symbol), indices(symbol), strict=False)}
         try:

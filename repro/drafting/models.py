@@ -109,7 +109,8 @@ class _Finder:
             if key == "x":
                 usual += ["(-inf, inf)", *(span for p in names for span in (f"({p}, inf)", f"(0, {p})"))]
             options[key] = [interval(*own)] if any(own) else [interval(*other)] * any(other) + usual
-            guessed += [key] * (not any(own))
+            if not any(own):
+                guessed.append(key)
         return {key: list(dict.fromkeys(spans)) for key, spans in options.items()}, guessed
 
     def tables(self, readings: Sequence[Reading]) -> Iterator[Table]:

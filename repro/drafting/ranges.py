@@ -8,11 +8,11 @@ from repro.drafting.atoms import Atom
 from repro.drafting.conditions import Conditions, read_conditions
 from repro.drafting.definitions import Definitions
 from repro.drafting.manuscript import Unreadable
-from repro.drafting.meanings import parsed
 from repro.drafting.readings import Reading
 from repro.drafting.statements import Statement
 from repro.drafting.trials import Bench, Table
 from repro.drafting.writing import ends_of, interval
+from repro.language.parser import parse
 from repro.language.printer import text
 from repro.language.tree import Call, Integral, Name, Node, Product, Sum
 
@@ -71,11 +71,13 @@ def ranged(
             ranges[name] = interval(*ends)
         elif name in rates:
             ranges[name] = "(-1/50, 0)" if reading.has_series else ranges[name]
-            doubts += [f"the range of {name} is not stated"] * reading.has_series
+            if reading.has_series:
+                doubts.append(f"the range of {name} is not stated")
         elif name in ranges:
             if ranges[name] == "(0, 1)":
                 ranges[name] = _narrowed("(0, 1)", *ends) or "(0, 1)"
-            doubts += [f"{name} is on its right side only"] * (name not in reading.names(left))
+            if name not in reading.names(left):
+                doubts.append(f"{name} is on its right side only")
         else:
             counted = name in conditions.whole or name in "ijklmnrs"
             ranges[name] = "1..3" if counted else interval(*ends) if any(ends) else "(0, 1)"
@@ -89,13 +91,15 @@ def ranged(
             ranges[name] = text(conditions.fixed[name])
         elif span := _narrowed(parameters[name], *ends):
             ranges[name] = span
-    doubts += ["x is on its right side only"] * ("x" in names - reading.names(left))
+    if "x" in names - reading.names(left):
+        doubts.append("x is on its right side only")
     doubts += [
         f"the conditions on {n} were not understood" for n in parameters if _is_empty(ranges.get(n, ""))
     ]
     ranges |= _tied(conditions, parameters, ranges, rates)
-    if "x" in names and any(ends := conditions.ends(reading.variable, parameters)) and "support" in model:
-        doubts += ["it is stated for part of the support"] * bool(_narrowed(model["support"], *ends))
+    ends = conditions.ends(reading.variable, parameters)
+    if "x" in names and any(ends) and "support" in model and _narrowed(model["support"], *ends):
+        doubts.append("it is stated for part of the support")
     real = sorted(n for n in sum_ends(reading) if (parameters | ranges).get(n, "").startswith("("))
     ranges |= {name: "1..4" if name in parameters else "2..4" for name in real}
     note = {"note": f"Judged for whole {' and '.join(real)}, at which its sum ends."} if real else {}
@@ -111,7 +115,7 @@ def _where_it_exists(
     """Moments and the like need conditions that papers leave unsaid. Their absence is no finding."""
     if not any(isinstance(n, Integral) or getattr(n, "name", "") in _INTEGRALS for n in reading.nodes(left)):
         return claim, doubts
-    side, right = map(text, parsed(claim["printed"]).children())
+    side, right = map(text, parse(claim["printed"]).children())
     counts = [name for name, span in claim["for"].items() if span in ("1..3", "2..4", "1..2")]
     calls = [n for n in reading.nodes(left) if isinstance(n, Call) and n.name in _INTEGRALS]
     orders = {name for node in calls for name in node.args[0].free}

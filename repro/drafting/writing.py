@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from repro.drafting.meanings import parsed
 from repro.drafting.readings import Reading
 from repro.drafting.trials import Table
 from repro.language.lets import reachable
+from repro.language.parser import parse
 from repro.language.printer import text
 from repro.language.tree import SAMPLE, Bin, Call, Integral, Name, Node
 
@@ -63,7 +63,7 @@ def usual_ranges(reading: Reading, left: Node, model: Table) -> dict[str, str]:
 def bare_claim(reading: Reading, left: Node, model: Table) -> Table:
     """The claim with no ranges but the usual ones."""
     lo, hi = ends_of(model.get("support", "(0, inf)"))
-    ends = {"LOWER": parsed(lo), "UPPER": parsed(hi)}
+    ends = {"LOWER": parse(lo), "UPPER": parse(hi)}
     ranges = usual_ranges(reading, left, model)
     index = reading.lefts.index(left)
     reading = reading.renamed(ends)

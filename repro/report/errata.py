@@ -30,7 +30,7 @@ def _of_models(audit: Audit) -> Iterator[Erratum]:
     for name, (model, *_) in audit.paper.models.items():
         if _failing(audit, key := f"model/{name}"):
             check = audit[key]
-            extent = " over its whole stated range" * (check.verdict is Verdict.PARTIAL)
+            extent = " over its whole stated range" if check.verdict is Verdict.PARTIAL else ""
             title = f"The model {model.title or name} is not a distribution{extent}"
             explanation = with_letters(explained(check), check.point)
             yield Erratum(Gravity.MODEL, title, (check,), (name,), explanation)

@@ -123,10 +123,10 @@ class _TableView:
         head = ["Model", "Best fit?", "Parameter", "Printed", "Refitted"]
         head += [f"{word} {statistic(key)}" for key in measures for word in ("Printed", "Recomputed")]
         notes = ["A row’s estimates are judged together, by the likelihood that they reach."]
-        notes += ["Their precision is recomputed at the printed estimates, within their rounding."] * bool(
-            measures
-        )
-        notes += ["Beside two parameters stands their covariance."] * any(row.covariance for row in rows)
+        if measures:
+            notes.append("Their precision is recomputed at the printed estimates, within their rounding.")
+        if any(row.covariance for row in rows):
+            notes.append("Beside two parameters stands their covariance.")
         return Grid("Estimates", head, [self.parameter_lines(row, measures) for row in rows], 3, notes)
 
     def parameter_lines(self, row: Row, measures: Sequence[str]) -> list[Line]:
@@ -166,7 +166,8 @@ class _TableView:
         title = "Fits to the incomplete listing, as an indication" if self.summary["indicative"] else title
         blocks = [[self.refitted_line(row, keys)] for row in self.table.rows]
         notes = ["The models are refitted, and the lowest AIC is in bold."]
-        notes += ["Standard errors stand in brackets."] * any(row.se for row in self.table.rows)
+        if any(row.se for row in self.table.rows):
+            notes.append("Standard errors stand in brackets.")
         notes += [
             sentence(f"{row['label']}: {remark}")
             for row in self.summary["rows"]

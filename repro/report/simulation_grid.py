@@ -17,14 +17,15 @@ from repro.report.words import figure, plain_name, statistic
 def simulation_grid(audit: Audit, run: Simulation) -> Grid:
     """Our bias is shown even where the paper prints none."""
     printed = list(dict.fromkeys(measure for row in run.rows for measure, _ in row.cells))
-    ours = ["bias"] * ("bias" not in printed and "mean" not in printed)
+    ours = ["bias"] if "bias" not in printed and "mean" not in printed else []
     head = ["Row", "Parameter", "True"]
     head += [f"{word} {statistic(key)}" for key in printed for word in ("Printed", "Simulated")]
     head += [*(f"Simulated {key}" for key in ours), "Asymptotic variance", "Fits on a boundary"]
     blocks = [_lines(row, lookup(audit, f"{run.id}/{row.label}"), printed, ours) for row in run.rows]
     notes = ["A simulated value is given with one Monte Carlo standard error."]
     is_infinite = any(cell.text == "∞" for block in blocks for line in block for cell in line)
-    notes += ["∞ means that some of the estimates run to infinity."] * is_infinite
+    if is_infinite:
+        notes.append("∞ means that some of the estimates run to infinity.")
     return Grid("Printed and simulated", head, blocks, 2, notes)
 
 

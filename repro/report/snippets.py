@@ -32,7 +32,8 @@ def snippets(audit: Audit, options: Options) -> dict[str, str]:
     done = [checks for unit in wanted if cache and (checks := cache.get(unit.key))]
     missing = [unit for unit in wanted if all(unit.name != check.id for (check,) in done)]
     for index, checks, is_sound in results(missing, options.jobs, options.scheduler):
-        done += [checks] * is_sound
+        if is_sound:
+            done.append(checks)
         if cache and is_sound:
             cache.put(missing[index].key, checks)
     return {check.id: check.evidence["script"] for (check,) in done}

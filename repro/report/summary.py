@@ -103,7 +103,7 @@ def _conclusion(audit: Audit) -> tuple[str, str]:
             judged[judgement].append(heading(table))
     outcomes = {survives for survives, _ in judged}
     grounds = " ".join(f"In {series(names)}, {text}." for (_, text), names in judged.items())
-    proviso = " where it can be tested" * (None in outcomes)
+    proviso = " where it can be tested" if None in outcomes else ""
     if not judged:
         return "", "The paper file names no best model for any data, so no such conclusion is tested."
     if outcomes == {None}:

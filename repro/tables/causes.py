@@ -53,7 +53,7 @@ def traced(study: Study, check: Check, failed: Failures) -> Check:
         )
         case = Study(study.paper, replace(study.table, rows=rows), study.seed).cases[label]
         if statistic(case, key).verdict is Verdict.HOLDS:
-            where = f" of row {source.evidence['row']}" * (source.evidence["row"] != label)
+            where = f" of row {source.evidence['row']}" if source.evidence["row"] != label else ""
             text = f"It holds once {name_of(cell)}{where} is corrected, so the slip is in that cell."
             return caused(replace(check, diagnoses=(Diagnosis("source-cell", text),)), source)
     return check

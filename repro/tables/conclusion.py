@@ -111,7 +111,7 @@ class Conclusion:
     def _about_tests(self) -> Iterator[str]:
         judged = [test for test in self.tests if test["survives"] is not None]
         if judged and all(test["survives"] for test in judged):
-            which = " that can be redone" * (judged != self.tests)
+            which = " that can be redone" if judged != self.tests else ""
             yield f"Each likelihood-ratio test{which} keeps its outcome at the 5% level."
         for test in (test for test in judged if not test["survives"]):
             outcome = "is now rejected" if test["p"] < LEVEL else "is no longer rejected"

@@ -10,11 +10,7 @@ from repro.evaluation.numpy.law import LogLaw
 from repro.tables.objective import blocks
 from repro.tables.sample import Sample
 
-_A = {
-    "ad": "the plain A²",
-    "a_star": "Chen and Balakrishnan's A*",
-    "ad_scaled": "A²(1 + 0.75/n + 2.25/n²)",
-}
+_A = {"ad": "the plain A²", "a_star": "Chen and Balakrishnan's A*", "ad_scaled": "A²(1 + 0.75/n + 2.25/n²)"}
 _W = {"cvm": "the plain W²", "w_star": "Chen and Balakrishnan's W*", "cvm_scaled": "W²(1 + 0.5/n)"}
 
 #: The forms that a label may stand for, its own first.
@@ -77,6 +73,5 @@ def _quadratic(log_cdf: Array, log_sf: Array) -> tuple[Array, Array]:
     """Anderson and Darling's A², and Cramér and von Mises's W²."""
     n = log_cdf.shape[1]
     odd = (2 * np.arange(n) + 1) / n
-    return -n - (log_cdf + log_sf[:, ::-1]) @ odd, ((np.exp(log_cdf) - odd / 2) ** 2).sum(axis=1) + 1 / (
-        12 * n
-    )
+    anderson = -n - (log_cdf + log_sf[:, ::-1]) @ odd
+    return anderson, ((np.exp(log_cdf) - odd / 2) ** 2).sum(axis=1) + 1 / (12 * n)

@@ -3,20 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from typing import Any
 
 import numpy as np
 
 from repro.evaluation.numpy import Array, evaluate
 from repro.evaluation.outcomes import NoValue
+from repro.evaluation.recent import Recent
 from repro.paper.load import Paper
 from repro.paper.models import Model
 from repro.paper.tables import Method
 from repro.tables.fit import Fit, fit
 from repro.tables.sample import Sample
 
-_REMEMBERED: dict[Any, Fit | str] = {}
-_MOST_REMEMBERED = 200
+_REMEMBERED: Recent[Fit | str] = Recent(200)
 
 
 def best_fit(paper: Paper, data: str, sample: Sample, model: Model, method: Method, seed: int) -> Fit | str:
@@ -24,8 +23,6 @@ def best_fit(paper: Paper, data: str, sample: Sample, model: Model, method: Meth
     starts = list(_starts(paper, data, sample, model, method, seed))
     key = (model.law, *model.parameters.items(), sample, method, seed, np.array(starts).tobytes())
     if key not in _REMEMBERED:
-        if len(_REMEMBERED) >= _MOST_REMEMBERED:
-            _REMEMBERED.clear()
         try:
             _REMEMBERED[key] = fit(model, sample, method, seed, starts)
         except (NoValue, np.linalg.LinAlgError) as error:

@@ -76,10 +76,7 @@ def other_data(study: Study) -> Iterator[tuple[list[str], Diagnosis]]:
     ]
     if variants:
         rows, kind, how = max(variants, key=lambda variant: len(variant[0]))
-        yield (
-            rows,
-            Diagnosis(kind, f"T{_agreement(rows)[1:]} {how}."),
-        )
+        yield rows, Diagnosis(kind, f"T{_agreement(rows)[1:]} {how}.")
     elif study.data.n and study.data.n != study.n:
         sizes = f"The listing has {study.n} values and the paper states {study.data.n}"
         text = f"{sizes}, so the fit may be to others."

@@ -42,6 +42,7 @@ class Reading:
         return math.nan if math.isnan(self.lo) else max(0.0, self.lo - hi, lo - self.hi)
 
     def admits(self, printed: Printed) -> bool:
+        """The last term covers the rounding of the floats in which the two intervals are held."""
         return self.gap(printed) <= self.slack + 1e-13 * abs(printed.value)
 
 

@@ -30,7 +30,7 @@ def estimates(case: Case) -> Check:
     )
     what = "log-likelihood" if method == "mle" else "sum of squares"
     reach = f"Within their rounding the printed estimates reach a {what} of {ours:.8g}"
-    regular = " regular maximum" * bool(fit.unbounded or fit.limit)
+    regular = " regular maximum" if fit.unbounded or fit.limit else ""
     usual = f"{reach}, and the best{regular} is {best:.8g}."
     if not fit.regular:
         usual = f"{reach} and are not a maximum: it rises to {best:.6g} and beyond."

@@ -13,7 +13,7 @@ from repro.tables.climb import Runs, explore, polish
 from repro.tables.objective import Objective, blocks
 from repro.tables.sample import Sample
 from repro.tables.space import Space
-from repro.tables.starts import around, scattered
+from repro.tables.starts import pushed, scattered
 
 SETTLED = 1e-4  # a run that promises less than this has reached a maximum
 _FAR = 30.0
@@ -43,7 +43,7 @@ def search(
     runs = explore(surface, starts, 20 + 12 * k, 1e-3)
     if k > 2 or space.dependent:
         leaders = _distinct(runs[np.isnan(spikes(law, space, sample, runs))], 2)
-        runs += explore(surface, around(leaders.z, np.median(starts, axis=0)), 20 + 12 * k, 1e-3)
+        runs += explore(surface, pushed(leaders.z, np.median(starts, axis=0)), 20 + 12 * k, 1e-3)
     wild = ~np.isnan(spikes(law, space, sample, runs))
     runs = _distinct(runs[~wild], 2 * k - 1) + _distinct(runs[wild], 2)
     if sample.n > 1000 and method == "mle":

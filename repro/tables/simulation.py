@@ -20,8 +20,9 @@ from repro.language.tree import walk
 from repro.paper.load import Paper
 from repro.paper.printed import Printed
 from repro.paper.simulations import Setting, Simulation
+from repro.tables.readings import finite
 from repro.tables.simulation_arithmetic import NAMES, contradictions
-from repro.tables.simulation_study import BIASES, USUAL_BIAS, Measured, Study, run
+from repro.tables.simulation_study import BIASES, USUAL_BIAS, Measured, Rerun, run
 
 _FALSE_ALARMS = 1e-4  # the chance that noise alone puts any cell of a table out of reach
 _USUAL_REPLICATES = 1000  # assumed, to say whether a row agrees, where the paper states no count
@@ -56,7 +57,7 @@ def check_simulation(paper: Paper, simulation_id: str, seed: int = 0) -> list[Ch
     table = next(table for table in paper.simulations if table.id == simulation_id)
     judge = _Judge(table, seed)
     studies = [judge.study(row) for row in table.rows]
-    judge.choose_bias([study for study in studies if isinstance(study, Study)])
+    judge.choose_bias([study for study in studies if isinstance(study, Rerun)])
     return [judge.row(row, study) for row, study in zip(table.rows, studies, strict=True)]
 
 
@@ -74,7 +75,7 @@ class _Judge:
         by_quadrature = law.given == "pdf" and row.method != "mle"
         return (row.n + 20) * sum(1 for _ in walk(law.pdf)) * (30 if by_quadrature else 1)
 
-    def study(self, row: Setting, attempt: int = 0) -> Study | str:
+    def study(self, row: Setting, attempt: int = 0) -> Rerun | str:
         """The row run again, or why it cannot be."""
         try:
             if 20 * self.affordable < _FEWEST:
@@ -83,17 +84,17 @@ class _Judge:
         except NoValue as failure:
             return str(failure)
 
-    def cells(self, study: Study, bias: str) -> Iterator[_Cell]:
+    def cells(self, study: Rerun, bias: str) -> Iterator[_Cell]:
         for (measure, name), printed in study.setting.cells.items():
             ours = study.measure(measure, name, bias)
             lo, hi = ours.reach(self.table.replicates or _USUAL_REPLICATES, self.z)
             yield _Cell(measure, name, printed, ours, (lo, hi), study.infinite[name])
 
-    def choose_bias(self, studies: Sequence[Study]) -> None:
+    def choose_bias(self, studies: Sequence[Rerun]) -> None:
         """One meaning of "bias" serves the whole table: the first that leaves fewest cells unexplained."""
         self.bias = min(BIASES, key=lambda b: sum(not c.agrees for s in studies for c in self.cells(s, b)))
 
-    def row(self, row: Setting, study: Study | str) -> Check:
+    def row(self, row: Setting, study: Rerun | str) -> Check:
         name = f"{self.table.id}/{row.label}"
         point = {parameter: cell.decimal for parameter, cell in row.true.items()} | {"n": str(row.n)}
         clashes = {
@@ -120,7 +121,7 @@ class _Judge:
             name, verdict, message, point, printed, computed, diagnoses=tuple(diagnoses), evidence=evidence
         )
 
-    def _judged(self, study: Study) -> tuple[Verdict, str, Study, list[_Cell]]:
+    def _judged(self, study: Rerun) -> tuple[Verdict, str, Rerun, list[_Cell]]:
         cells = list(self.cells(study, self.bias))
         if not all(cell.agrees for cell in cells) and not self._doubts(study, cells):
             again = self.study(study.setting, attempt=1)
@@ -129,7 +130,7 @@ class _Judge:
             study, cells = again, list(self.cells(again, self.bias))
         misses, doubts = [cell for cell in cells if not cell.agrees], self._doubts(study, cells)
         if not misses and all(study.is_steady(cell.name) for cell in cells):
-            meaning = f", reading the bias as {self.bias}" * (self.bias != USUAL_BIAS)
+            meaning = f", reading the bias as {self.bias}" if self.bias != USUAL_BIAS else ""
             message = f"The row agrees with {study.count} new replicates within Monte Carlo error{meaning}."
             return Verdict.HOLDS, message, study, cells
         if not doubts and self._depends_on_the_start(study):
@@ -140,7 +141,7 @@ class _Judge:
         message = f"{found}: beyond the Monte Carlo error of {self.table.replicates} replicates."
         return Verdict.WRONG, message, study, cells
 
-    def _doubts(self, study: Study, cells: Sequence[_Cell]) -> list[str]:
+    def _doubts(self, study: Rerun, cells: Sequence[_Cell]) -> list[str]:
         """Why an honest study might not have given what ours did."""
         names = [cell.name for cell in cells if not cell.agrees] or [cell.name for cell in cells]
         wild = [
@@ -156,7 +157,7 @@ class _Judge:
         }
         return [doubt for doubt, applies in doubts.items() if applies]
 
-    def _depends_on_the_start(self, study: Study) -> bool:
+    def _depends_on_the_start(self, study: Rerun) -> bool:
         key = (*study.true, study.setting.n, study.setting.method)
         if key not in self.searched:
             try:
@@ -166,12 +167,12 @@ class _Judge:
         return self.searched[key]
 
     def _evidence(
-        self, study: Study, cells: Sequence[_Cell], clashes: Mapping[tuple[str, str], str]
+        self, study: Rerun, cells: Sequence[_Cell], clashes: Mapping[tuple[str, str], str]
     ) -> dict[str, Any]:
         found: dict[str, dict[str, Any]] = {
             name: {
-                "asymptotic_variance": _plain(variance),
-                "median_squared_error": _plain(np.median(study.errors(name) ** 2)),
+                "asymptotic_variance": finite(variance),
+                "median_squared_error": finite(np.median(study.errors(name) ** 2)),
                 "steady": study.is_steady(name),
                 "infinite": study.infinite[name],
                 **{measure: _summary(study, measure, name) for measure in ("bias", "mse")},
@@ -182,7 +183,7 @@ class _Judge:
         for cell in cells:
             found[cell.name][cell.measure] = {
                 **_summary(study, cell.measure, cell.name, self.bias),
-                "range": list(map(_plain, cell.reach)),
+                "range": list(map(finite, cell.reach)),
                 "agrees": cell.agrees and (cell.measure, cell.name) not in clashes,
             }
         shares = {"boundary": study.on_boundary, "unsettled": study.unsettled}
@@ -190,22 +191,18 @@ class _Judge:
         return {"replicates": study.count, **method, **shares, "parameters": found}
 
 
-def _summary(study: Study, measure: str, name: str, bias: str = USUAL_BIAS) -> dict[str, float | None]:
+def _summary(study: Rerun, measure: str, name: str, bias: str = USUAL_BIAS) -> dict[str, float | None]:
     """There is no value where some estimates are infinite: it would only tell where their search stopped."""
     if study.infinite[name]:
         return {"value": None, "error": None}
     ours = study.measure(measure, name, bias)
-    return {"value": _plain(ours.value), "error": _plain(ours.error)}
+    return {"value": finite(ours.value), "error": finite(ours.error)}
 
 
-def _plain(value: float) -> float | None:
-    return float(value) if np.isfinite(value) else None
-
-
-def _diagnoses(study: Study, cells: Sequence[_Cell], verdict: Verdict) -> Iterator[Diagnosis]:
+def _diagnoses(study: Rerun, cells: Sequence[_Cell], verdict: Verdict) -> Iterator[Diagnosis]:
     misses = [cell for cell in cells if not cell.agrees]
     for cell in misses if verdict is Verdict.WRONG else ():
-        if twin := next((other for other in _twins(study, cell)), None):
+        if twin := next(_twins(study, cell), None):
             yield Diagnosis(
                 "label", f"The printed {NAMES[cell.measure]} of {cell.name} is what we find for {twin}."
             )
@@ -219,7 +216,7 @@ def _diagnoses(study: Study, cells: Sequence[_Cell], verdict: Verdict) -> Iterat
         yield Diagnosis("asymptotic", f"Far below the asymptotic variance: {', '.join(low)}.")
 
 
-def _twins(study: Study, cell: _Cell) -> Iterator[str]:
+def _twins(study: Rerun, cell: _Cell) -> Iterator[str]:
     """Other quantities of the same study that the printed cell matches closely."""
     partner = {
         "mse": "rmse",

@@ -64,7 +64,7 @@ class Measured:
 
 
 @dataclass(frozen=True)
-class Study:
+class Rerun:
     """`estimates` has a row for each replicate that gave any. The shares are of all the replicates."""
 
     model: Model
@@ -112,7 +112,7 @@ class Study:
         return False
 
 
-def run(model: Model, setting: Setting, count: int, seed: int, attempt: int = 0) -> Study:
+def run(model: Model, setting: Setting, count: int, seed: int, attempt: int = 0) -> Rerun:
     """The random stream depends on the seed and on the row's own setting alone. Raises `NoValue`."""
     true = np.array([setting.true[name].value for name in model.parameters])
     key = hashlib.sha256(repr((seed, attempt, setting.n, true.tolist())).encode()).digest()
@@ -123,4 +123,4 @@ def run(model: Model, setting: Setting, count: int, seed: int, attempt: int = 0)
         raise Undecided("most of the samples could not be fitted")
     shares = float(fits.boundary.mean()), float(np.mean(~(fits.converged & kept) & ~fits.boundary))
     infinite = dict(zip(model.parameters, fits.infinite.mean(axis=0).tolist(), strict=True))
-    return Study(model, setting, true, count, fits.theta[kept], *shares, infinite, samples[kept][:_SEARCHED])
+    return Rerun(model, setting, true, count, fits.theta[kept], *shares, infinite, samples[kept][:_SEARCHED])

@@ -57,7 +57,7 @@ def _guesses(space: Space, sample: Sample, count: int, rng: np.random.Generator)
     return z
 
 
-def around(z: Array, anchor: Array) -> Array:
+def pushed(z: Array, anchor: Array) -> Array:
     """Each row of z with one coordinate at a time pushed towards an end, or brought back from one."""
     pushes = np.eye(z.shape[1])
     moved = [z[:, None] + sign * _PUSH * pushes for sign in (1, -1)]

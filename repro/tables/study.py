@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
@@ -144,7 +145,7 @@ class Case:
         holds = tried[-1].admits(printed)
         reading = tried[-1 if holds else 0]
         gap = reading.gap(printed)
-        if gap != gap:
+        if math.isnan(gap):
             raise Undecided(f"from {source} {name_of(cell)} has no value")
         name, ours = name_of(cell), figure(reading.value, printed)
         message = f"From {source}, {name} is {ours}"

@@ -179,8 +179,10 @@ class Variances:
                 f"{least[0]:.3g} in any of {_SAMPLES} simulated samples, so it is not {printed.text}."
             )
             return case.check(cell, 2, Verdict.WRONG, message, **fields)
-        remark = f" Asymptotically {name} is {ours}, beside the printed {printed.text}." * bool(
-            np.isfinite(asymptotic[0])
+        remark = (
+            f" Asymptotically {name} is {ours}, beside the printed {printed.text}."
+            if np.isfinite(asymptotic[0])
+            else ""
         )
         return case.check(
             cell, 2, Verdict.INCONCLUSIVE, f"Not decided, as {study.obstacle}.{remark}", **fields
