@@ -5,7 +5,8 @@ from fractions import Fraction
 import pytest
 from flint import arb, fmpq
 
-from repro.evaluation.arb import evaluate, machine
+from repro.evaluation.arb import evaluate, integrand, machine
+from repro.evaluation.arb.axis import Axis, End
 from repro.evaluation.arb.machine import Function
 from repro.evaluation.arb.numbers import accuracy, exact_values, indices
 from repro.evaluation.arb.separation import exchanged
@@ -16,7 +17,7 @@ from repro.language.expand import Scope, expand
 from repro.language.inverse import inverse
 from repro.language.parser import read
 from repro.language.stability import as_moment
-from repro.language.tree import INF, ZERO, Name, Quantile, substitute
+from repro.language.tree import INF, ZERO, Integral, Name, Quantile, substitute
 from repro.paper.load import load
 
 VALUES = {"a": Fraction(17, 10), "b": Fraction(2, 5), "o": Fraction(0), "u": Fraction(3, 10)}
@@ -135,3 +136,19 @@ def test_recent_results_stay_within_their_limit():
     for number in range(10):
         recent[number] = -number
         assert recent[number] == -number and len(recent) <= 3
+
+
+def test_shared_density_values_cost_the_same_whether_found_or_computed():
+    body, density = core("t^2"), core("a^b*t^(b - 1)*exp(-a*t)/gamma(b)")
+    tree, spent = Integral(body, "t", ZERO, INF, density), []
+    integrand._table.cache_clear()
+    for _ in range(2):
+        runner = machine()
+        with runner.precision(160, 100):
+            env = exact_values(VALUES)
+            axis = Axis(End(runner, ZERO, env), End(runner, INF, env))
+            g = integrand.Integrand(runner, tree, env, axis)
+            g.node(0.0, 1.0, 0.5)
+            g.at(arb(1), 50, -100)
+        spent.append(runner.work)
+    assert integrand._table.cache_info().hits and spent[0] == pytest.approx(spent[1], rel=1e-12)

@@ -64,16 +64,19 @@ class Integrand:
         self.most_bits = 8192 if self.plain else 256
         self.table: dict[Hashable, Any] | None = None
         self.weight_cost = _NODE_COST
+        self._at_nodes = self.density
         if node.density and self.density and self.density.program.plain and axis.lo.exact and axis.hi.exact:
             values = (key(env[name]) for name in sorted(node.density.free - {node.var}))
             self.table = _table(node.density, axis.label, *values)
             self.weight_cost += self.density.program.loop_cost
+            # Its own function, or a miss would do for free the set-up that `density` is charged for.
+            self._at_nodes = Function(machine, node.density, node.var, env, ball=True)
 
-    def _weighted(self, s: arb, slope: arb | None = None) -> tuple[arb, arb]:
+    def _weighted(self, density: Function | None, s: arb, slope: arb | None = None) -> tuple[arb, arb]:
         y, weight = self.axis.at(s)
         if slope is not None:
             weight *= slope
-        return y, weight * self.density(y) if self.density else weight
+        return y, weight * density(y) if density else weight
 
     def node(self, centre: float, width: float, t: float) -> tuple[arb, arb]:
         """y and its weight at s = centre + width sinh t, or at s = centre when the width is 0."""
@@ -83,9 +86,9 @@ class Integrand:
             return node
         shift, slope = _hyperbolic(t, width, ctx.prec) if width else (arb(0), None)
         if table is None:
-            return self._weighted(shift + centre, slope)
+            return self._weighted(self._at_nodes, shift + centre, slope)
         with machine.uncharged():
-            node = table[label] = self._weighted(shift + centre, slope)
+            node = table[label] = self._weighted(self._at_nodes, shift + centre, slope)
         return node
 
     def once(self, centre: float, width: float, t: float) -> arb:
@@ -102,9 +105,9 @@ class Integrand:
             pass
         return self.machine.accurately(lambda: self.once(centre, width, t), bits, floor, self.most_bits)
 
-    def _weighted_over(self, places: list[arb]) -> tuple[list[arb], list[arb]]:
+    def _weighted_over(self, density: Function | None, places: list[arb]) -> tuple[list[arb], list[arb]]:
         ys, weights = self.axis.over(places)
-        return ys, list(map(operator.mul, weights, self.density.over(ys))) if self.density else weights
+        return ys, list(map(operator.mul, weights, density.over(ys))) if density else weights
 
     def _nodes(self, centre: float, width: float, first: float, count: int) -> tuple[list[arb], list[arb]]:
         """`node` at so many odd multiples of `first`."""
@@ -116,7 +119,7 @@ class Integrand:
         if len(ys) < count:
             shifts, slopes = _hyperbolics(first, count, width, ctx.prec)
             with machine.uncharged() if table is not None else nullcontext():
-                fresh = self._weighted_over(list(map(arb(centre).__add__, shifts[len(ys) :])))
+                fresh = self._weighted_over(self._at_nodes, list(map(arb(centre).__add__, shifts[len(ys) :])))
             weights.extend(map(operator.mul, fresh[1], slopes[len(ys) :]))
             ys.extend(fresh[0])
         return ys[:count], weights[:count]
@@ -140,7 +143,7 @@ class Integrand:
         if self.columnar:
             self.machine.charge(2 * _NODE_COST * len(places))
             with suppress(Imprecise):
-                ys, weights = self._weighted_over(places)
+                ys, weights = self._weighted_over(self.density, places)
                 values = list(map(operator.mul, weights, self.body.over(ys)))
         for k in _too_rough(values, bits, floor):
             values[k] = self.at(places[k], bits, floor)
@@ -149,7 +152,7 @@ class Integrand:
     def at(self, s: arb, bits: float, floor: float) -> arb:
         def compute() -> arb:
             self.machine.charge(2 * _NODE_COST)
-            y, weight = self._weighted(s)
+            y, weight = self._weighted(self.density, s)
             return weight if weight.is_zero() else weight * self.body(y)
 
         return self.machine.accurately(compute, bits, floor, self.most_bits)
