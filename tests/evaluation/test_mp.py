@@ -1,3 +1,5 @@
+import gc
+import sys
 from fractions import Fraction
 
 import pytest
@@ -177,3 +179,14 @@ def test_what_cannot_be_told_is_undecided(formula):
 def test_the_budget_is_kept():
     with pytest.raises(OverBudget):
         value("weibull.moment(1)", budget=500)
+
+
+def test_repeated_evaluation_keeps_no_objects():
+    def blocks_after(repeats):
+        for _ in range(repeats):
+            value("x*exp(a) + sqrt(4/9)*b^(1/3)")
+        gc.collect()
+        return sys.getallocatedblocks()
+
+    before = blocks_after(50)
+    assert blocks_after(400) - before < 1000  # the interpreter's own caches take a few hundred

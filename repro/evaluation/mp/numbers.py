@@ -28,11 +28,16 @@ def is_whole(value: Number) -> bool:
     return is_exact(value) and value.denominator == 1
 
 
+def _parts(value: Number) -> tuple[Any, Any]:
+    """In gmpy2 2.3, `as_integer_ratio` never frees the two integers that it returns."""
+    return value.numerator, value.denominator
+
+
 def rounded(value: Number) -> Any:
     """The `mpf` at the current precision. A whole number keeps all its bits."""
     if type(value) is not mpq:
         return value
-    return mp.convert(value.numerator) if value.denominator == 1 else mp.fdiv(*value.as_integer_ratio())
+    return mp.convert(value.numerator) if value.denominator == 1 else mp.fdiv(*_parts(value))
 
 
 def portable(value: Number) -> Any:
@@ -120,7 +125,7 @@ def _rational_power(base: Number, exponent: Number) -> Number | None:
     if abs(exponent) * length(base) > _EXACT_BITS or exponent.denominator > 64:
         return None
     if exponent.denominator > 1:
-        roots = [gmpy2.iroot(part, int(exponent.denominator)) for part in base.as_integer_ratio()]
+        roots = [gmpy2.iroot(part, int(exponent.denominator)) for part in _parts(base)]
         if not all(is_root for _, is_root in roots):
             return None
         base = mpq(roots[0][0], roots[1][0])
