@@ -110,14 +110,17 @@ class _Search:
     def __init__(self, relation: Relation, trial: Trial, setting: Setting, known: Sequence[Outcome]) -> None:
         self.relation, self.trial, self.setting, self.known = relation, trial, setting, known
         self.expander = Expander(setting.scope)
-        failures = sorted((o for o in known if o.kind.failed), key=lambda o: o.work + 300 * oddness(o))
-        self.screen = [failures[0], *(o for o in known if o is not failures[0])][:3]
+        # A point without a value may be cheap only because it failed early: a true repair costs more there.
+        valued = [o for o in known if o.kind is Kind.DIFFER]
+        first = min(valued or (o for o in known if o.kind.failed), key=lambda o: o.work + 300 * oddness(o))
+        by_use = sorted(known, key=lambda o: o.kind not in (Kind.DIFFER, Kind.AGREE))
+        self.screen = [first, *(o for o in by_use if o is not first)][:3]
         right = setting.core.right
         budget = _BUDGET
         # A formula that has no value at all is seldom one slip from the truth, least of all a long series.
-        if self.screen[0].kind is not Kind.DIFFER:
+        if not valued:
             budget /= 8 if right.count > _LONG and has_series(right) else 3
-        self.machine = machine(budget + 2 * self.screen[0].work)
+        self.machine = machine(budget + 2 * first.work)
         self.edit_cost = 100 + _NODE_COST * min(right.count, _LONG) * (3 if Sum in right.kinds else 1)
         self.seen: set[Node] = {relation}
         self.verified = 0

@@ -172,6 +172,18 @@ def test_a_repair_holds_as_a_claim_of_its_own(judge, printed, ranges, kind):
     assert judge(diagnosis.repair, ranges).verdict == "holds"
 
 
+def test_a_series_that_diverges_at_some_points_is_repaired_from_the_others(judge):
+    weibull = {
+        "support": "(0, inf)",
+        "parameters": dict.fromkeys("acs", "(0, inf)"),
+        "cdf": "(1 - exp(-(x/s)^c))^a",
+    }
+    term = "(-1)^j*binomial(a - 1, j)*gamma_lower(r/c + 1, (j + 1)*(x/s)^c)/(j + 1)^(r/c + 1{})"
+    formula = f"integral(y^r*pdf(y), y = 0..x) = a*s^r*sum({term}, j = 0..inf)"
+    check = judge(formula.format(" - 1"), {"r": "1..3"}, model=weibull)
+    assert [diagnosis.repair for diagnosis in check.diagnoses] == [formula.format("")]
+
+
 def test_claims_at_the_maximum_likelihood_estimate(judge):
     printed = "a = n/sum(y, y in sample)"
     assert judge(printed, model=EXPONENTIAL, at="mle").verdict == "holds"
