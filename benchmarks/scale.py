@@ -137,6 +137,8 @@ def main(names: list[str]) -> int:
     parts: dict[str, Callable[[Path], Iterator[Line]]] = {f.__name__: f for f in (papers, claims, journal)}
     if not set(names) <= parts.keys():
         sys.exit(__doc__)
+    # A shell's background job ignores Ctrl-C, and the commands that it starts would inherit that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     missed = False
     for name in names or parts:
         with TemporaryDirectory() as scratch:
