@@ -15,8 +15,8 @@ from repro.claims.survey import ENOUGH, Survey, Trial
 from repro.claims.verdict import Finding
 from repro.claims.witness import oddness
 from repro.evaluation.arb import machine
-from repro.evaluation.arb.numbers import blur, is_infinite, sign, size
-from repro.evaluation.outcomes import NoValue
+from repro.evaluation.arb.numbers import Value, blur, is_infinite, sign, size
+from repro.evaluation.outcomes import NoValue, OverBudget
 from repro.language.algebra import factors
 from repro.language.expand import Expander
 from repro.language.law import QUANTITIES
@@ -120,7 +120,7 @@ class _Search:
         # A formula that has no value at all is seldom one slip from the truth, least of all a long series.
         if not valued:
             budget /= 8 if right.count > _LONG and has_series(right) else 3
-        self.machine = machine(budget + 2 * first.work)
+        self.machine, self.reserve = machine(budget + 2 * first.work), machine(budget / 2)
         self.edit_cost = 100 + _NODE_COST * min(right.count, _LONG) * (3 if Sum in right.kinds else 1)
         self.seen: set[Node] = {relation}
         self.verified = 0
@@ -204,20 +204,28 @@ class _Search:
         return all(self.agrees(core, outcome) for outcome in self.screen)
 
     def agrees(self, core: Relation, outcome: Outcome) -> bool:
-        runner, point, before = self.machine, outcome.point, self.setting.core
-        env, values = point.env(), []
+        before, values = self.setting.core, []
         for new, old, value in (
             (core.left, before.left, outcome.left),
             (core.right, before.right, outcome.right),
         ):
             if new is not old:
-                with runner.allowance(2 * outcome.work + 6e3), runner.precision(128, 30):
-                    value = side_value(runner, point.pinned(new), env)
+                value = self.rough(new, outcome)
             if isinstance(value, NoValue) or is_infinite(value):
                 return False
             values.append(value)
         difference = values[0] - values[1]
         return size(difference) <= max(max(map(size, values)) - 20, blur(difference) + 3)
+
+    def rough(self, side: Node, outcome: Outcome) -> Value | NoValue:
+        """A slip can make a series cheap at one point, so a side that overruns there gets a second try."""
+        point, most = outcome.point, max(o.work for o in self.screen)
+        for runner, work in ((self.machine, outcome.work), (self.reserve, most)):
+            with runner.allowance(2 * work + 6e3), runner.precision(128, 30):
+                value = side_value(runner, point.pinned(side), point.env())
+            if not isinstance(value, OverBudget) or most < 2 * work:
+                break
+        return value
 
     def holds(self, candidate: Relation) -> bool:
         self.verified += 1

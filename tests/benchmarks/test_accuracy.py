@@ -8,6 +8,7 @@ import pytest
 from benchmarks import accuracy, claims_speed
 from benchmarks.slips import KINDS, Truth, plant, restated, truth
 from repro.checks import Check, Diagnosis, Verdict
+from repro.claims import check_statement
 from repro.claims.points import Point
 from repro.language.functions import FUNCTIONS
 from repro.language.tree import Call, walk
@@ -137,3 +138,10 @@ def test_the_speed_ratios_weigh_points_and_identities():
     first = claims_speed.Timing("a", 10, 1.0, [claims_speed.PeerRun(s, "right") for s in (1.0, 3.0)])
     others = [replace(first, points=20, judge=0.5), replace(first, points=30, judge=0.1)]
     assert claims_speed.ratios([first, *others]) == pytest.approx((120 / 23, 4))
+
+
+def test_a_repair_may_cost_more_than_the_printed_series():
+    identity = corpus()["kw-exponential-mean-series"]
+    true = identity.formula.text
+    swapped = restated(identity, true.replace("binomial(b - 1, j)", "binomial(j, b - 1)"))
+    assert [diagnosis.repair for diagnosis in check_statement(swapped, 0, True).diagnoses] == [true]
