@@ -19,7 +19,7 @@ from itertools import count
 from pathlib import Path
 
 from repro.drafting import draft
-from repro.drafting.source import read_source
+from repro.drafting.sources.inputs import read_source
 from repro.errors import InputError
 from repro.paper.load import load
 

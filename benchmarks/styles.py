@@ -20,7 +20,7 @@ from pathlib import Path
 import repro
 from benchmarks.drafting import seems_false
 from repro.drafting import draft
-from repro.drafting.source import read_source
+from repro.drafting.sources.inputs import read_source
 from repro.paper.load import FILE_NAME, load
 
 MANUSCRIPTS = Path(__file__).with_name("manuscripts")

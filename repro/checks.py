@@ -23,6 +23,30 @@ class Verdict(StrEnum):
 
 
 @dataclass(frozen=True)
+class Source:
+    """Where something stands in a manuscript. A key that does not apply is 0 or empty.
+
+    `file` is set for a file that the manuscript reads in. `box` is (left, top, right, bottom) in points from
+    the top left of the page. `latex` is the formula as the manuscript has it.
+    """
+
+    line: int = 0
+    page: int = 0
+    number: str = ""
+    file: str = ""
+    box: tuple[float, ...] = ()
+    latex: str = ""
+
+    def __str__(self) -> str:
+        """Such as "line 3 of model.tex", or "page 2"."""
+        place = f"page {self.page}" if self.page else f"line {self.line}" if self.line else "the text"
+        return f"{place} of {self.file}" if self.file else place
+
+    def to_dict(self) -> dict[str, Any]:
+        return {key: list(value) if key == "box" else value for key, value in vars(self).items() if value}
+
+
+@dataclass(frozen=True)
 class Diagnosis:
     """What would explain a failure. A `repair` is a whole claim that has been checked and holds."""
 

@@ -6,7 +6,7 @@ import os
 import re
 from pathlib import Path
 
-from repro.drafting.manuscript import TooLarge, limit
+from repro.drafting.sources.document import TooLarge, limit
 from repro.errors import InputError
 from repro.files import MAX_TEXT_BYTES, read_text, write_whole
 from repro.paper.load import FILE_NAME
@@ -56,11 +56,11 @@ def _converted(source: Path) -> tuple[str, list[str]]:
     """The readers load here, so that `new` starts at once."""
     from repro.drafting.document import document, summary
     from repro.drafting.entries import read_formulas
-    from repro.drafting.fits import read_fits
-    from repro.drafting.latex import read_latex
-    from repro.drafting.listings import read_listings
-    from repro.drafting.markdown import read_markdown
-    from repro.drafting.source import read_source
+    from repro.drafting.grids.fits import read_fits
+    from repro.drafting.grids.listings import read_listings
+    from repro.drafting.sources.inputs import read_source
+    from repro.drafting.sources.latex import read_latex
+    from repro.drafting.sources.markdown import read_markdown
     from repro.drafting.trials import Bench
 
     text = read_source(source)

@@ -12,8 +12,8 @@ from typing import Any
 from pylatexenc import latexwalker
 from pylatexenc.macrospec import LatexContextDb
 
-from repro.drafting.manuscript import Unreadable
 from repro.drafting.shortcuts import regular
+from repro.drafting.sources.document import Unreadable
 from repro.language.spelling import GREEK
 
 MAX_LENGTH = 10_000

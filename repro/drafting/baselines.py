@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from repro.drafting.manuscript import Manuscript
 from repro.drafting.quantities import CURVES
 from repro.drafting.readings import Reading
+from repro.drafting.sources.document import Document
 from repro.language.lets import Let, inlined
 from repro.language.parser import Formula
 from repro.language.tree import ONE, Bin, Call, Node, call, rewrite, walk
@@ -35,7 +35,7 @@ def on_baseline(generator: Reading, baseline: Reading) -> Reading | None:
 
 
 def special_models(
-    manuscript: Manuscript, generator: Reading, baselines: Sequence[Reading], readings: Sequence[Reading]
+    manuscript: Document, generator: Reading, baselines: Sequence[Reading], readings: Sequence[Reading]
 ) -> Iterator[tuple[Reading, Reading]]:
     """Each baseline, with the definition on it, where a curve with the parameters of both comes next."""
     own = generator.signature - {"G"}

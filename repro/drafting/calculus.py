@@ -9,7 +9,7 @@ from functools import reduce
 from typing import TYPE_CHECKING
 
 from repro.drafting.atoms import Atom, Atoms, levels, pieces, spelling
-from repro.drafting.manuscript import Unreadable
+from repro.drafting.sources.document import Unreadable
 from repro.drafting.symbols import bracketed, is_letter, lone_symbol, read_symbol
 from repro.language.tree import ONE, Bin, Diff, Integral, Name, Node, OverSample, Product, Sum, num
 

@@ -10,10 +10,10 @@ from dataclasses import replace
 from repro.drafting.atoms import Atom, flattened, spelling
 from repro.drafting.calculus import OBSERVATION
 from repro.drafting.definitions import Definitions
-from repro.drafting.manuscript import Unreadable
 from repro.drafting.meanings import HATS, Meanings, Notation
 from repro.drafting.quantities import CURVES, ROLES, Quantity, named, quantities, rank
 from repro.drafting.readings import SIGN_DOUBT, Headless, Reading
+from repro.drafting.sources.document import Unreadable
 from repro.drafting.statements import Member, Statement
 from repro.drafting.symbols import Head, lone_symbol, read_head
 from repro.language.parser import parse

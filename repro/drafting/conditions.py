@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from repro.drafting.atoms import WORD, Atoms, levels, pieces, spelling
 from repro.drafting.formulas import Vocabulary
-from repro.drafting.manuscript import Unreadable
+from repro.drafting.sources.document import Unreadable
 from repro.drafting.symbols import lone_symbol
 from repro.language.algebra import div, factors, product
 from repro.language.tree import ONE, ZERO, Call, Name, Neg, Node

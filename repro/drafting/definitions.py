@@ -11,7 +11,7 @@ from functools import cache, cached_property
 
 from repro.drafting.atoms import Atoms, pieces, spelling
 from repro.drafting.conditions import read_conditions
-from repro.drafting.manuscript import Manuscript
+from repro.drafting.sources.document import Document
 from repro.drafting.statements import Statement
 from repro.drafting.symbols import Head, Symbol, is_letter, lone_symbol, read_head
 
@@ -50,7 +50,7 @@ def _fits(head: Head, symbol: Symbol, applied: bool) -> bool:
 
 
 class Definitions:
-    def __init__(self, manuscript: Manuscript, statements: Sequence[Statement]) -> None:
+    def __init__(self, manuscript: Document, statements: Sequence[Statement]) -> None:
         self.manuscript, self.statements = manuscript, statements
         self.places = {statement: place for place, statement in enumerate(statements)}
         self.heads: dict[Statement, Head] = {}

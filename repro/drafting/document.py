@@ -11,9 +11,9 @@ import tomli_w
 
 from repro.drafting.entries import Entry, Formulas
 from repro.drafting.families import Family
-from repro.drafting.fits import FitTable
-from repro.drafting.listings import Listing
-from repro.drafting.manuscript import Manuscript
+from repro.drafting.grids.fits import FitTable
+from repro.drafting.grids.listings import Listing
+from repro.drafting.sources.document import Document
 from repro.drafting.trials import Table
 from repro.errors import printable
 from repro.paper.schema import FORMAT
@@ -63,7 +63,7 @@ def _comment(text: str, indent: str = "") -> str:
     )
 
 
-def _stub(manuscript: Manuscript, start: int, end: int, reason: str) -> str:
+def _stub(manuscript: Document, start: int, end: int, reason: str) -> str:
     lines = manuscript.source(start, end)
     shown = "\n".join(line.strip()[:2000] for line in lines[:_MOST_LINES]) + "\n..." * (
         len(lines) > _MOST_LINES
@@ -71,12 +71,12 @@ def _stub(manuscript: Manuscript, start: int, end: int, reason: str) -> str:
     return _comment(f"STUB, {manuscript.where(start)}: {reason}.") + _comment(shown, "    ")
 
 
-def _where(manuscript: Manuscript, number: str, start: int) -> str:
+def _where(manuscript: Document, number: str, start: int) -> str:
     place = manuscript.where(start)
     return f"Equation ({number}), {place}" if number else place[0].upper() + place[1:]
 
 
-def _model(manuscript: Manuscript, family: Family) -> str:
+def _model(manuscript: Document, family: Family) -> str:
     statement = family.definition.statement
     opening = "The family on the baseline of" if family.composed else "Defined by"
     note = f"{opening} {_where(manuscript, statement.number, statement.start).lower()}."
@@ -86,7 +86,7 @@ def _model(manuscript: Manuscript, family: Family) -> str:
     return _section(f"[models.{family.name}]", {"note": note, **family.table})
 
 
-def _claim(manuscript: Manuscript, entry: Entry) -> str:
+def _claim(manuscript: Document, entry: Entry) -> str:
     statement = entry.statement
     about = {"id": entry.id, "where": _where(manuscript, entry.number, statement.start)}
     if not entry.reason:
@@ -98,7 +98,7 @@ def _claim(manuscript: Manuscript, entry: Entry) -> str:
     return _stub(manuscript, statement.start, statement.end, reason) + guess
 
 
-def _data(manuscript: Manuscript, listing: Listing) -> str:
+def _data(manuscript: Document, listing: Listing) -> str:
     lines = textwrap.wrap(", ".join(listing.values), _WIDTH)
     table = {"title": f"The listing at {manuscript.where(listing.start)}", "n": listing.stated}
     text = _section(f"[data.{listing.name}]", table) + 'values = """\n' + "\n".join(lines) + '"""\n'
@@ -109,7 +109,7 @@ def _data(manuscript: Manuscript, listing: Listing) -> str:
     )
 
 
-def _table(manuscript: Manuscript, fit: FitTable) -> Iterator[str]:
+def _table(manuscript: Document, fit: FitTable) -> Iterator[str]:
     if fit.reason:
         yield _stub(manuscript, fit.start, fit.end, fit.reason)
         return
@@ -135,7 +135,7 @@ def _needed(formulas: Formulas, fits: list[FitTable]) -> list[Family]:
 
 def document(
     name: str,
-    manuscript: Manuscript,
+    manuscript: Document,
     formulas: Formulas,
     models: Table,
     listings: list[Listing],
@@ -161,7 +161,7 @@ def _count(number: int, noun: str) -> str:
 
 
 def summary(
-    manuscript: Manuscript, formulas: Formulas, listings: list[Listing], fits: list[FitTable]
+    manuscript: Document, formulas: Formulas, listings: list[Listing], fits: list[FitTable]
 ) -> list[str]:
     entries, families = formulas.entries, _needed(formulas, fits)
     stubs, defining = sum(bool(entry.reason) for entry in entries), len(families) + len(formulas.lets)

@@ -11,11 +11,11 @@ from repro.drafting.chains import read_claims
 from repro.drafting.claims import Claims, Decision
 from repro.drafting.definitions import Definitions
 from repro.drafting.families import Family, notation_of
-from repro.drafting.manuscript import Manuscript, Unreadable
 from repro.drafting.meanings import Notation
 from repro.drafting.models import find_families
 from repro.drafting.quantities import CURVES
 from repro.drafting.readings import Headless, Reading
+from repro.drafting.sources.document import Document, Unreadable
 from repro.drafting.statements import Member, Statement, read_statements
 from repro.drafting.trials import Bench, Table
 from repro.drafting.writing import let_lines
@@ -66,7 +66,7 @@ def _is_worth_it(reading: Reading, is_last: bool, parameters: set[str]) -> bool:
     )
 
 
-def read_formulas(manuscript: Manuscript, bench: Bench) -> Formulas:
+def read_formulas(manuscript: Document, bench: Bench) -> Formulas:
     definitions = Definitions(manuscript, read_statements(manuscript))
     blind = _readings(definitions, Notation())
     plain = [reading for found in blind.values() for _, reading in found if isinstance(reading, Reading)]
@@ -162,7 +162,7 @@ def _decided(claims: Claims, reading: Reading) -> Decision:
         return Decision({}, str(error))
 
 
-def _ids(entries: list[Entry], manuscript: Manuscript) -> Iterator[str]:
+def _ids(entries: list[Entry], manuscript: Document) -> Iterator[str]:
     """The result of a chain is named after its printed number, and its steps get a suffix."""
     seen: Counter[str] = Counter()
     results = {(entry.statement, entry.number): entry for entry in entries}

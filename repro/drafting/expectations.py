@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from repro.drafting.atoms import Atoms, pieces, spelling
 from repro.drafting.formulas import Vocabulary
-from repro.drafting.manuscript import Unreadable
 from repro.drafting.quantities import VARIATES, rank
+from repro.drafting.sources.document import Unreadable
 from repro.drafting.symbols import Symbol, read_symbol
 from repro.language.tree import ONE, TWO, Bin, Call, Integral, Name, Node, call, substitute, unused
 

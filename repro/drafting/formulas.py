@@ -11,7 +11,7 @@ from fractions import Fraction
 
 from repro.drafting.atoms import FUNCTIONS, GAP, OPENERS, ROW, SPACE, Atom, Atoms, pieces, spelling
 from repro.drafting.calculus import INFINITY, MAX_DEPTH, Calculus, multiplied, shallow
-from repro.drafting.manuscript import Unreadable
+from repro.drafting.sources.document import Unreadable
 from repro.drafting.symbols import Symbol, bracketed, is_letter, read_symbol
 from repro.language.tree import ONE, Bin, Name, Neg, Node, Num, OverSample, call
 

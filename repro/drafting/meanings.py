@@ -12,8 +12,8 @@ from repro.drafting.calculus import OBSERVATION
 from repro.drafting.definitions import Definition, Definitions, indices
 from repro.drafting.expectations import of_variate
 from repro.drafting.formulas import Vocabulary
-from repro.drafting.manuscript import Unreadable
 from repro.drafting.quantities import CURVES, ROLES, VARIATES, Quantity, quantities, rank
+from repro.drafting.sources.document import Unreadable
 from repro.drafting.special import special
 from repro.drafting.statements import Statement
 from repro.drafting.symbols import Symbol, is_letter, lone_symbol, read_symbol

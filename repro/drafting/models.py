@@ -18,10 +18,10 @@ from repro.drafting.baselines import special_models
 from repro.drafting.conditions import Conditions, read_conditions
 from repro.drafting.definitions import Definitions
 from repro.drafting.families import DEFINING, VOTING, Family
-from repro.drafting.manuscript import Unreadable
 from repro.drafting.names import name_for
 from repro.drafting.ranges import conditions_of
 from repro.drafting.readings import Reading
+from repro.drafting.sources.document import Unreadable
 from repro.drafting.trials import Bench, Table
 from repro.drafting.writing import bare_claim, interval, let_lines
 from repro.language.printer import text

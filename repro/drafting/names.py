@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from itertools import islice
 
-from repro.drafting.manuscript import Manuscript
+from repro.drafting.sources.document import Document
 from repro.drafting.statements import Statement
 
 _ACRONYM = re.compile(r"\((?:[^\w()\\]|\\\w+\{){0,4}([A-Z][A-Za-z]*[A-Z-][A-Za-z-]*)\b[^()]{0,12}\)")
@@ -13,7 +13,7 @@ _NO_MODEL = re.compile("(?i)[cpm]d?[dgm]f|mles?|[ab]ic|hrf")
 _REACH = 700
 
 
-def acronyms(manuscript: Manuscript) -> dict[str, list[int]]:
+def acronyms(manuscript: Document) -> dict[str, list[int]]:
     """Each short name, with the places where the text brings it in."""
     prose, places = manuscript.prose, dict[str, list[int]]()
     for found in islice(_ACRONYM.finditer(prose), 200):
@@ -23,7 +23,7 @@ def acronyms(manuscript: Manuscript) -> dict[str, list[int]]:
     return places
 
 
-def name_for(manuscript: Manuscript, statement: Statement, main: bool) -> str:
+def name_for(manuscript: Document, statement: Statement, main: bool) -> str:
     """The model takes the most used name brought in by then; another distribution, one just before it."""
     start = statement.start
     earliest = 0 if main else max(start - _REACH, manuscript.section(start))

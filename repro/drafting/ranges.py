@@ -7,8 +7,8 @@ import re
 from repro.drafting.atoms import Atom
 from repro.drafting.conditions import Conditions, read_conditions
 from repro.drafting.definitions import Definitions
-from repro.drafting.manuscript import Unreadable
 from repro.drafting.readings import Reading
+from repro.drafting.sources.document import Unreadable
 from repro.drafting.statements import Statement
 from repro.drafting.trials import Bench, Table
 from repro.drafting.writing import ends_of, interval

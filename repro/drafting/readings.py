@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from repro.drafting.atoms import spelling
-from repro.drafting.manuscript import Unreadable
+from repro.drafting.sources.document import Unreadable
 from repro.drafting.statements import Member, Statement
 from repro.drafting.symbols import Head
 from repro.language.law import QUANTITIES

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 
 from repro.drafting.atoms import CLOSERS, GAP, OPENERS, ROW, SPACE, WORD, Atom, Atoms, atoms, levels, pieces
 from repro.drafting.atoms import spelling as spelled
-from repro.drafting.manuscript import Manuscript, Passage, Unreadable, limit
+from repro.drafting.sources.document import Document, Passage, Unreadable, limit
 from repro.drafting.symbols import is_letter
 
 MAX_PASSAGES, MAX_EQUATIONS = 10_000, 1_500
@@ -65,7 +65,7 @@ def _has(row: Sequence[Atom], *marks: str) -> bool:
     return any(atom.text in marks for _, atom in levels(row))
 
 
-def _runs(manuscript: Manuscript) -> Iterator[list[tuple[str, Passage]]]:
+def _runs(manuscript: Document) -> Iterator[list[tuple[str, Passage]]]:
     """Passages with nothing between them but an operator that the OCR left outside, which each comes with."""
     run: list[tuple[str, Passage]] = []
     for passage in manuscript.passages:
@@ -227,7 +227,7 @@ def _is_equation(clause: _Clause) -> bool:
     return not (all(len(side) == 1 for side in sides[:-1]) and re.fullmatch(r"-?[\d.]+", spelled(sides[-1])))
 
 
-def _statements(manuscript: Manuscript, run: list[tuple[str, Passage]]) -> Iterator[Statement]:
+def _statements(manuscript: Document, run: list[tuple[str, Passage]]) -> Iterator[Statement]:
     passages = [passage for _, passage in run]
     row: list[Atom] = []
     for index, (gap, passage) in enumerate(run):
@@ -261,7 +261,7 @@ def _number(passages: Sequence[Passage]) -> str:
     return next((passage.number for passage in passages if passage.number), "")
 
 
-def read_statements(manuscript: Manuscript) -> list[Statement]:
+def read_statements(manuscript: Document) -> list[Statement]:
     limit(len(manuscript.passages), MAX_PASSAGES, "pieces of mathematics")
     found = [statement for run in _runs(manuscript) for statement in _statements(manuscript, run)]
     limit(sum(bool(statement.members) for statement in found), MAX_EQUATIONS, "equations")

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from repro.drafting.atoms import ACCENTS, OPENERS, WORD, Atom, Atoms, levels, pieces, spelling
-from repro.drafting.manuscript import Unreadable
+from repro.drafting.sources.document import Unreadable
 from repro.language.spelling import GREEK
 
 _LETTERS = {f"\\{name}" for name in (*GREEK.values(), "ell", "varpi")}

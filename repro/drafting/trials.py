@@ -13,7 +13,7 @@ from repro.claims.points import Sampler
 from repro.claims.second_opinion import probe_claim
 from repro.claims.survey import Survey, Trial
 from repro.claims.verdict import conclude
-from repro.drafting.manuscript import Unreadable
+from repro.drafting.sources.document import Unreadable
 from repro.errors import InputError, Place
 from repro.evaluation.arb import machine
 from repro.paper.claims import Statement, read_claim

@@ -4,7 +4,7 @@ import pytest
 
 from repro.drafting.atoms import atoms
 from repro.drafting.formulas import Vocabulary
-from repro.drafting.manuscript import Unreadable
+from repro.drafting.sources.document import Unreadable
 from repro.language.printer import text
 
 

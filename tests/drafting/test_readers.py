@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 
-from repro.drafting.latex import read_latex
-from repro.drafting.macros import expand_macros
-from repro.drafting.markdown import read_markdown
+from repro.drafting.sources.latex import read_latex
+from repro.drafting.sources.macros import expand_macros
+from repro.drafting.sources.markdown import read_markdown
 from repro.errors import InputError
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
-from repro.drafting.manuscript import Unreadable
+from repro.drafting.sources.document import Unreadable
 from repro.errors import InputError
 
 MAX_DEPTH = 30

@@ -10,10 +10,10 @@ from pathlib import Path
 from pylatexenc.latexwalker import LatexToken, LatexWalker, LatexWalkerError
 from pylatexenc.macrospec import LatexContextDb
 
-from repro.drafting.cells import plain
-from repro.drafting.macros import Cursor, expand_macros
-from repro.drafting.manuscript import Grid, Heading, Manuscript, Passage, Unreadable
-from repro.drafting.source import Source
+from repro.drafting.sources.document import Document, Grid, Heading, Passage, Unreadable
+from repro.drafting.sources.inputs import Inputs
+from repro.drafting.sources.macros import Cursor, expand_macros
+from repro.drafting.sources.plain import plain
 
 _ONE_NUMBER = ("equation", "multline", "dmath")
 _NUMBER_A_ROW = ("align", "eqnarray", "gather", "flalign", "alignat", "IEEEeqnarray")
@@ -229,12 +229,12 @@ class _Reader:
                 counters.appendix, counters.section = True, 0
 
 
-def read_latex(path: Path, text: str) -> Manuscript:
-    source = Source(path)
+def read_latex(path: Path, text: str) -> Document:
+    source = Inputs(path)
     source.add(text)
     reader = _Reader(unnested(expand_macros("\n".join(source.lines), str(path))))
     reader.read()
     parts = tuple(reader.passages), tuple(reader.grids), tuple(reader.headings)
-    manuscript = Manuscript(reader.text, tuple(source.origins), tuple(source.lines), reader.title, *parts)
+    manuscript = Document(reader.text, tuple(source.origins), tuple(source.lines), reader.title, *parts)
     unclosed = [f"{manuscript.where(at)}: {closer} is missing" for closer, at in reader.unclosed.items()]
     return replace(manuscript, remarks=(*source.remarks, *unclosed))

@@ -1,11 +1,13 @@
-"""What the LaTeX and the Markdown reader both produce: mathematics, tables and prose, each with its place."""
+"""What the reader of every format produces: mathematics, tables and prose, each with its place."""
 
 from __future__ import annotations
 
 import re
 from bisect import bisect_left, bisect_right
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+
+from repro.checks import Source
 
 _SENTENCE_END = re.compile(r"(?<!\bal)(?<!\bEq)(?<!\.[a-z])[.!?](?=[}$*]*\s+[A-Z\\*])")
 _FRESH_START = re.compile(
@@ -30,7 +32,10 @@ class Unreadable(Exception):
 
 @dataclass(frozen=True)
 class Passage:
-    """Inline mathematics, a display, or one row of a display. The rows of one display share a `group`."""
+    """Inline mathematics, a display, or one row of a display. The rows of one display share a `group`.
+
+    `body` is LaTeX. `doubt` says why it may differ from what is printed, and `unread` why there is none.
+    """
 
     body: str
     start: int
@@ -38,17 +43,23 @@ class Passage:
     display: bool
     group: int
     number: str = ""
+    box: tuple[float, ...] = ()
+    doubt: str = ""
+    unread: str = ""
 
 
 @dataclass(frozen=True)
 class Grid:
-    """A table. Its cells are still LaTeX or Markdown."""
+    """A table. Its cells are still LaTeX or Markdown; `boxes` has the place of each on a typeset page."""
 
     rows: tuple[tuple[str, ...], ...]
     start: int
     end: int
     caption: str = ""
     number: str = ""
+    box: tuple[float, ...] = ()
+    boxes: tuple[tuple[tuple[float, ...], ...], ...] = ()
+    doubt: str = ""
 
 
 @dataclass(frozen=True)
@@ -59,11 +70,11 @@ class Heading:
 
 
 @dataclass(frozen=True)
-class Manuscript:
+class Document:
     """Offsets point into `text`. For each line, `origins` says where it is and `written` how it was typed."""
 
     text: str
-    origins: tuple[str, ...]
+    origins: tuple[Source, ...]
     written: tuple[str, ...]
     title: str
     passages: tuple[Passage, ...]
@@ -100,7 +111,14 @@ class Manuscript:
 
     def where(self, offset: int) -> str:
         """Such as "line 12", or "line 3 of model.tex"."""
+        return str(self.origin(offset))
+
+    def origin(self, offset: int) -> Source:
         return self.origins[min(bisect_left(self._breaks, offset), len(self.origins) - 1)]
+
+    def source_of(self, part: Passage | Grid) -> Source:
+        latex = " ".join(part.body.split()) if isinstance(part, Passage) else ""
+        return replace(self.origin(part.start), number=part.number, box=part.box, latex=latex)
 
     def source(self, start: int, end: int) -> list[str]:
         """A span as the author wrote it: whole lines, if macros were written out in them."""

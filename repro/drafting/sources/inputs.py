@@ -6,6 +6,7 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from repro.checks import Source
 from repro.errors import InputError
 from repro.files import read_text
 
@@ -37,12 +38,12 @@ def visible(text: str) -> str:
 
 
 @dataclass
-class Source:
+class Inputs:
     """The lines of a manuscript and of the files that it reads from its own folder."""
 
     main: Path
     lines: list[str] = field(default_factory=list)
-    origins: list[str] = field(default_factory=list)
+    origins: list[Source] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
     files: int = 0
     size: int = 0
@@ -53,7 +54,7 @@ class Source:
             limit = f"{MAX_FILES} files or {MAX_BYTES:,} bytes"
             raise InputError(f"{self.main}: with its \\input files, it is past the limit of {limit}")
         for number, line in enumerate(visible(text).split("\n"), 1):
-            origin = f"line {number} of {chain[-1].name}" if chain else f"line {number}"
+            origin = Source(number, file=chain[-1].name if chain else "")
             position = 0
             for found in _INPUT.finditer(line):
                 self._line(line[position : found.start()], origin)
@@ -61,11 +62,11 @@ class Source:
                 position = found.end()
             self._line(line[position:], origin)
 
-    def _line(self, line: str, origin: str) -> None:
+    def _line(self, line: str, origin: Source) -> None:
         self.lines.append(line)
         self.origins.append(origin)
 
-    def _include(self, name: str, origin: str, chain: tuple[Path, ...]) -> None:
+    def _include(self, name: str, origin: Source, chain: tuple[Path, ...]) -> None:
         folder = self.main.parent.resolve()
         try:
             path = (folder / (name if Path(name).suffix else f"{name}.tex")).resolve()

@@ -6,8 +6,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from repro.drafting.cells import NUMBER, name_of, plain
-from repro.drafting.manuscript import Grid
+from repro.drafting.sources.document import Grid
+from repro.drafting.sources.plain import NUMBER, name_of, plain
 from repro.language.spelling import GREEK
 
 _L = r"(?:(?:log|ln)-?(?:l|lik|likelihood)|ll?|ℓ|ell|logℓ)(?:\(.*\))?"

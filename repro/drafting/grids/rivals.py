@@ -10,8 +10,8 @@ from itertools import islice, permutations, product
 
 import numpy as np
 
-from repro.drafting.grids import Record
-from repro.drafting.listings import Listing
+from repro.drafting.grids.listings import Listing
+from repro.drafting.grids.records import Record
 from repro.drafting.trials import Bench, Table
 from repro.evaluation.numpy import evaluate
 from repro.evaluation.outcomes import NoValue

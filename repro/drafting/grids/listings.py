@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from repro.drafting.cells import plain
-from repro.drafting.manuscript import Grid, Manuscript, limit
+from repro.drafting.sources.document import Document, Grid, limit
+from repro.drafting.sources.plain import plain
 
 MAX_TABLES = 300
 _FEWEST = 10
@@ -50,7 +50,7 @@ def _is_sorted(values: list[str]) -> bool:
     return all(int(a) < int(b) for a, b in zip(values, values[1:], strict=False))
 
 
-def _in_prose(manuscript: Manuscript) -> Iterator[tuple[list[str], int, str, str]]:
+def _in_prose(manuscript: Document) -> Iterator[tuple[list[str], int, str, str]]:
     text = list(manuscript.text)
     for grid in manuscript.grids:
         text[grid.start : grid.end] = "?" * (grid.end - grid.start)
@@ -79,7 +79,7 @@ def _in_prose(manuscript: Manuscript) -> Iterator[tuple[list[str], int, str, str
         yield values, run.start(), manuscript.lead(run.start(), 2), reason
 
 
-def _in_grid(manuscript: Manuscript, grid: Grid) -> Iterator[tuple[list[str], int, str, str]]:
+def _in_grid(manuscript: Document, grid: Grid) -> Iterator[tuple[list[str], int, str, str]]:
     rows = [[_MARK.sub(r"\1", plain(cell)).strip(" ,;") for cell in row] for row in grid.rows]
     rows = [[part for cell in row for part in re.split(r"[,;]? +", cell) if part] for row in rows]
     heading = rows.pop(0) if rows and not any(map(_VALUE.fullmatch, rows[0][:1])) else []
@@ -101,7 +101,7 @@ def _stated(words: str, count: int) -> int | None:
     return near[0] if len(near) == len(sizes) == 1 else None
 
 
-def read_listings(manuscript: Manuscript) -> list[Listing]:
+def read_listings(manuscript: Document) -> list[Listing]:
     found = [
         *_in_prose(manuscript),
         *(entry for grid in manuscript.grids for entry in _in_grid(manuscript, grid)),

@@ -9,10 +9,11 @@ from html import unescape
 from itertools import groupby, product
 from pathlib import Path
 
-from repro.drafting.cells import plain
-from repro.drafting.latex import NUMBER, split, tabular_rows, unnested, untagged
-from repro.drafting.macros import expand_macros
-from repro.drafting.manuscript import Grid, Heading, Manuscript, Passage
+from repro.checks import Source
+from repro.drafting.sources.document import Document, Grid, Heading, Passage
+from repro.drafting.sources.latex import NUMBER, split, tabular_rows, unnested, untagged
+from repro.drafting.sources.macros import expand_macros
+from repro.drafting.sources.plain import plain
 
 _LETTER = r"(?<![\w\\^])\*?[a-zα-ω]\*?"
 _MATH = re.compile(
@@ -135,7 +136,7 @@ def _headings(text: str) -> Iterator[Heading]:
             yield Heading(title, start, top)
 
 
-def read_markdown(path: Path, text: str) -> Manuscript:
+def read_markdown(path: Path, text: str) -> Document:
     written, text = tuple(text.split("\n")), unnested(expand_macros(text, str(path)))
     text = _SPACED_NUMBERS.sub(_closed_up, text)
     grids, outside = _grids(text), list(text)
@@ -144,6 +145,6 @@ def read_markdown(path: Path, text: str) -> Manuscript:
     lines = text.split("\n")
     title = next((line for line in lines if line.strip() and not re.search(r"http|doi|\$|!\[", line)), "")
     title = found[1] if (found := _TITLE.search(text)) else title
-    origins = tuple(f"line {number}" for number in range(1, len(lines) + 1))
+    origins = tuple(Source(number) for number in range(1, len(lines) + 1))
     parts = tuple(_passages("".join(outside))), tuple(grids), tuple(_headings(text))
-    return Manuscript(text, origins, written, plain(title.lstrip("# "))[:200], *parts, converted=True)
+    return Document(text, origins, written, plain(title.lstrip("# "))[:200], *parts, converted=True)

@@ -9,10 +9,10 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from repro.drafting.grids import Record, read_records
-from repro.drafting.listings import Listing
-from repro.drafting.manuscript import Grid, Manuscript, Unreadable
-from repro.drafting.rivals import candidates, miss, printed_logliks
+from repro.drafting.grids.listings import Listing
+from repro.drafting.grids.records import Record, read_records
+from repro.drafting.grids.rivals import candidates, miss, printed_logliks
+from repro.drafting.sources.document import Document, Grid, Unreadable
 from repro.drafting.trials import Bench, Table
 from repro.errors import InputError, Place
 from repro.paper.data import read_data
@@ -89,9 +89,7 @@ def _counted(record: Record) -> int | None:
 
 
 class _Assembler:
-    def __init__(
-        self, manuscript: Manuscript, listings: Sequence[Listing], bench: Bench, alone: bool
-    ) -> None:
+    def __init__(self, manuscript: Document, listings: Sequence[Listing], bench: Bench, alone: bool) -> None:
         self.manuscript, self.bench, self.own = manuscript, bench, list(bench.models)
         self.matches: dict[tuple[int, str, float], Match | None] = {}
         self.listings = [listing for listing in listings if not listing.reason]
@@ -213,7 +211,7 @@ class _Assembler:
             )
 
 
-def read_fits(manuscript: Manuscript, listings: Sequence[Listing], bench: Bench) -> list[FitTable]:
+def read_fits(manuscript: Document, listings: Sequence[Listing], bench: Bench) -> list[FitTable]:
     """The tables of fits, and a stub for each other table. Models that their rows need go on the bench."""
     taken = {listing.start for listing in listings}
     grids = [grid for grid in manuscript.grids if grid.start not in taken]

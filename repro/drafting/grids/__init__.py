@@ -1,0 +1,1 @@
+"""Grids and lists of a `Document` to data, tables of fits, simulations and values."""
