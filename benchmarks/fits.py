@@ -22,8 +22,8 @@ import numpy as np
 
 from benchmarks.families import FAMILIES, Array, Family, paper_of
 from repro.tables import check_table
-from repro.tables.fit import fit
-from repro.tables.sample import Sample
+from repro.tables.fitting.fit import fit
+from repro.tables.fitting.sample import Sample
 
 REQUIRED, STARTS, TOLERANCE = 3, 40, 1e-4
 _USUAL = 100

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from repro.tables.listings import check_data
-from repro.tables.simulation import check_simulation
+from repro.tables.listings.verdicts import check_data
+from repro.tables.simulation.verdicts import check_simulation
 from repro.tables.table import check_table
 
 __all__ = ["check_data", "check_simulation", "check_table"]

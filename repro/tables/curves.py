@@ -9,8 +9,8 @@ import numpy as np
 from repro.evaluation.numpy import Array
 from repro.paper.data import Dataset
 from repro.paper.models import Model
-from repro.tables.objective import log_law
-from repro.tables.sample import Sample
+from repro.tables.fitting.objective import log_law
+from repro.tables.fitting.sample import Sample
 
 
 def _theta(model: Model, parameters: Mapping[str, float]) -> Array:

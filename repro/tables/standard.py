@@ -11,9 +11,9 @@ from repro.evaluation.outcomes import NoValue
 from repro.paper.load import Paper
 from repro.paper.models import catalogue
 from repro.paper.tables import outside_support
-from repro.tables.fit import Fit, fit
-from repro.tables.sample import Sample
-from repro.tables.study import Study
+from repro.tables.checks.study import Study
+from repro.tables.fitting.fit import Fit, fit
+from repro.tables.fitting.sample import Sample
 
 
 def _entry(found: Fit) -> dict[str, Any]:

@@ -11,13 +11,14 @@ import numpy as np
 from repro.checks import Check
 from repro.evaluation.numpy.budget import allowance
 from repro.paper.load import Paper
-from repro.tables import arithmetic, refit
-from repro.tables.conclusion import Conclusion
-from repro.tables.diagnose import diagnosed
-from repro.tables.judges import decided, statistic
+from repro.tables.checks import arithmetic
+from repro.tables.checks.conclusion import Conclusion
+from repro.tables.checks.estimates import estimates
+from repro.tables.checks.judges import decided, statistic
+from repro.tables.checks.study import Case, Study
+from repro.tables.checks.variances import Variances
+from repro.tables.diagnoses.diagnose import diagnosed
 from repro.tables.standard import standard_fits
-from repro.tables.study import Case, Study
-from repro.tables.variances import Variances
 
 
 @np.errstate(all="ignore")
@@ -47,7 +48,7 @@ def check_table(paper: Paper, table_id: str, seed: int = 0, standard: bool = Tru
 
 def _row_checks(case: Case) -> Iterator[Check]:
     if case.row.estimates:
-        yield decided(case, "estimates", 3, None, partial(refit.estimates, case))
+        yield decided(case, "estimates", 3, None, partial(estimates, case))
     variances = Variances(case)
     for cell, printed in variances.cells.items():
         yield decided(case, cell, 2, printed, partial(variances.check, cell))

@@ -19,7 +19,7 @@ from repro.language.functions import CORE, FUNCTIONS, WITHIN
 from repro.language.parser import read
 from repro.language.tree import Name, call
 from repro.paper.models import Library, catalogue
-from repro.tables.objective import log_law
+from repro.tables.fitting.objective import log_law
 
 HERE = Place("test")
 ARGUMENTS = {

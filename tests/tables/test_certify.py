@@ -9,7 +9,7 @@ from scipy import stats
 
 from repro.paper.load import load
 from repro.paper.printed import number
-from repro.tables.certify import excludes, refutes
+from repro.tables.checks.certify import excludes, refutes
 
 TIMES = np.round(stats.weibull_min(1.6, scale=3).rvs(40, random_state=1), 2)
 MODELS = """

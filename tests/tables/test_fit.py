@@ -7,10 +7,10 @@ from scipy import optimize, stats
 from repro.errors import Place
 from repro.evaluation.outcomes import Undecided
 from repro.paper.models import Library
-from repro.tables.confirm import is_confirmed
-from repro.tables.fit import fit
-from repro.tables.objective import Objective, log_law
-from repro.tables.sample import Sample
+from repro.tables.fitting.confirm import is_confirmed
+from repro.tables.fitting.fit import fit
+from repro.tables.fitting.objective import Objective, log_law
+from repro.tables.fitting.sample import Sample
 
 POSITIVE, REAL = "(0, inf)", "(-inf, inf)"
 

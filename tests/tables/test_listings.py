@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from repro.paper.load import load
-from repro.tables.listings import check_data
+from repro.tables.listings.verdicts import check_data
 
 VALUES = [0.4, 1.3, 2.2, 2.9, 3.5, 4.8, 6.1, 7.7, 9.4, 15.2, 21.6]
 

@@ -5,8 +5,8 @@ from functools import cache
 import pytest
 
 from repro.paper.load import load
-from repro.tables.fit import fit
-from repro.tables.sample import Sample
+from repro.tables.fitting.fit import fit
+from repro.tables.fitting.sample import Sample
 from repro.tables.table import check_table
 
 paper = cache(load)

@@ -8,10 +8,10 @@ from scipy import optimize, stats
 
 from repro.errors import InputError
 from repro.paper.load import bundled, load
-from repro.tables import simulation
-from repro.tables.replicates import draw, fit_replicates
-from repro.tables.simulation import check_simulation
-from repro.tables.simulation_study import run
+from repro.tables.fitting.replicates import draw, fit_replicates
+from repro.tables.simulation import verdicts as simulation
+from repro.tables.simulation.rerun import run
+from repro.tables.simulation.verdicts import check_simulation
 
 RATE = 2.0
 

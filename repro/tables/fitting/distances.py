@@ -7,8 +7,8 @@ from scipy import special
 
 from repro.evaluation.numpy import Array
 from repro.evaluation.numpy.law import LogLaw
-from repro.tables.objective import blocks
-from repro.tables.sample import Sample
+from repro.tables.fitting.objective import blocks
+from repro.tables.fitting.sample import Sample
 
 _A = {"ad": "the plain A²", "a_star": "Chen and Balakrishnan's A*", "ad_scaled": "A²(1 + 0.75/n + 2.25/n²)"}
 _W = {"cvm": "the plain W²", "w_star": "Chen and Balakrishnan's W*", "cvm_scaled": "W²(1 + 0.5/n)"}

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from repro.evaluation.numpy import Array
-from repro.tables.space import REACH
+from repro.tables.fitting.space import REACH
 
 #: (points, the run that each belongs to) -> (heights, gradients). A point with no value has height -inf.
 Surface = Callable[[Array, Array], tuple[Array, Array]]

@@ -9,13 +9,13 @@ from repro.checks import Check, Diagnosis
 from repro.evaluation.outcomes import NoValue
 from repro.paper.printed import Printed
 from repro.paper.tables import CRITERIA
-from repro.tables.causes import Failures, caused, reading_of, traced
-from repro.tables.criteria import PENALTIES, name_of
-from repro.tables.digits import SLIPS
-from repro.tables.misreadings import other_estimates
-from repro.tables.other_data import other_data
-from repro.tables.study import Case, Study, explained
-from repro.tables.variances import printed_cells
+from repro.tables.cells.criteria import PENALTIES, name_of
+from repro.tables.cells.digits import SLIPS
+from repro.tables.checks.study import Case, Study, explained
+from repro.tables.checks.variances import printed_cells
+from repro.tables.diagnoses.causes import Failures, caused, reading_of, traced
+from repro.tables.diagnoses.misreadings import other_estimates
+from repro.tables.diagnoses.other_data import other_data
 
 
 def diagnosed(study: Study, checks: list[Check]) -> list[Check]:

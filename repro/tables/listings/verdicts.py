@@ -12,7 +12,7 @@ from repro.checks import Check, Diagnosis, Verdict
 from repro.paper.data import Dataset
 from repro.paper.load import Paper
 from repro.paper.printed import Printed
-from repro.tables.summaries import NAMES, definitions
+from repro.tables.listings.summaries import NAMES, definitions
 
 _SLACK = 0.001  # as for any statistic from data, though never more than this share of it
 _MOST_SUGGESTED = 3

@@ -10,9 +10,9 @@ import numpy as np
 from repro.checks import Diagnosis
 from repro.evaluation.outcomes import NoValue
 from repro.paper.data import Dataset
-from repro.tables.readings import Reading
-from repro.tables.sample import Sample
-from repro.tables.study import DATA_SLACK, Case, Study, title
+from repro.tables.cells.readings import Reading
+from repro.tables.checks.study import DATA_SLACK, Case, Study, title
+from repro.tables.fitting.sample import Sample
 
 
 def claimed_loglik(case: Case) -> Reading | None:

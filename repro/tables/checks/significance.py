@@ -8,10 +8,10 @@ from functools import partial
 from repro.checks import Check, Diagnosis, Verdict
 from repro.evaluation.outcomes import Undecided
 from repro.paper.printed import Printed
-from repro.tables.criteria import KS_TAILS, chi2_tail
-from repro.tables.readings import Reading, decimal
-from repro.tables.recomputed import distance_at_estimates, loglik_at_estimates, vetted
-from repro.tables.study import Case, explained
+from repro.tables.cells.criteria import KS_TAILS, chi2_tail
+from repro.tables.cells.readings import Reading, decimal
+from repro.tables.checks.recomputed import distance_at_estimates, loglik_at_estimates, vetted
+from repro.tables.checks.study import Case, explained
 
 
 def _ratio(case: Case, target: Printed | None) -> tuple[Reading, int]:

@@ -8,13 +8,13 @@ from typing import Any
 from repro.checks import Check, Verdict
 from repro.evaluation.outcomes import NoValue
 from repro.paper.tables import DISTANCES, LIKELIHOODS
-from repro.tables.criteria import KS_TAILS, chi2_tail, criteria
-from repro.tables.distances import distances
-from repro.tables.fit import Fit
-from repro.tables.objective import Objective, log_law
-from repro.tables.readings import finite
-from repro.tables.refit import remarks, strays
-from repro.tables.study import FIT_SLACK, Case, Study
+from repro.tables.cells.criteria import KS_TAILS, chi2_tail, criteria
+from repro.tables.cells.readings import finite
+from repro.tables.checks.estimates import remarks, strays
+from repro.tables.checks.study import FIT_SLACK, Case, Study
+from repro.tables.fitting.distances import distances
+from repro.tables.fitting.fit import Fit
+from repro.tables.fitting.objective import Objective, log_law
 
 LEVEL = 0.05  # of a likelihood-ratio test
 

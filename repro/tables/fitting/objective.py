@@ -12,9 +12,9 @@ from repro.evaluation.numpy.law import LogLaw, differences
 from repro.language.law import Law
 from repro.paper.models import Model
 from repro.paper.tables import Method
-from repro.tables.climb import Surface
-from repro.tables.sample import Sample
-from repro.tables.space import Box, Space, known_signs
+from repro.tables.fitting.climb import Surface
+from repro.tables.fitting.sample import Sample
+from repro.tables.fitting.space import Box, Space, known_signs
 
 #: The function, the values (one row, or one for each replicate) and their weights.
 Part = tuple[str, Array, Array]

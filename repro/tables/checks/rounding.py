@@ -18,11 +18,11 @@ from repro.language.tree import INF, Neg
 from repro.paper.models import Model
 from repro.paper.printed import Printed
 from repro.paper.tables import Method, fixed_end
-from repro.tables.climb import explore, polish
-from repro.tables.distances import distances
-from repro.tables.objective import Objective, log_law, space_of
-from repro.tables.readings import Reading
-from repro.tables.sample import Sample
+from repro.tables.cells.readings import Reading
+from repro.tables.fitting.climb import explore, polish
+from repro.tables.fitting.distances import distances
+from repro.tables.fitting.objective import Objective, log_law, space_of
+from repro.tables.fitting.sample import Sample
 
 #: Statistics that are computed together, at each row of an array of parameters.
 Family = Callable[[Array], Mapping[str, Array]]

@@ -13,13 +13,13 @@ from repro.evaluation.numpy.budget import allowance
 from repro.evaluation.outcomes import Undecided
 from repro.paper.models import Model
 from repro.paper.tables import Method, fixed_end
-from repro.tables.climb import Runs
-from repro.tables.confirm import is_confirmed, is_proper
-from repro.tables.information import inverse_among, observed_information
-from repro.tables.objective import Objective, log_law, space_of
-from repro.tables.sample import Sample
-from repro.tables.search import SETTLED, Maxima, search
-from repro.tables.space import Box, Space
+from repro.tables.fitting.climb import Runs
+from repro.tables.fitting.confirm import is_confirmed, is_proper
+from repro.tables.fitting.information import inverse_among, observed_information
+from repro.tables.fitting.objective import Objective, log_law, space_of
+from repro.tables.fitting.sample import Sample
+from repro.tables.fitting.search import SETTLED, Maxima, search
+from repro.tables.fitting.space import Box, Space
 
 _MOST_WHOLE_VALUES = 40
 _MOST_INFLATION = 3e5  # of a variance by correlation; past it, Hessians by differences disagree

@@ -9,11 +9,11 @@ import numpy as np
 from repro.evaluation.numpy import Array
 from repro.evaluation.numpy.law import LogLaw
 from repro.paper.tables import Method
-from repro.tables.climb import Runs, explore, polish
-from repro.tables.objective import Objective, blocks
-from repro.tables.sample import Sample
-from repro.tables.space import Space
-from repro.tables.starts import pushed, scattered
+from repro.tables.fitting.climb import Runs, explore, polish
+from repro.tables.fitting.objective import Objective, blocks
+from repro.tables.fitting.sample import Sample
+from repro.tables.fitting.space import Space
+from repro.tables.fitting.starts import pushed, scattered
 
 SETTLED = 1e-4  # a run that promises less than this has reached a maximum
 _FAR = 30.0

@@ -8,13 +8,13 @@ from itertools import combinations, permutations
 import numpy as np
 
 from repro.checks import Diagnosis
-from repro.tables.digits import SLIPS
-from repro.tables.fit import Fit
-from repro.tables.objective import Objective, log_law
-from repro.tables.other_data import claimed_loglik, reproduces
-from repro.tables.readings import Reading, figure
-from repro.tables.rounding import RoundingBox
-from repro.tables.study import FIT_SLACK, Case
+from repro.tables.cells.digits import SLIPS
+from repro.tables.cells.readings import Reading, figure
+from repro.tables.checks.rounding import RoundingBox
+from repro.tables.checks.study import FIT_SLACK, Case
+from repro.tables.diagnoses.other_data import claimed_loglik, reproduces
+from repro.tables.fitting.fit import Fit
+from repro.tables.fitting.objective import Objective, log_law
 
 _MOST_ALTERED = 300
 

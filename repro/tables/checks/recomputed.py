@@ -11,15 +11,15 @@ import numpy as np
 from repro.checks import Check, Diagnosis, Verdict
 from repro.evaluation.outcomes import Undecided
 from repro.paper.tables import LIKELIHOODS
-from repro.tables.certify import refutes
-from repro.tables.confirm import impossibility, is_confirmed
-from repro.tables.criteria import NAMES, short_name
-from repro.tables.distances import DEFINITIONS, MISTAKES
-from repro.tables.fit import Fit
-from repro.tables.objective import Objective
-from repro.tables.readings import Reading, figure
-from repro.tables.rounding import around
-from repro.tables.study import DATA_SLACK, FIT_SLACK, Case, explained
+from repro.tables.cells.criteria import NAMES, short_name
+from repro.tables.cells.readings import Reading, figure
+from repro.tables.checks.certify import refutes
+from repro.tables.checks.rounding import around
+from repro.tables.checks.study import DATA_SLACK, FIT_SLACK, Case, explained
+from repro.tables.fitting.confirm import impossibility, is_confirmed
+from repro.tables.fitting.distances import DEFINITIONS, MISTAKES
+from repro.tables.fitting.fit import Fit
+from repro.tables.fitting.objective import Objective
 
 Target = tuple[float, float] | None
 _MOST_PROVED = 20_000  # observations; one enclosure of more would spend the whole budget of a proof

@@ -20,9 +20,9 @@ from repro.language.tree import walk
 from repro.paper.load import Paper
 from repro.paper.printed import Printed
 from repro.paper.simulations import Setting, Simulation
-from repro.tables.readings import finite
-from repro.tables.simulation_arithmetic import NAMES, contradictions
-from repro.tables.simulation_study import BIASES, USUAL_BIAS, Measured, Rerun, run
+from repro.tables.cells.readings import finite
+from repro.tables.simulation.contradictions import NAMES, contradictions
+from repro.tables.simulation.rerun import BIASES, USUAL_BIAS, Measured, Rerun, run
 
 _FALSE_ALARMS = 1e-4  # the chance that noise alone puts any cell of a table out of reach
 _USUAL_REPLICATES = 1000  # assumed, to say whether a row agrees, where the paper states no count

@@ -13,16 +13,21 @@ from repro.checks import Check, Diagnosis, Verdict
 from repro.evaluation.numpy import Array
 from repro.evaluation.outcomes import NoValue, Undecided
 from repro.paper.printed import Printed
-from repro.tables.criteria import name_of
-from repro.tables.fit import Fit
-from repro.tables.information import expected_information, inverse, inverse_among, observed_information
-from repro.tables.objective import Objective
-from repro.tables.readings import Reading, decimal, figure
-from repro.tables.recomputed import vetted
-from repro.tables.replicates import draw
-from repro.tables.rounding import around
-from repro.tables.sample import Sample
-from repro.tables.study import Case, explained
+from repro.tables.cells.criteria import name_of
+from repro.tables.cells.readings import Reading, decimal, figure
+from repro.tables.checks.recomputed import vetted
+from repro.tables.checks.rounding import around
+from repro.tables.checks.study import Case, explained
+from repro.tables.fitting.fit import Fit
+from repro.tables.fitting.information import (
+    expected_information,
+    inverse,
+    inverse_among,
+    observed_information,
+)
+from repro.tables.fitting.objective import Objective
+from repro.tables.fitting.replicates import draw
+from repro.tables.fitting.sample import Sample
 
 _SLACK = 0.05  # of a standard error; a variance has twice that
 _SAMPLES, _MOST_DRAWN = 400, 2_000_000

@@ -10,12 +10,12 @@ from repro.checks import Check, Diagnosis
 from repro.evaluation.outcomes import Undecided
 from repro.paper.printed import Printed
 from repro.paper.tables import LIKELIHOODS, Table
-from repro.tables.criteria import AICC, NAMES, PENALTIES, correction, short_name
-from repro.tables.digits import transpositions
-from repro.tables.readings import Reading
-from repro.tables.recomputed import loglik_at_estimates, vetted
-from repro.tables.rounding import around
-from repro.tables.study import DATA_SLACK, Case, explained, title
+from repro.tables.cells.criteria import AICC, NAMES, PENALTIES, correction, short_name
+from repro.tables.cells.digits import transpositions
+from repro.tables.cells.readings import Reading
+from repro.tables.checks.recomputed import loglik_at_estimates, vetted
+from repro.tables.checks.rounding import around
+from repro.tables.checks.study import DATA_SLACK, Case, explained, title
 
 
 def criterion(case: Case, key: str) -> Check:

@@ -19,7 +19,7 @@ from repro.language.algebra import complement, div, mul, neg
 from repro.language.functions import WITHIN
 from repro.language.stability import stable
 from repro.language.tree import INF, ONE, Bin, Binder, Call, Neg, Node, call, num, rewrite
-from repro.tables.objective import Objective
+from repro.tables.fitting.objective import Objective
 
 #: A value of x, and the logarithm that floating point gives there.
 Term = tuple[float, float]

@@ -13,12 +13,12 @@ from repro.evaluation.outcomes import Undecided
 from repro.paper.load import Paper
 from repro.paper.printed import Printed
 from repro.paper.tables import LIKELIHOODS, Row, Table, outside_support
-from repro.tables.criteria import name_of
-from repro.tables.fit import Fit
-from repro.tables.fits import best_fit
-from repro.tables.readings import Reading, decimal, figure, finite
-from repro.tables.rounding import RoundingBox
-from repro.tables.sample import Sample
+from repro.tables.cells.criteria import name_of
+from repro.tables.cells.readings import Reading, decimal, figure, finite
+from repro.tables.checks.hinted import best_fit
+from repro.tables.checks.rounding import RoundingBox
+from repro.tables.fitting.fit import Fit
+from repro.tables.fitting.sample import Sample
 
 DATA_SLACK = 0.001  # by how much a statistic that is recomputed from data may miss
 FIT_SLACK = 0.01  # by how much estimates may fall short of the best log-likelihood

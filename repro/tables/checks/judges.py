@@ -10,8 +10,8 @@ from repro.checks import Check, Verdict
 from repro.evaluation.outcomes import NoValue
 from repro.paper.printed import Printed
 from repro.paper.tables import CRITERIA, DISTANCES, LIKELIHOODS
-from repro.tables import arithmetic, recomputed, significance
-from repro.tables.study import Case
+from repro.tables.checks import arithmetic, recomputed, significance
+from repro.tables.checks.study import Case
 
 _JUDGES: dict[str, tuple[int, Callable[[Case, str], Check]]] = {
     **dict.fromkeys(LIKELIHOODS, (2, recomputed.likelihood)),

@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 from repro.checks import Check, Diagnosis, Verdict
 from repro.paper.printed import Printed
 from repro.paper.tables import CRITERIA, LIKELIHOODS
-from repro.tables.criteria import name_of
-from repro.tables.judges import statistic
-from repro.tables.readings import Reading
-from repro.tables.study import Study
+from repro.tables.cells.criteria import name_of
+from repro.tables.cells.readings import Reading
+from repro.tables.checks.judges import statistic
+from repro.tables.checks.study import Study
 
 #: Failing checks, by row and cell.
 Failures = Mapping[tuple[str, str], Check]

@@ -12,8 +12,8 @@ from repro.evaluation.recent import Recent
 from repro.paper.load import Paper
 from repro.paper.models import Model
 from repro.paper.tables import Method
-from repro.tables.fit import Fit, fit
-from repro.tables.sample import Sample
+from repro.tables.fitting.fit import Fit, fit
+from repro.tables.fitting.sample import Sample
 
 _REMEMBERED: Recent[Fit | str] = Recent(200)
 

@@ -9,13 +9,13 @@ import numpy as np
 from repro.checks import Check, Diagnosis, Verdict
 from repro.evaluation.numpy import Array
 from repro.evaluation.outcomes import Undecided
-from repro.tables.climb import Runs, polish, probe
-from repro.tables.confirm import impossibility, is_confirmed, is_proper
-from repro.tables.fit import Fit
-from repro.tables.objective import Objective, space_of, sum_of_squares
-from repro.tables.readings import decimal, finite
-from repro.tables.search import SETTLED, collapse
-from repro.tables.study import FIT_SLACK, Case
+from repro.tables.cells.readings import decimal, finite
+from repro.tables.checks.study import FIT_SLACK, Case
+from repro.tables.fitting.climb import Runs, polish, probe
+from repro.tables.fitting.confirm import impossibility, is_confirmed, is_proper
+from repro.tables.fitting.fit import Fit
+from repro.tables.fitting.objective import Objective, space_of, sum_of_squares
+from repro.tables.fitting.search import SETTLED, collapse
 
 
 def estimates(case: Case) -> Check:

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from repro.evaluation.numpy import Array
-from repro.tables.objective import Objective
-from repro.tables.sample import Sample
-from repro.tables.space import Space
+from repro.tables.fitting.objective import Objective
+from repro.tables.fitting.sample import Sample
+from repro.tables.fitting.space import Space
 
 #: A parameter is, more often than not, about the data's scale to one of these powers.
 _POWERS = np.array([0, 0, 0, 0, 0, -1, -1, -1, 1, 1, -2, 2, -0.5, 0.5, -3])

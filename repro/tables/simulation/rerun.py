@@ -11,11 +11,11 @@ from repro.evaluation.numpy import Array
 from repro.evaluation.outcomes import Undecided
 from repro.paper.models import Model
 from repro.paper.simulations import Setting
-from repro.tables.fit import fit
-from repro.tables.information import expected_information, inverse
-from repro.tables.objective import Objective, log_law
-from repro.tables.replicates import draw, fit_replicates
-from repro.tables.sample import Sample
+from repro.tables.fitting.fit import fit
+from repro.tables.fitting.information import expected_information, inverse
+from repro.tables.fitting.objective import Objective, log_law
+from repro.tables.fitting.replicates import draw, fit_replicates
+from repro.tables.fitting.sample import Sample
 
 #: What papers call the bias, the usual meaning first.
 BIASES = {

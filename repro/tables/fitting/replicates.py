@@ -10,10 +10,10 @@ from repro.evaluation.numpy import Array
 from repro.evaluation.outcomes import Undecided
 from repro.paper.models import Model
 from repro.paper.tables import Method
-from repro.tables.climb import explore, polish
-from repro.tables.fit import runs_off
-from repro.tables.objective import Objective, log_law, space_of
-from repro.tables.search import SETTLED
+from repro.tables.fitting.climb import explore, polish
+from repro.tables.fitting.fit import runs_off
+from repro.tables.fitting.objective import Objective, log_law, space_of
+from repro.tables.fitting.search import SETTLED
 
 _FAR = 100.0  # times the true value
 

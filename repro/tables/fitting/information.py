@@ -7,7 +7,7 @@ from scipy.special import expit
 
 from repro.evaluation.numpy import Array
 from repro.paper.models import Model
-from repro.tables.objective import Objective, log_law
+from repro.tables.fitting.objective import Objective, log_law
 
 SINGULAR = 1e-7  # of the eigenvalues of a matrix scaled to a unit diagonal
 

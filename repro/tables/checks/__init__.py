@@ -1,0 +1,1 @@
+"""The printed cells of a table of fits in; a verdict on each out."""

@@ -1,0 +1,1 @@
+"""A table's failing cells in; what would explain them out."""
