@@ -47,6 +47,15 @@ class Source:
 
 
 @dataclass(frozen=True)
+class Unchecked:
+    """A formula or a table that no check covers."""
+
+    id: str
+    source: Source
+    reason: str
+
+
+@dataclass(frozen=True)
 class Diagnosis:
     """What would explain a failure. A `repair` is a whole claim that has been checked and holds."""
 
@@ -57,7 +66,11 @@ class Diagnosis:
 
 @dataclass(frozen=True)
 class Check:
-    """A verdict with its evidence. Numbers are decimal strings, and `evidence` is plain JSON data."""
+    """A verdict with its evidence. Numbers are decimal strings, and `evidence` is plain JSON data.
+
+    A `query` fails as it was read, but the reading is not established: its verdict is `inconclusive`.
+    `cause` is the id of the failure that this one has been shown to follow from.
+    """
 
     id: str
     verdict: Verdict
@@ -70,12 +83,18 @@ class Check:
     certified: bool = False
     diagnoses: tuple[Diagnosis, ...] = ()
     evidence: Mapping[str, Any] = field(default_factory=dict)
+    source: Source | None = None
+    query: bool = False
+    cause: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
         diagnoses = [asdict(diagnosis) for diagnosis in self.diagnoses]
-        return {**vars(self), "verdict": self.verdict.value, "diagnoses": diagnoses}
+        source = self.source.to_dict() if self.source else None
+        return {**vars(self), "verdict": self.verdict.value, "diagnoses": diagnoses, "source": source}
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Check:
         diagnoses = tuple(Diagnosis(**entry) for entry in data["diagnoses"])
-        return cls(**{**data, "verdict": Verdict(data["verdict"]), "diagnoses": diagnoses})
+        place = data.get("source")
+        source = Source(**{**place, "box": tuple(place.get("box", ()))}) if place else None
+        return cls(**{**data, "verdict": Verdict(data["verdict"]), "diagnoses": diagnoses, "source": source})

@@ -13,9 +13,10 @@ LAYERS = [
     {"files", "language"},
     {"evaluation"},
     {"paper"},
-    {"claims", "tables"},
+    {"claims", "tables", "novelty"},
+    {"drafting"},
     {"auditing"},
-    {"report", "drafting", "__init__"},
+    {"report", "__init__"},
     {"cli", "pytest_plugin"},
     {"__main__"},
 ]

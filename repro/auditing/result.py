@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from repro.checks import Check
+from repro.checks import Check, Source, Unchecked
 from repro.paper.errata import Erratum
 from repro.paper.load import Paper
 
@@ -45,6 +45,19 @@ class Audit:
         return tuple(check for check in self.checks if check.verdict.failed)
 
     @property
+    def queries(self) -> tuple[Check, ...]:
+        """What fails as it was read, where the reading is not established."""
+        return tuple(check for check in self.checks if check.query)
+
+    @property
+    def unchecked(self) -> tuple[Unchecked, ...]:
+        """What the paper displays and no check covers."""
+        sources = self.paper.marks.unchecked
+        return tuple(
+            Unchecked(key, sources.get(key, Source()), why) for key, why in self.paper.unchecked.items()
+        )
+
+    @property
     def notes(self) -> dict[str, str]:
         """The notes of errata.toml, by check id."""
         return {key: erratum.note for key, erratum in self.errata.items() if erratum.note}
@@ -63,7 +76,9 @@ class Audit:
     def to_dict(self) -> dict[str, Any]:
         """The paper's entry in the JSON output."""
         checks = [{**check.to_dict(), "recorded": check.id in self.errata} for check in self.checks]
-        return {"id": self.paper.id, "title": self.paper.title, "seed": self.seed, "checks": checks}
+        unchecked = [{**vars(entry), "source": entry.source.to_dict()} for entry in self.unchecked]
+        about = {"id": self.paper.id, "title": self.paper.title, "seed": self.seed}
+        return {**about, "checks": checks, "unchecked": unchecked}
 
     def to_frame(self) -> pandas.DataFrame:
         """One row a check."""
@@ -79,5 +94,9 @@ class Audit:
             "points",
             "digits",
             "certified",
+            "diagnoses",
+            "source",
+            "query",
+            "cause",
         ]
-        return pandas.DataFrame([check.to_dict() for check in self.checks], columns=[*columns, "diagnoses"])
+        return pandas.DataFrame([check.to_dict() for check in self.checks], columns=columns)

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from repro.auditing.cache import Cache
+from repro.auditing.queries import doubted_models, marked
 from repro.auditing.result import Audit
 from repro.auditing.units import Unit, matches, units
 from repro.auditing.workers import results
@@ -67,7 +68,8 @@ def audit_all(
         progress(len(done), len(distinct))
     audits = []
     for entry, plan in zip(papers, plans, strict=True):
-        checks = _with_causes(entry.paper, [check for unit in plan for check in done[unit.key]])
+        checks = marked(entry.paper, [check for unit in plan for check in done[unit.key]])
+        checks = _with_causes(entry.paper, checks)
         errata: dict[str, Erratum] = dict(entry.errata)
         if options.only:
             checks = [check for check in checks if matches(check.id, options.only)]
@@ -77,11 +79,12 @@ def audit_all(
 
 
 def _plan(paper: Paper, options: Options) -> list[Unit]:
-    """The units that are asked for, and the earlier steps of their derivations."""
+    """The units that are asked for, the earlier steps of their derivations, and the models in doubt."""
     everything = list(units(paper, options.seed))
     if not options.only:
         return everything
     wanted = {unit.name for unit in everything if any(map(unit.may_match, options.only))}
+    wanted |= doubted_models(paper) if wanted else set()
     for claim in reversed(paper.claims):
         if claim.id in wanted:
             wanted.update(claim.follows)

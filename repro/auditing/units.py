@@ -15,6 +15,7 @@ from repro.checks import Check, Verdict
 from repro.language.parser import Formula
 from repro.language.tree import Node
 from repro.paper.load import Paper
+from repro.paper.marks import Marks
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,7 @@ def units(paper: Paper, seed: int) -> Iterator[Unit]:
             if statement:
                 loops = len(statement.settings[0].core.kinds)
                 yield unit(statement.id, "repro.claims:check_statement", statement, seed, weight=loops)
-    bare = replace(paper, claims=(), unchecked={})
+    bare = replace(paper, claims=(), unchecked={}, marks=Marks())
     for name in paper.data:
         yield unit(f"data/{name}/", "repro.tables:check_data", bare, name, seed, many=True, weight=20)
     for table in paper.tables:

@@ -6,19 +6,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from repro.checks import Source
+from repro.checks import Unchecked
+
+__all__ = ["Progress", "Sections", "Table", "Unchecked"]
 
 #: One section. It may have `source`, a `Source.to_dict()`, and `query`, why its reading is not established.
 Table = dict[str, Any]
 #: Told what is being done, how much of it is done, and how much there is.
 Progress = Callable[[str, int, int], None]
-
-
-@dataclass(frozen=True)
-class Unchecked:
-    id: str
-    source: Source
-    reason: str
 
 
 @dataclass

@@ -5,13 +5,14 @@ from __future__ import annotations
 import os
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from repro.errors import InputError, Place, suggestion
 from repro.paper.claims import Claim, read_claim
 from repro.paper.data import Dataset, read_data
+from repro.paper.marks import Marks, Stripper
 from repro.paper.models import Library, Model
 from repro.paper.schema import Section, Text, Texts, read_toml, reading, validate
 from repro.paper.simulations import Simulation, read_simulation
@@ -39,7 +40,10 @@ class PaperSection(Section):
 
 @dataclass(frozen=True)
 class Paper:
-    """What a paper prints. `models` has one entry a baseline; `unchecked` gives reasons by equation id."""
+    """What a paper prints. `models` has one entry a baseline; `unchecked` gives reasons by equation id.
+
+    `manuscript` is the file that it has just been drafted from, if it has.
+    """
 
     id: str
     path: Path
@@ -55,6 +59,8 @@ class Paper:
     tables: tuple[Table, ...]
     simulations: tuple[Simulation, ...]
     unchecked: Mapping[str, str]
+    marks: Marks = field(default_factory=Marks)
+    manuscript: Path | None = None
 
 
 def bundled() -> dict[str, Path]:
@@ -90,8 +96,14 @@ def load(name: str | os.PathLike[str]) -> Paper:
     path, *others = locate(name)
     if others:
         raise InputError(f"{name}: this folder holds {len(others) + 1} papers; name one of them")
+    return read_paper(read_toml(path), path)
+
+
+def read_paper(document: Mapping[str, Any], path: Path) -> Paper:
+    """The paper in the tables of a TOML file. `path` gives it its id, and the folder of its data."""
     place = Place(str(path))
-    top = validate(PaperSection, {"title": paper_id(path), **read_toml(path)}, place)
+    stripper = Stripper(document, place)
+    top = validate(PaperSection, {"title": paper_id(path), **stripper.document}, place)
     with reading(place):
         library = Library(top.models, place)
         models = {key: library.variants(key, place) for key in library.own}
@@ -105,7 +117,8 @@ def load(name: str | os.PathLike[str]) -> Paper:
     _refuse_twins([*(table.id for table in tables), *(run.id for run in runs)], place)
     _check_steps(claims, place)
     about = (top.title, tuple(top.authors), top.year, top.journal, top.doi, top.note)
-    return Paper(paper_id(path), path, *about, models, claims, data, tables, runs, top.unchecked)
+    marks = stripper.marks([*tables, *runs])
+    return Paper(paper_id(path), path, *about, models, claims, data, tables, runs, top.unchecked, marks)
 
 
 def _refuse_twins(ids: Iterable[str], place: Place) -> None:

@@ -41,8 +41,11 @@ _EXPECTED = {
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    return parse_toml(read_text(path), Place(str(path)))
+
+
+def parse_toml(text: str, place: Place) -> dict[str, Any]:
     """The file's tables. Unquoted decimals come as strings, so that 0.120 keeps its digits."""
-    text, place = read_text(path), Place(str(path))
     try:
         document = tomllib.loads(text, parse_float=lambda digits: digits.replace("_", ""))
     except tomllib.TOMLDecodeError as error:
