@@ -52,7 +52,7 @@ _FRESH = 1_000_003  # added to the seed
 Candidate = tuple[str, str, Relation]
 
 
-def diagnose(relation: Relation, trial: Trial, finding: Finding) -> tuple[Diagnosis, ...]:
+def diagnose(relation: Relation, trial: Trial, finding: Finding, effort: float = 1) -> tuple[Diagnosis, ...]:
     assert finding.shown
     setting = finding.shown.point.setting
     if relation.op != "=" or finding.shown.void or finding.shown.point.end:
@@ -61,7 +61,7 @@ def diagnose(relation: Relation, trial: Trial, finding: Finding) -> tuple[Diagno
     known = sorted((o for o in known if o.kind is not Kind.UNDECIDED and not o.void), key=oddness)
     if finding.holds_at and all(o.kind in (Kind.AGREE, Kind.DIVERGES) for o in known):
         return ()  # the formula is right wherever it converges: its range is at fault
-    search = _Search(relation, trial, setting, known)
+    search = _Search(relation, trial, setting, known, effort)
     factor = search.first_repair(search.factors())
     if factor and not _is_clumsy(factor[2], relation):
         found: Candidate | None = factor
@@ -107,7 +107,9 @@ def _throughout(tree: Node, spot: edits.Spot, new: Node) -> Node:
 
 
 class _Search:
-    def __init__(self, relation: Relation, trial: Trial, setting: Setting, known: Sequence[Outcome]) -> None:
+    def __init__(
+        self, relation: Relation, trial: Trial, setting: Setting, known: Sequence[Outcome], effort: float
+    ) -> None:
         self.relation, self.trial, self.setting, self.known = relation, trial, setting, known
         self.expander = Expander(setting.scope)
         # A point without a value may be cheap only because it failed early: a true repair costs more there.
@@ -116,7 +118,7 @@ class _Search:
         by_use = sorted(known, key=lambda o: o.kind not in (Kind.DIFFER, Kind.AGREE))
         self.screen = [first, *(o for o in by_use if o is not first)][:3]
         right = setting.core.right
-        budget = _BUDGET
+        budget = effort * _BUDGET
         # A formula that has no value at all is seldom one slip from the truth, least of all a long series.
         if not valued:
             budget /= 8 if right.count > _LONG and has_series(right) else 3
