@@ -41,7 +41,7 @@ def test_latex_numbers_equations_as_latex_does():
     \begin{align}a&=b\notag\\&=c\\d&=e\tag{*}\\f&=g\end{align}
     \section*{B}\section{C}\begin{subequations}\begin{eqnarray}a&=&b\\c&=&d\end{eqnarray}\end{subequations}
     $$a=b\eqno(9)$$ \appendix\section{D}\begin{multline}a=\\b\end{multline}"""
-    assert numbers(text) == ["1.1", "", "", "1.2", "*", "1.3", "2.1a", "2.1b", "9", "A.1"]
+    assert numbers(text) == ["1.1", "", "", "1.2", "*", "1.3", "2.1a", "2.1b", "9", "A.1", "A.1"]
 
 
 @pytest.mark.parametrize(

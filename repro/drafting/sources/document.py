@@ -32,7 +32,8 @@ class Unreadable(Exception):
 
 @dataclass(frozen=True)
 class Passage:
-    """Inline mathematics, a display, or one row of a display. The rows of one display share a `group`.
+    """Inline mathematics, a display, or one row of a display. The rows of one display share a `group`,
+    the offset at which that display opens.
 
     `body` is LaTeX. `doubt` says why it may differ from what is printed, and `unread` why there is none.
     """
@@ -90,13 +91,14 @@ class Document:
     @cached_property
     def prose(self) -> str:
         """The text with displays and tables blanked, but for a full stop that ends a display."""
-        letters = list(self.text)
+        letters, last = list(self.text), -1
         for grid in self.grids:
             letters[grid.start : grid.end] = " " * (grid.end - grid.start)
         for passage in self.passages:
             if passage.display:
                 stop = "." if passage.body.rstrip(" \n&\\,").endswith(".") else " "
-                letters[passage.start : passage.end] = stop.ljust(passage.end - passage.start)
+                start = passage.group if last < passage.group < passage.start else passage.start
+                letters[start : passage.end], last = stop.ljust(passage.end - start), passage.end - 1
         return "".join(letters)
 
     @cached_property

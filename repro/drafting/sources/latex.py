@@ -10,6 +10,7 @@ from pathlib import Path
 from pylatexenc.latexwalker import LatexToken, LatexWalker, LatexWalkerError
 from pylatexenc.macrospec import LatexContextDb
 
+from repro.drafting.sources.displays import read_display, split, untagged
 from repro.drafting.sources.document import Document, Grid, Heading, Passage, Unreadable
 from repro.drafting.sources.inputs import Inputs
 from repro.drafting.sources.macros import Cursor, expand_macros
@@ -20,47 +21,17 @@ _NUMBER_A_ROW = ("align", "eqnarray", "gather", "flalign", "alignat", "IEEEeqnar
 _DISPLAYS = (*_ONE_NUMBER, *_NUMBER_A_ROW, "displaymath")
 _TABULARS = {"tabular": 1, "longtable": 1, "tabular*": 2, "tabularx": 2, "tabulary": 2}
 _FLOATS = ("table", "sidewaystable", "longtable")
+_LEVELS = {"chapter": 0, "section": 1, "subsection": 2, "subsubsection": 3, "paragraph": 4}
 _CLOSERS = {"$": "$", "$$": "$$", "\\(": "\\)", "\\[": "\\]"}
 _LONGEST_INLINE = 2_000
 
 _MARK = re.compile(r"[\\$]")
-_NESTING = re.compile(r"\\begin\b|\\end\b|\\\\\*?(?:\s{0,9}\[[-\d. ]{1,9}[a-z]{2}\])?|\\.|[{}&]", re.DOTALL)
-_TAG = re.compile(r"\\tag\*?\s*\{\s*\(?([^{}()]{1,20})\)?\s*\}|\\l?eqno\s*\{?\(([^()]{1,20})\)\}?")
-NUMBER = r"\(((?:[A-Z]\.?)?\d{1,3}(?:\.\d{1,3}){0,2}[a-z]?)\)"
-_TYPED_NUMBER = re.compile(
-    r"(?:(?:\\(?:q?quad|[lc]?dots|hfill|[ ,;#])|[~…]|\.{2,9}+|-{2,40}+|\s\s)[\s]?){1,40}+\s*"
-    rf"(?:\\text\{{\s*)?(?:{NUMBER}|\[(\d{{1,2}})\])\}}?[\s.,]*$"
-)
-_THIN = re.compile(r"\s*(?:\\[ ,;]|~)?\s*[(\[]")  # all that may stand between a function and its argument
-_SILENT = re.compile(r"\\(?:nonumber|notag)\b")
-_LABEL = re.compile(r"\\label\s*\{[^{}]*\}")
 _RULES = re.compile(
     r"\\(?:hline|toprule|midrule|bottomrule|addlinespace|endhead|endfirsthead|endfoot)\b(?:\[\w*\])?"
     r"|\\(?:cline|cmidrule|noalign|rowcolor|label|caption)(?:\(\w*\))?\{[^{}]*\}"
 )
 _TABULAR_END = re.compile(r"\\begin\{tabular\}(?:\[\w\])?\{(?:[^{}]|\{[^{}]*\}){0,200}\}|\\end\{tabular\}")
 _SPAN = re.compile(r"\s*\\multicolumn\s*\{(\d\d?)\}")
-
-
-def split(text: str, mark: str) -> list[tuple[int, int]]:
-    """The spans between marks that stand outside all braces and inner environments."""
-    spans, start, depth = [], 0, 0
-    for found in _NESTING.finditer(text):
-        depth += (found[0] in ("{", "\\begin")) - (found[0] in ("}", "\\end"))
-        if depth == 0 and found[0].startswith(mark):
-            spans.append((start, found.start()))
-            start = found.end()
-    return [*spans, (start, len(text))]
-
-
-def untagged(body: str) -> tuple[str, str]:
-    """A display without its label and its tag, and the tag."""
-    tag = _TAG.search(body)
-    body = _LABEL.sub("", _SILENT.sub("", _TAG.sub("", body))).rstrip()
-    typed = None if tag else _TYPED_NUMBER.search(body, max(0, len(body) - 120))
-    if typed and not (_THIN.match(typed[0]) and re.search(r"[a-zA-Z]$", body[: typed.start()].rstrip())):
-        return body[: typed.start()].rstrip("\\"), typed[1] or typed[2]
-    return body, (tag[1] or tag[2]).strip() if tag else ""
 
 
 def unnested(text: str) -> str:
@@ -154,9 +125,13 @@ class _Reader:
         stop = self.find(closer, end)
         if not display and (stop - end > _LONGEST_INLINE or "\\begin{eq" in self.text[end:stop]):
             return end
-        body, tag = untagged(self.text[end:stop])
-        self.passages.append(Passage(body, token.pos, stop + len(closer), display, token.pos, tag))
-        return stop + len(closer)
+        whole = token.pos, stop + len(closer)
+        if display:
+            self.passages += read_display(self.text, whole, (end, stop), None, False)
+        else:
+            body, tag = untagged(self.text[end:stop])
+            self.passages.append(Passage(body, *whole, False, token.pos, tag))
+        return whole[1]
 
     def environment(self, token: LatexToken, end: int) -> int:
         name, cursor = token.arg.rstrip("*"), Cursor(self.text, end)
@@ -174,24 +149,14 @@ class _Reader:
                 cursor.argument()
             rows = tabular_rows(self.text[cursor.position : stop])
             self.grids.append(Grid(rows, token.pos, stop + len(closer)))
-        elif name in _DISPLAYS:
+            return cursor.position
+        if name in _DISPLAYS:
             if name in ("alignat", "IEEEeqnarray"):
                 cursor.argument()
-            self.display(token, cursor.position, stop, stop + len(closer))
+            count = self.counters.next if token.arg in (*_ONE_NUMBER, *_NUMBER_A_ROW) else None
+            spans = (token.pos, stop + len(closer)), (cursor.position, stop)
+            self.passages += read_display(self.text, *spans, count, name in _NUMBER_A_ROW)
         return stop
-
-    def display(self, token: LatexToken, start: int, stop: int, end: int) -> None:
-        content = self.text[start:stop]
-        spans = split(content, "\\\\") if token.arg.rstrip("*") in _NUMBER_A_ROW else [(0, len(content))]
-        for index, (first, last) in enumerate(spans):
-            row = content[first:last]
-            body, number = untagged(row)
-            if not number and token.arg in (*_ONE_NUMBER, *_NUMBER_A_ROW) and not _SILENT.search(row):
-                number = self.counters.next()
-            begins = start + last - len(row.lstrip()) if index else token.pos
-            ends = start + spans[index + 1][0] if index + 1 < len(spans) else end
-            if body.strip():
-                self.passages.append(Passage(body, begins, ends, True, token.pos, number))
 
     def close(self, name: str) -> None:
         if name == "subequations":
@@ -205,12 +170,12 @@ class _Reader:
     def macro(self, token: LatexToken, cursor: Cursor) -> None:
         counters = self.counters
         match token.arg:
-            case "section" | "subsection" | "subsubsection" | "title" | "Title" | "caption" as name:
+            case name if name in (*_LEVELS, "title", "Title", "caption"):
                 starred, _, words = cursor.skip("*"), cursor.optional(), plain(cursor.argument())
                 if name.lower() == "title":
                     self.title = words
                 elif name != "caption":
-                    self.headings.append(Heading(words, token.pos, name == "section"))
+                    self.headings.append(Heading(words, token.pos, _LEVELS[name] < 2))
                 elif self.float_from is not None:
                     self.caption, self.tables = words, self.tables + 1
                 if name == "section" and not starred:
@@ -232,7 +197,8 @@ class _Reader:
 def read_latex(path: Path, text: str) -> Document:
     source = Inputs(path)
     source.add(text)
-    reader = _Reader(unnested(expand_macros("\n".join(source.lines), str(path))))
+    expanded = expand_macros("\n".join(source.lines), str(path), source.preambles(text))
+    reader = _Reader(unnested(expanded))
     reader.read()
     parts = tuple(reader.passages), tuple(reader.grids), tuple(reader.headings)
     manuscript = Document(reader.text, tuple(source.origins), tuple(source.lines), reader.title, *parts)

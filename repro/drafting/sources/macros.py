@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 
 from repro.drafting.sources.document import Unreadable
@@ -22,7 +24,10 @@ _DEFS = ("\\def", "\\gdef", "\\edef")
 _ENVIRONMENTS = ("\\newenvironment", "\\renewenvironment")
 _DEFINERS = (*_COMMANDS, *_DEFS, *_ENVIRONMENTS, "\\let", "\\DeclareMathOperator", "\\DeclarePairedDelimiter")
 # Authors restyle these, and the readers need to see them.
-_KEPT = re.compile(r"\\((sub)*section|caption|title|label|appendix|(begin|end)\{(table|abstract|proof)\})")
+_KEPT = re.compile(
+    r"\\((sub)*section|chapter|paragraph|caption|title|label|appendix|left|right|frac|[][()]"
+    r"|(begin|end)\{(table|tabular|abstract|proof|equation|eqnarray|align|cases|array)\*?\})"
+)
 
 
 class Cursor:
@@ -107,6 +112,20 @@ class _Expander:
             position = cursor.position
         return "".join([*pieces, text[position:]])
 
+    def learn(self, preamble: str) -> None:
+        """Take in the definitions of a package, but for those that use TeX's internals."""
+        position = 0
+        while found := _CONTROL.search(preamble, position):
+            cursor, before = Cursor(preamble, found.end()), self.macros
+            if found[0] in _DEFINERS:
+                self.macros = dict(before)
+                self.spend(20 + len(before))
+                with suppress(Unreadable):
+                    self.define(found[0], cursor)
+                if "@" in preamble[found.end() : cursor.position]:
+                    self.macros = before
+            position = cursor.position
+
     def replacement(self, name: str, cursor: Cursor, depth: int) -> str:
         if name in _DEFINERS:
             return self.define(name, cursor)
@@ -165,10 +184,13 @@ class _Expander:
         return _Macro(body, parameters.count("#")) if re.fullmatch(r"\s*(#\d)*\s*", parameters) else None
 
 
-def expand_macros(text: str, name: str) -> str:
+def expand_macros(text: str, name: str, preambles: Iterable[str] = ()) -> str:
     r"""The text with its definitions removed and used. A use that cannot end becomes \unexpandable.
 
     >>> expand_macros(r"\newcommand{\sq}[1]{#1^2}\sq{x}", "paper.tex")
     ' x^2'
     """
-    return _Expander(name).expand(text)
+    expander = _Expander(name)
+    for preamble in preambles:
+        expander.learn(preamble)
+    return expander.expand(text)

@@ -1,4 +1,4 @@
-"""The structure of Markdown with LaTeX mathematics, as OCR tools write it."""
+"""The structure of Markdown with LaTeX mathematics, as authors and OCR tools write it."""
 
 from __future__ import annotations
 
@@ -10,8 +10,9 @@ from itertools import groupby, product
 from pathlib import Path
 
 from repro.checks import Source
+from repro.drafting.sources.displays import NUMBER, read_display, untagged
 from repro.drafting.sources.document import Document, Grid, Heading, Passage
-from repro.drafting.sources.latex import NUMBER, split, tabular_rows, unnested, untagged
+from repro.drafting.sources.latex import tabular_rows, unnested
 from repro.drafting.sources.macros import expand_macros
 from repro.drafting.sources.plain import plain
 
@@ -27,7 +28,12 @@ _MATH = re.compile(
     rf"|(?P<bare>(?:-?\d ?\\?[<≤] ?)?(?:{_LETTER}, ?){{0,6}}{_LETTER} ?\\?[<>≤≥] ?-?\d+(?:\.\d+)?)"
 )
 _NUMBER_INSIDE = re.compile(rf"(?:(?<=[^\\][,.])|(?<=[=>] 0))\s*{NUMBER}[\s.,]*$")
-_ROWS_INSIDE = re.compile(r"\\begin\{((?:align|gather|eqnarray)\*?)\}(.*)\\end\{\1\}", re.DOTALL)
+_CODE = re.compile(
+    r"(?ms)^[ \t>]*(?P<fence>```+|~~~+)(?!math\b)[^\n`]*\n.*?^[ \t>]*(?P=fence)[ \t]*$"
+    r"|<!--.{0,20000}?-->|(?<!`)`(?!`)[^`\n]{1,300}`(?!`)|\{#eq-[^{}]{1,80}\}"
+)
+_MATH_FENCE = re.compile(r"(?ms)^```math\b(.{0,10000}?)^```")
+_FRONT_TITLE = re.compile(r"\A---\n(?:.*\n){0,40}?title:\s*[\"']?(.+?)[\"']?\n")
 _SECTION = re.compile(r"\\((?:sub)*)section\*?\{(.{1,150})\}\s*")
 _TITLE = re.compile(r"\\title\{([^{}]{1,300})\}")
 _NUMBER_ALONE = re.compile(rf"\s*{NUMBER}\s*")
@@ -82,7 +88,8 @@ def _closed_up(numbers: re.Match[str]) -> str:
 def _grids(text: str) -> list[Grid]:
     grids = [Grid(tabular_rows(found[1]), *found.span()) for found in _TABULAR.finditer(text)]
     grids += [Grid(tuple(_html_rows(found[0])), *found.span()) for found in _HTML_TABLE.finditer(text)]
-    for tabular, run in groupby(_lines(text), key=lambda entry: _cells(entry[1]) is not None):
+    displays = _MATH.sub(lambda found: found[0].replace("\t", " ").replace("\n|", "\n "), text)
+    for tabular, run in groupby(_lines(displays), key=lambda entry: _cells(entry[1]) is not None):
         lines = list(run)
         if tabular and len(lines) > 1:
             rows = (_cells(line) or () for _, line in lines if not re.fullmatch(r"[\s|:-]*", line))
@@ -108,21 +115,25 @@ def _passages(text: str) -> list[Passage]:
         content = found[found.lastgroup or 0]
         content = re.sub(r"[\\*]", "", content) if found.lastgroup == "bare" else content
         display = found.lastgroup in ("dollars", "brackets", "environment")
-        inner = _ROWS_INSIDE.fullmatch(content.strip())
-        content = inner[2] if inner else content
-        spans = split(content, "\\\\") if inner or found.lastgroup == "environment" else [(0, len(content))]
-        for first, last in spans:
-            body, number = untagged(content[first:last])
-            end = found.end()
+        if display:
+            rows = read_display(text, found.span(), found.span(found.lastgroup or 0), None, False)
+        else:
+            body, number = untagged(content)
+            rows = [Passage(body, *found.span(), False, found.start(), number)]
+        for row in rows or [Passage("", *found.span(), True, found.start(), untagged(content)[1])]:
+            body, number, end = row.body, row.number, row.end
             alone = _NUMBER_ALONE.fullmatch(body)
             if passages and (alone or (not body.strip() and number)):
                 passages[-1] = replace(passages[-1], number=alone[1] if alone else number, end=end)
                 continue
             if not number and (inside := _NUMBER_INSIDE.search(body, max(0, len(body) - 60))):
                 body, number = body[: inside.start()], inside[1]
-            if not number and last == len(content) and (after := _NUMBER_AFTER.match(text, end)):
+            if not number and end == found.end() and (after := _NUMBER_AFTER.match(text, end)):
                 number, end = after[1], after.end()
-            passages.append(Passage(body, found.start(), end, display or bool(number), found.start(), number))
+            if body.strip():
+                passages.append(
+                    replace(row, body=body, end=end, display=display or bool(number), number=number)
+                )
     return passages
 
 
@@ -137,14 +148,14 @@ def _headings(text: str) -> Iterator[Heading]:
 
 
 def read_markdown(path: Path, text: str) -> Document:
-    written, text = tuple(text.split("\n")), unnested(expand_macros(text, str(path)))
-    text = _SPACED_NUMBERS.sub(_closed_up, text)
-    grids, outside = _grids(text), list(text)
-    for grid in grids:
-        outside[grid.start : grid.end] = " " * (grid.end - grid.start)
+    written = tuple(text.split("\n"))
+    text = _CODE.sub(lambda found: "\n" * found[0].count("\n"), _MATH_FENCE.sub(r"$$\1$$", text))
+    text = _SPACED_NUMBERS.sub(_closed_up, unnested(expand_macros(text, str(path))))
+    grids = _grids(text)
     lines = text.split("\n")
     title = next((line for line in lines if line.strip() and not re.search(r"http|doi|\$|!\[", line)), "")
-    title = found[1] if (found := _TITLE.search(text)) else title
+    title = found[1] if (found := _TITLE.search(text) or _FRONT_TITLE.match(text)) else title
     origins = tuple(Source(number) for number in range(1, len(lines) + 1))
-    parts = tuple(_passages("".join(outside))), tuple(grids), tuple(_headings(text))
-    return Document(text, origins, written, plain(title.lstrip("# "))[:200], *parts, converted=True)
+    parts = tuple(_passages(text)), tuple(grids), tuple(_headings(text))
+    converted = path.suffix.lower() not in (".rmd", ".qmd")
+    return Document(text, origins, written, plain(title.lstrip("# "))[:200], *parts, converted=converted)
