@@ -20,8 +20,11 @@ from repro.paper.claims import Statement
 __all__ = ["check_model", "check_statement"]
 
 
-def check_statement(statement: Statement, seed: int, explain: bool = True) -> Check:
-    """Judge one formula. `explain` adds the boundary of a partial claim, partial sums and a diagnosis."""
+def check_statement(statement: Statement, seed: int, explain: bool = True, effort: float = 1.0) -> Check:
+    """Judge one formula. `explain` adds the boundary of a partial claim, partial sums and a diagnosis.
+
+    `effort` scales the budget of the search for a repair.
+    """
     trial = Trial(probe_claim, statement.settings, seed, statement.at_mle)
     finding = conclude(Survey(trial).run())
     evidence: dict[str, Any] = {}
@@ -34,5 +37,5 @@ def check_statement(statement: Statement, seed: int, explain: bool = True) -> Ch
     )
     if explain and finding.verdict.failed:
         assert isinstance(statement.formula.tree, Relation)
-        check = replace(check, diagnoses=diagnose(statement.formula.tree, trial, finding))
+        check = replace(check, diagnoses=diagnose(statement.formula.tree, trial, finding, effort))
     return check

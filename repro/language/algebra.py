@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
+from repro.language.functions import BRANCH
 from repro.language.tree import (
     ONE,
     ZERO,
@@ -11,6 +12,7 @@ from repro.language.tree import (
     Neg,
     Node,
     Num,
+    call,
 )
 
 _MOST_PARTS = 2_000  # a tree that shares its subtrees can have exponentially many
@@ -55,6 +57,13 @@ def power(a: Node, b: Node) -> Node:
 def complement(a: Node) -> Node:
     """1 - a."""
     return a.right if isinstance(a, Bin) and a.op == "-" and a.left is ONE else Bin("-", ONE, a)
+
+
+def branch(a: Node, b: Node, less: Node, equal: Node, greater: Node) -> Node:
+    """One of the last three, as a compares with b."""
+    if isinstance(a, Num) and isinstance(b, Num):
+        return less if a.value < b.value else equal if a is b else greater
+    return equal if a is b or less is equal is greater else call(BRANCH, a, b, less, equal, greater)
 
 
 def _parts(tree: Node, join: str, invert: str) -> Iterator[tuple[Node, int]]:

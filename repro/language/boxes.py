@@ -33,6 +33,7 @@ class Shape(Enum):
     BAR = auto()  # body
     FENCED = auto()  # body
     MARKED = auto()  # body
+    CASES = auto()  # value, condition, value, condition, ...
 
 
 @dataclass(frozen=True)
@@ -99,7 +100,9 @@ def is_tall(box: Box) -> bool:
         return box.role is Role.LARGE
     if box.shape is Shape.SCRIPTS:
         return is_tall(box.parts[0]) or any(has_shape(p, Shape.SCRIPTS) for p in descendants(box.parts[2]))
-    return box.shape in (Shape.FRACTION, Shape.BINOMIAL, Shape.ROOT) or any(map(is_tall, box.parts))
+    return box.shape in (Shape.FRACTION, Shape.BINOMIAL, Shape.ROOT, Shape.CASES) or any(
+        map(is_tall, box.parts)
+    )
 
 
 def width(box: Box) -> float:
@@ -110,6 +113,8 @@ def width(box: Box) -> float:
     match box.shape:
         case Shape.FRACTION | Shape.BINOMIAL:
             return max(widths) + (0.3 if box.shape is Shape.FRACTION else 1.4)
+        case Shape.CASES:
+            return max(widths[::2]) + max(widths[1::2]) + 2
         case Shape.SCRIPTS:
             return widths[0] + 0.6 * max(widths[1:])
         case Shape.LIMITS:

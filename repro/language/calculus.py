@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from functools import cache
 
-from repro.language.algebra import add, div, mul, neg, power, sub
-from repro.language.functions import CONSTANTS, FUNCTIONS, WITHIN
+from repro.language.algebra import add, branch, div, mul, neg, power, sub
+from repro.language.functions import BRANCH, CONSTANTS, FUNCTIONS, JUMPS, ROUGH, WITHIN
 from repro.language.parser import parse
 from repro.language.tree import (
     INF,
@@ -25,6 +25,7 @@ from repro.language.tree import (
     Sum,
     call,
     substitute,
+    walk,
 )
 
 
@@ -46,6 +47,17 @@ def derivative(tree: Node, var: str) -> Node:
     '-(exp(-a*x^2)*(a*(2*x)))'
     """
     return _Differentiator(var)(tree)
+
+
+def applies(functions: frozenset[str], tree: Node, var: str) -> bool:
+    """Whether one of the functions is taken of something that depends on `var`."""
+    return any(isinstance(part, Call) and part.name in functions and var in part.free for part in walk(tree))
+
+
+def linear_slope(tree: Node, var: str) -> Node | None:
+    """The slope of a tree that is linear in `var`. A constant derivative is not enough: a step has one."""
+    slope = derivative(tree, var)
+    return None if var in slope.free or applies(JUMPS, tree, var) else slope
 
 
 class _Differentiator:
@@ -76,7 +88,14 @@ class _Differentiator:
             case Bin("/", a, b):
                 return sub(div(d(a), b), div(mul(a, d(b)), power(b, TWO)))
             case Bin("^", a, b):
-                return add(mul(mul(b, power(a, sub(b, ONE))), d(a)), mul(mul(node, call("log", a)), d(b)))
+                by_base = self.unless_flat(a, d(a), mul(mul(b, power(a, sub(b, ONE))), d(a)))
+                return add(by_base, self.unless_flat(a, a, mul(mul(node, call("log", a)), d(b))))
+            case Call("sqrt", (a,)):
+                return self.unless_flat(a, d(a), div(d(a), mul(TWO, node)))
+            case Call(name, (a, b, less, equal, greater)) if name == BRANCH:
+                alone = equal not in (less, greater) and var in a.free | b.free
+                at_switch = Derivative(node, var, Name(var)) if alone else d(equal)
+                return branch(a, b, d(less), at_switch, d(greater))
             case Call(name, (x, lo, hi, below, inside, above)) if name == WITHIN:
                 return call(WITHIN, x, lo, hi, d(below), d(inside), d(above))
             case Call():
@@ -94,6 +113,12 @@ class _Differentiator:
                 slope = substitute(derivative(cdf, inner), {inner: node})
                 return div(sub(d(level), substitute(d(cdf), {inner: node})), slope)
         return None
+
+    @staticmethod
+    def unless_flat(base: Node, factor: Node, slope: Node) -> Node:
+        """A base such as max(1 - x, 0) is 0 on a whole range, where the rule gives 0 times inf."""
+        clips = any(isinstance(part, Call) and part.name in ROUGH - {"abs", WITHIN} for part in walk(base))
+        return branch(factor, ZERO, slope, ZERO, slope) if clips else slope
 
     def chain(self, node: Call) -> Node | None:
         function = FUNCTIONS[node.name]

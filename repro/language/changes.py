@@ -37,7 +37,9 @@ def marked_symbols(box: Box) -> int:
 
 
 def _are_alike(a: Box, b: Box) -> bool:
-    return isinstance(a, Group) and a.shape is not Shape.ROW and has_shape(b, a.shape)
+    if not (isinstance(a, Group) and isinstance(b, Group)):
+        return False
+    return a.shape is b.shape is not Shape.ROW and len(a.parts) == len(b.parts)
 
 
 def _is_wrapped(outer: Box, inner: Box) -> bool:

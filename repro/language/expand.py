@@ -8,12 +8,12 @@ from functools import cached_property, reduce
 
 from repro.errors import suggestion
 from repro.language import limits
-from repro.language.algebra import factors, product
+from repro.language.algebra import branch, factors, product
 from repro.language.calculus import derivative, instance
 from repro.language.functions import CONSTANTS, FUNCTIONS
 from repro.language.law import QUANTITIES, Law
 from repro.language.lets import Let
-from repro.language.parser import FORMS, Formula
+from repro.language.parser import CASES, CASES_FORM, FORMS, Formula
 from repro.language.spelling import find
 from repro.language.tree import (
     ONE,
@@ -29,6 +29,7 @@ from repro.language.tree import (
     Node,
     Num,
     OverSample,
+    Relation,
     call,
     num,
     substitute,
@@ -37,6 +38,15 @@ from repro.language.tree import (
 )
 
 SAMPLE_SIZE = OverSample(ONE, "y", "+")
+#: Whether a condition holds when its left side is less, equal and greater.
+_HOLDS_WHEN = {
+    "<": (True, False, False),
+    "<=": (True, True, False),
+    "=": (False, True, False),
+    "!=": (True, False, True),
+    ">=": (False, True, True),
+    ">": (False, False, True),
+}
 
 
 @dataclass(frozen=True)
@@ -197,7 +207,7 @@ class Expander:
 
     def call(self, node: Call, site: _Site) -> Node:
         lets = [key for key, let in self.scope.lets.items() if let.arguments]
-        known = [*QUANTITIES] if node.model else [*lets, *FUNCTIONS, *QUANTITIES]
+        known = [*QUANTITIES] if node.model else [*lets, *FUNCTIONS, *QUANTITIES, CASES]
         name = find(node.name, known)
         if name is None:
             is_value = not node.model and self.lookup(node.name, site)
@@ -209,6 +219,10 @@ class Expander:
             raise site.formula.error(f"unknown function '{node.name}'{hint}", node)
         if node.model or (name in QUANTITIES and name not in lets):
             return self.quantity(node, name, site)
+        if name == CASES and name not in lets:
+            return self.cases(node, site)
+        if any(isinstance(arg, Relation) for arg in node.args):
+            raise site.formula.error(f"{name}() is a let here, and takes no condition", node)
         args = [self.visit(arg, site) for arg in node.args]
         if name in lets:
             self.count(node, self.scope.lets[name].arguments, site)
@@ -223,6 +237,27 @@ class Expander:
         else:
             self.count(node, function.names, site)
         return instance(function.means, name, tuple(args)) if function.means else call(name, *args)
+
+    def cases(self, node: Call, site: _Site) -> Node:
+        conditions = [isinstance(arg, Relation) for arg in node.args]
+        if (
+            node.keywords
+            or len(conditions) < 3
+            or conditions != [True, False] * (len(conditions) // 2) + [False]
+        ):
+            raise site.formula.error(
+                f"write {CASES_FORM}: each condition with its value, then the value otherwise", node
+            )
+        result = self.visit(node.args[-1], site)
+        for condition, value in reversed(list(zip(node.args[:-1:2], node.args[1::2], strict=True))):
+            chosen = self.visit(value, site)
+            while isinstance(condition, Relation):
+                left = condition.left.right if isinstance(condition.left, Relation) else condition.left
+                values = (chosen if holds else result for holds in _HOLDS_WHEN[condition.op])
+                chosen = branch(self.visit(left, site), self.visit(condition.right, site), *values)
+                condition = condition.left
+            result = chosen
+        return result
 
     def count(self, node: Call, names: Iterable[str], site: _Site) -> None:
         wanted = list(names)

@@ -32,6 +32,8 @@ FUNCTIONS: dict[str, Function] = {
     "sqrt": Function("z", {"z": "1/(2*sqrt(z))"}),
     "abs": Function("z", {"z": "sign(z)"}),
     "sign": Function("z", {"z": "0"}),
+    "floor": Function("z", {"z": "0"}),
+    "ceil": Function("z", means="-floor(-z)"),
     "min": Function("a, b", {"a": "(1 + sign(b - a))/2", "b": "(1 + sign(a - b))/2"}),
     "max": Function("a, b", {"a": "(1 + sign(a - b))/2", "b": "(1 + sign(b - a))/2"}),
     "sin": Function("z", {"z": "cos(z)"}),
@@ -49,6 +51,7 @@ FUNCTIONS: dict[str, Function] = {
     "digamma": Function("z", means="polygamma(0, z)"),
     "polygamma": Function("n, z", {"z": "polygamma(n + 1, z)"}),
     "factorial": Function("n", means="gamma(n + 1)"),
+    "double_factorial": Function("n", means="2^(n/2)*gamma(n/2 + 1)*(2/pi)^((1 - cos(pi*n))/4)"),
     "beta": Function(
         "a, b",
         {
@@ -62,6 +65,7 @@ FUNCTIONS: dict[str, Function] = {
     "beta_inc": Function("z, a, b", {"z": "z^(a - 1)*(1 - z)^(b - 1)"}),
     "erf": Function("z", {"z": "2*exp(-z^2)/sqrt(pi)"}),
     "erfc": Function("z", {"z": "-2*exp(-z^2)/sqrt(pi)"}),
+    "erfinv": Function("z", {"z": "sqrt(pi)*exp(erfinv(z)^2)/2"}),
     "Phi": Function("z", {"z": "exp(-z^2/2)/sqrt(2*pi)"}),
     "Phi_inv": Function("u", {"u": "sqrt(2*pi)*exp(Phi_inv(u)^2/2)"}),
     "lambertw": Function(
@@ -79,6 +83,13 @@ FUNCTIONS: dict[str, Function] = {
 #: within(x, lo, hi, below, inside, above) is `inside` for lo <= x <= hi. It extends a model beyond its
 #: support, where `inside` may have no value. Users cannot write it.
 WITHIN = "within"
+#: branch(a, b, less, equal, greater) is one of the last three, as a compares with b. It stands for `cases`.
+BRANCH = "branch"
+#: These take the value of one of their last three arguments, and the other two need have none.
+SELECTORS = frozenset({WITHIN, BRANCH})
+#: Functions that may jump, and those that may jump or have a corner.
+JUMPS = SELECTORS | {"sign", "floor"}
+ROUGH = JUMPS | {"abs", "min", "max"}
 
-CORE = frozenset(name for name, function in FUNCTIONS.items() if function.means is None) | {WITHIN}
+CORE = frozenset(name for name, function in FUNCTIONS.items() if function.means is None) | SELECTORS
 CONSTANTS = ("pi", "euler", "inf")

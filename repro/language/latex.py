@@ -10,7 +10,7 @@ from repro.language.spelling import GREEK
 # The Greek letters that look like Latin ones have no command.
 _LIKE_LATIN = dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True))
 _SIGNS = "≤le ≥ge ×times ⋅cdot ∈in →to ↓downarrow ↑uparrow ∞infty ℓell ∂partial ∑sum ∏prod ∫int …ldots"
-_SIGNS += " ϖvarpi ϑvartheta ϱvarrho"
+_SIGNS += " ϖvarpi ϑvartheta ϱvarrho ≠ne ⌊lfloor ⌋rfloor ⌈lceil ⌉rceil"
 _COMMANDS = {letter: f"\\{name}" for letter, name in GREEK.items()} | _LIKE_LATIN
 _COMMANDS |= {sign[0]: f"\\{sign[1:]}" for sign in _SIGNS.split()} | {"−": "-", "_": r"\_"}
 _OPERATORS = {"exp", "log", "ln", "min", "max", "lim", "sin", "cos", "tan", "sinh", "cosh", "tanh"}
@@ -34,7 +34,13 @@ def latex(box: Box) -> str:
             return rf"\boxed{{{parts[0].strip()}}}"
         case Shape.FENCED:
             left, right = (r"\left", r"\right") if is_tall(box.parts[0]) else ("", "")
-            return f"{left}{box.fences[0]}{parts[0]}{right}{box.fences[1]}"
+            opening, closing = (_COMMANDS.get(fence, fence) for fence in box.fences)
+            return _joined([left + opening, parts[0], right + closing])
+        case Shape.CASES:
+            rows = r" \\ ".join(
+                f"{{{value}}} & {when}" for value, when in zip(parts[::2], parts[1::2], strict=True)
+            )
+            return rf"\begin{{cases}}{rows}\end{{cases}}"
         case Shape.SCRIPTS | Shape.LIMITS:
             base, *others = box.parts
             is_bare = base != EMPTY and (isinstance(base, Symbol) or base.shape is Shape.FENCED)

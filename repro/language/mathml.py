@@ -40,7 +40,7 @@ def _opened(box: Box) -> Iterator[Box]:
             yield item
         elif item.shape is Shape.MARKED:
             yield from (item.holding(piece) for piece in _pieces(row(*_opened(item.parts[0]))))
-        elif item.shape is Shape.FENCED and item.fences != "||":
+        elif item.shape is Shape.FENCED and item.fences in ("()", "[]"):
             yield from (Symbol("{", Role.LARGE), *_opened(item.parts[0]), Symbol("}", Role.LARGE))
         elif item.shape is Shape.FRACTION and width(item) > _PAGE:
             above, below = (row(*_opened(fenced(part))) for part in item.parts)
@@ -106,6 +106,12 @@ def _element(box: Box) -> str:
             return f'<mrow><mo>(</mo><mfrac linethickness="0">{"".join(parts)}</mfrac><mo>)</mo></mrow>'
         case Shape.ROOT:
             return f"<msqrt>{parts[0]}</msqrt>"
+        case Shape.CASES:
+            cells = [f'<mtd columnalign="left">{part}</mtd>' for part in parts]
+            rows = "".join(
+                f"<mtr>{value}{when}</mtr>" for value, when in zip(cells[::2], cells[1::2], strict=True)
+            )
+            return f"<mrow><mo>{{</mo><mtable>{rows}</mtable></mrow>"
         case Shape.BAR:
             return f'<mover accent="true">{parts[0]}<mo stretchy="false">¯</mo></mover>'
         case Shape.FENCED:

@@ -37,14 +37,17 @@ GRAMMAR = r"""
 ?term: signed | term TIMES signed -> binary
 ?signed: power | MINUS signed -> negative | PLUS signed -> positive
 ?power: postfix | postfix POWER signed -> binary
-?postfix: atom | postfix "!" -> factorial | postfix SUPERSCRIPT -> superscript
+?postfix: atom | postfix "!" -> factorial | postfix "!!" -> double_factorial
+        | postfix SUPERSCRIPT -> superscript
 ?atom: NUMBER -> number | NAME -> name | "(" sum ")" | "[" sum "]"
      | NAME "(" [argument ("," argument)*] ")" -> call
      | NAME "." NAME ["(" [argument ("," argument)*] ")"] -> model_call
-?argument: sum | NAME EQUALS sum [".." sum] -> binding | sum "in" NAME -> member
+?argument: sum | NAME EQUALS sum [".." sum] -> binding | sum "in" NAME -> member | condition
+condition: sum EQUALS sum | sum UNEQUAL sum | sum (RELATION sum)+
 
 RELATION: "<=" | ">=" | "<" | ">" | "≤" | "≥"
 EQUALS: "="
+UNEQUAL: "≠"
 PLUS: "+"
 MINUS: "-"
 POWER.2: "^" | "**"
@@ -58,8 +61,9 @@ NAME: /[^\W\d⁰¹²³⁴-⁹][^\W⁰¹²³⁴-⁹]*|∞/
 # One character for one, so that a caret still points at the right place.
 _TYPOGRAPHY = str.maketrans("−–—‐‑×·⋅∗÷⁄\u200b\ufeff", "-----****//  ")
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789", "⁻")
-_OPERATORS = {"**": "^", "≤": "<=", "≥": ">="}
+_OPERATORS = {"**": "^", "≤": "<=", "≥": ">=", "≠": "!="}
 _RANGED = {"sum": Sum, "product": Product, "integral": Integral}
+CASES, CASES_FORM = "cases", "cases(x <= c, A, x < d, B, C)"
 FORMS = {
     "sum": "sum(term, j = 0..inf) or sum(term, y in sample)",
     "product": "product(factor, j = 1..n) or product(factor, y in sample)",
@@ -108,6 +112,10 @@ class _Member(NamedTuple):
     of: str
 
 
+class _Condition(NamedTuple):
+    tree: Node
+
+
 class _Builder:
     """Builds the tree of one formula, and remembers where each name and call stands."""
 
@@ -152,6 +160,14 @@ class _Builder:
     def factorial(self, arg: Node) -> Node:
         return call("factorial", arg)
 
+    def double_factorial(self, arg: Node) -> Node:
+        return call("double_factorial", arg)
+
+    def condition(self, tree: Node, *rest: Any) -> _Condition:
+        for op, right in zip(rest[::2], rest[1::2], strict=True):
+            tree = self.relation(tree, op, right)
+        return _Condition(tree)
+
     def superscript(self, base: Node, token: Token) -> Node:
         power = self._exact(token.translate(_SUPERSCRIPTS), token)
         return self._placed(Bin("^", base, Neg(power) if token.startswith("⁻") else power), token)
@@ -165,6 +181,8 @@ class _Builder:
     def call(self, name: Token, *arguments: Any) -> Node:
         if name in FORMS:
             return self._placed(self._form(name, *arguments), name)
+        if name == CASES and not isinstance(arguments[-1], _Binding):
+            arguments = tuple(map(_as_condition, arguments))
         return self.model_call(None, name, *arguments)
 
     def model_call(self, model: Token | None, name: Token, *arguments: Any) -> Node:
@@ -180,6 +198,8 @@ class _Builder:
                     keywords[key] = value
                 case Node() if not keywords:
                     args.append(argument)
+                case _Condition():
+                    raise self._fail(f"a condition can stand only in {CASES_FORM}", name)
                 case _:
                     raise self._fail(f"{name}() takes formulas, then each 'parameter = value' once", name)
         node = Call(str(name), tuple(args), tuple(keywords.items()), str(model) if model else None)
@@ -202,6 +222,25 @@ class _Builder:
                 case _:
                     raise misuse
         return body
+
+
+def _as_condition(argument: Any) -> Any:
+    match argument:
+        case _Binding(name, value, None):
+            return Relation("=", Name(name), value)
+        case _Condition(tree):
+            return tree
+    return argument
+
+
+def _normalised(text: str) -> str:
+    """In brackets != is "not equal". Outside them, n!=6 is a claim about a factorial."""
+
+    def unequal(found: re.Match[str]) -> str:
+        before = text[: found.start()]
+        return "≠ " if before.count("(") > before.count(")") else found[0]
+
+    return re.sub("!=", unequal, text).translate(_TYPOGRAPHY)
 
 
 @cache
@@ -246,7 +285,7 @@ def read(text: str) -> Formula:
     """Parse a formula, or two joined by a relation."""
     _check_size(text)
     try:
-        parsed = _lark().parse(text.translate(_TYPOGRAPHY))
+        parsed = _lark().parse(_normalised(text))
     except UnexpectedToken as error:
         raise _syntax_error(text, error) from None
     except UnexpectedCharacters as error:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from repro.language.algebra import complement, factors, mul, neg, product
-from repro.language.functions import WITHIN
+from repro.language.algebra import branch, complement, factors, mul, neg, product
+from repro.language.functions import BRANCH, WITHIN
 from repro.language.tree import (
     ONE,
     ZERO,
@@ -61,6 +61,10 @@ def _stable(node: Node) -> Node:
             parts = [part and inside_support(part, var, lo, hi) for part in (body, density)]
             if parts != [body, density]:
                 return stable(Integral(parts[0] or body, var, lo, hi, parts[1]))
+        case Call(name, args) if name == BRANCH:
+            return branch(*args)
+        case Call(name, (x, lo, hi, below, inside, above)) if name == WITHIN and x in (lo, hi) and x.free:
+            return inside if below is above else below if x is lo else above
         case Bin("^", Call("exp", (z,)), exponent):
             return call("exp", mul(z, exponent))
         case Bin("-", left, Call("exp", (z,))) if left is ONE:

@@ -222,7 +222,10 @@ class Derivative(Binder):
 
 
 class Relation(Node):
-    """A claim. `op` is one of = < <= > >=."""
+    """A claim, whose `op` is one of = < <= > >=; or, in a surface tree, a condition of `cases`.
+
+    A condition may also be !=, and `0 < x <= c` is the relation <= between the relation `0 < x` and c.
+    """
 
     op: str
     left: Node

@@ -23,6 +23,7 @@ from repro.language.boxes import (
     scripts,
     width,
 )
+from repro.language.parser import CASES
 from repro.language.printer import number_text
 from repro.language.spelling import GREEK, spelled
 from repro.language.tree import (
@@ -44,9 +45,10 @@ from repro.language.tree import (
 
 _LETTERS = {name: letter for letter, name in GREEK.items()}
 _LETTERS |= {"inf": "∞", "loglik": "ℓ", "varpi": "ϖ", "vartheta": "ϑ", "varrho": "ϱ", "varphi": "φ"}
-_INFIX = {"-": "−", "<=": "≤", ">=": "≥"}
+_INFIX = {"-": "−", "<=": "≤", ">=": "≥", "!=": "≠"}
 _MINUS, _PARTIAL = Symbol("−", Role.SIGN), Symbol("∂", Role.WORD)
 _COMMA = row(Symbol(",", Role.SIGN), THIN)
+_POSTFIX = {"factorial": "!", "double_factorial": "!!"}
 _X = Symbol("X", Role.VARIABLE)
 
 # How far a layout reaches: a sum, a term that starts with a minus sign, a term that ends in a large
@@ -115,6 +117,11 @@ def _indexed(letter: str) -> Callable[..., Box]:
     return lambda index, z: _applied(scripts(name_box(letter), index), z)
 
 
+def _cases(*args: Box) -> Box:
+    cells = [cell for pair in zip(args[1::2], args[:-1:2], strict=True) for cell in pair]
+    return Group(Shape.CASES, (*cells, args[-1], _word("otherwise")))
+
+
 def _hypergeometric(*args: Box) -> Box:
     upper, one = Symbol(str(len(args) - 2), Role.NUMBER), Symbol("1", Role.NUMBER)
     gap = row(Symbol(";", Role.SIGN), THIN)
@@ -126,6 +133,8 @@ def _hypergeometric(*args: Box) -> Box:
 _NOTATION: dict[tuple[str, int], Callable[..., Box]] = {
     ("sqrt", 1): lambda z: Group(Shape.ROOT, (z,)),
     ("abs", 1): lambda z: fenced(z, "||"),
+    ("floor", 1): lambda z: fenced(z, "⌊⌋"),
+    ("ceil", 1): lambda z: fenced(z, "⌈⌉"),
     ("binomial", 2): lambda n, k: Group(Shape.BINOMIAL, (n, k)),
     ("gamma", 1): lambda z: _applied(_word("Γ"), z),
     ("loggamma", 1): lambda z: _applied(row(_word("log"), THIN, _word("Γ")), z),
@@ -242,8 +251,10 @@ class _Typesetter:
         if not (node.name in self.own or node.model or node.keywords):
             if node.name == "exp" and len(args) == 1 and not is_tall(args[0]) and width(args[0]) < 6:
                 return scripts(_word("e"), above=args[0]), _FACTOR
-            if node.name == "factorial" and len(args) == 1:
-                return row(self.box(node.args[0], _BASE), Symbol("!", Role.SIGN)), _FACTOR
+            if node.name in _POSTFIX and len(args) == 1:
+                return row(self.box(node.args[0], _BASE), Symbol(_POSTFIX[node.name], Role.SIGN)), _FACTOR
+            if node.name == CASES and len(args) % 2:
+                return _cases(*args), _TERM
             if notation := _NOTATION.get((node.name, len(args))):
                 box = notation(*args)
                 return box, _FACTOR if has_shape(box, Shape.ROOT) else _BASE

@@ -26,6 +26,8 @@ class ClaimSection(Section):
     note: str = ""
     ocr: str = ""
     illegible: str = ""
+    formulated: bool = False
+    no_series: str = ""
     follows: Texts = []
     model: str | None = None
     baselines: Texts = []
@@ -73,6 +75,8 @@ class Claim:
     ocr: str = ""
     illegible: str = ""
     follows: tuple[str, ...] = ()
+    formulated: bool = False  # the paper says it in words, and the formula is the transcriber's
+    no_series: str = ""  # why no convergent series replaces the printed one
 
 
 def read_claim(raw: Any, number: int, library: Library, file: Place) -> Claim:
@@ -98,11 +102,15 @@ def read_claim(raw: Any, number: int, library: Library, file: Place) -> Claim:
     printed = statement("printed", section.id, section.ranges)
     corrected = statement("corrected", f"{section.id}/corrected", section.ranges | section.corrected_for)
     notes = (section.where, section.note, section.ocr, section.illegible)
-    return Claim(section.id, printed, corrected, *notes, tuple(section.follows))
+    return Claim(
+        section.id, printed, corrected, *notes, tuple(section.follows), section.formulated, section.no_series
+    )
 
 
 def _models(section: ClaimSection, library: Library, place: Place) -> tuple[Model | None, ...]:
     name = section.model
+    if name == "":
+        return (None,)
     if name is None:
         if len(library.own) > 1 and (section.printed or section.corrected):
             raise place.error(f"the key 'model' is missing: the paper has several ({', '.join(library.own)})")

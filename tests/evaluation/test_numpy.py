@@ -15,7 +15,7 @@ from repro.evaluation.numpy.law import differences
 from repro.evaluation.numpy.program import compiled
 from repro.evaluation.outcomes import OverBudget
 from repro.language.expand import Scope, expand
-from repro.language.functions import CORE, FUNCTIONS, WITHIN
+from repro.language.functions import CORE, FUNCTIONS, SELECTORS
 from repro.language.parser import read
 from repro.language.tree import Name, call
 from repro.paper.models import Library, catalogue
@@ -69,7 +69,7 @@ def test_every_core_function_is_there():
     assert VALUES.keys() >= CORE
 
 
-@pytest.mark.parametrize("name", sorted(CORE - {WITHIN}))
+@pytest.mark.parametrize("name", sorted(CORE - SELECTORS))
 def test_functions_and_their_derivatives(name):
     values = {argument: ARGUMENTS[argument] for argument in FUNCTIONS[name].names}
     values |= {"n": 7.5} if name == "binomial" else {}

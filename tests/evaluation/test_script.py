@@ -12,7 +12,7 @@ from mpmath import mp, mpf
 from repro.evaluation.mp import evaluate
 from repro.evaluation.script import plain_script, witness_script
 from repro.language.expand import Scope, expand
-from repro.language.functions import CORE, FUNCTIONS, WITHIN
+from repro.language.functions import CORE, FUNCTIONS, SELECTORS
 from repro.language.law import Law
 from repro.language.parser import read
 from repro.language.tree import INF, ONE, ZERO, Bin, Name, Neg, call, num
@@ -194,9 +194,9 @@ def test_a_script_runs_alone_and_imports_only_mpmath():
     assert float(printed(result.stdout, "left")) == pytest.approx(0.4 * float(mp.gamma(1 + 1 / 1.7)))
 
 
-@pytest.mark.parametrize("name", sorted(CORE - {WITHIN}))
+@pytest.mark.parametrize("name", sorted(CORE - SELECTORS))
 def test_each_function_is_spelled_as_mpmath_has_it(name):
-    special = {"polygamma": ["2", "0.3"], "lambertw": ["-0.3", "-1"]}
+    special = {"floor": ["2.3"], "polygamma": ["2", "0.3"], "lambertw": ["-0.3", "-1"]}
     args = special.get(name, ["0.3", "1.7", "2.1", "0.6"][: len(FUNCTIONS[name].names)])
     tree = call(name, *(num(Fraction(arg)) for arg in (args if name != "polylog" else ["2", "0.3"])))
     assert abs(run(plain_script(tree, {}))[1]["left"] / evaluate(tree, {}) - 1) < 1e-14

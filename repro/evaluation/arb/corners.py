@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import lru_cache
 
 from flint import arb
@@ -11,9 +12,9 @@ from repro.evaluation.arb.machine import Function, Machine
 from repro.evaluation.arb.numbers import Env, fraction, sign
 from repro.evaluation.outcomes import Imprecise, NoValue, Undecided
 from repro.language.algebra import mul, neg
-from repro.language.calculus import derivative
-from repro.language.functions import WITHIN
-from repro.language.tree import INF, ONE, ZERO, Bin, Call, Integral, Neg, Node, Num, substitute, walk
+from repro.language.calculus import linear_slope
+from repro.language.functions import BRANCH, WITHIN
+from repro.language.tree import INF, ONE, ZERO, Bin, Call, Integral, Neg, Node, Num, num, substitute, walk
 
 SCAN = [OFFSET + s for s in (-80, -40, -20, *(index / 2 for index in range(-24, 25)), 20, 40, 80)]
 _MOST_CORNERS = 40
@@ -29,6 +30,10 @@ def switches(node: Integral) -> list[Node]:
                 found.append(z)
             case Call("min" | "max", (a, b)):
                 found.append(Bin("-", a, b))
+            case Call(name, (a, b, *_)) if name == BRANCH and not {a, b} & {INF, Neg(INF)}:
+                found.append(Bin("-", a, b))
+            case Call("floor"):
+                found.append(part)
             case Call(name, (x, lo, hi, *_)) if name == WITHIN:
                 found += [Bin("-", x, end) for end in (lo, hi) if end not in (INF, Neg(INF))]
     known = node.free | {node.var}
@@ -37,14 +42,16 @@ def switches(node: Integral) -> list[Node]:
 
 @lru_cache(maxsize=1024)
 def _linear_zero(switch: Node, var: str) -> Node | None:
-    slope = derivative(switch, var)
-    return None if var in slope.free else Bin("/", neg(substitute(switch, {var: ZERO})), slope)
+    slope = linear_slope(switch, var)
+    return slope and Bin("/", neg(substitute(switch, {var: ZERO})), slope)
 
 
 def corners(machine: Machine, node: Integral, env: Env, lo: End, hi: End) -> list[End]:
     trees: list[Node] = []
     for switch in switches(node):
-        if (zero := _linear_zero(switch, node.var)) is not None:
+        if isinstance(switch, Call) and switch.name == "floor":
+            trees += _jumps(machine, switch.args[0], node, env)
+        elif (zero := _linear_zero(switch, node.var)) is not None:
             trees.append(zero)
         else:
             for axis in axes([lo, hi]):
@@ -64,6 +71,17 @@ def corners(machine: Machine, node: Integral, env: Env, lo: End, hi: End) -> lis
     if len(inside) > _MOST_CORNERS:
         raise Undecided("the integrand has too many corners")
     return inside
+
+
+def _jumps(machine: Machine, z: Node, node: Integral, env: Env) -> list[Node]:
+    """Where z passes a whole number, if it is linear and does so only a few times."""
+    if linear_slope(z, node.var):
+        ends = (arb(machine.value(substitute(z, {node.var: end}), env)) for end in (node.lo, node.hi))
+        first, last = sorted(map(float, ends))
+        if last - first <= _MOST_CORNERS:
+            levels = range(math.floor(first), math.ceil(last) + 1)
+            return [zero for level in levels if (zero := _linear_zero(Bin("-", z, num(level)), node.var))]
+    raise Undecided("the integrand has too many jumps")
 
 
 def _zeros(f: Function, axis: Axis) -> list[Node]:

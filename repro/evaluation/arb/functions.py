@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from flint import acb, arb, ctx, fmpq, fmpz
 
 from repro.evaluation.arb.numbers import NAN, ZERO_BALL, Value, key, sign, whole
+from repro.evaluation.arb.selection import branch, within
 from repro.evaluation.recent import Recent
 
 _EXACT_BITS = 1_500  # the largest power, factorial or binomial that is kept exact
@@ -89,16 +90,11 @@ def least(a: Value, b: Value) -> Value:
     return a if a <= b else b if b <= a else arb(a).min(arb(b))
 
 
-def within(x: Value, lo: Value, hi: Value, below: Value, inside: Value, above: Value) -> Value:
-    if x < lo:
-        return below
-    if x > hi:
-        return above
-    if type(x) is arb and not x.is_finite():
-        return below if x == lo else above if x == hi else NAN
-    if x in (lo, hi) and below != above:  # a cdf or sf, which is continuous
-        return below if x == lo else above
-    return inside
+def floor(z: Value) -> Value:
+    if type(z) is fmpq:
+        return fmpq(z.floor())
+    low = z.floor()
+    return low if whole(low) is None else fmpq(whole(low))
 
 
 def _real(z: acb) -> arb:
@@ -267,4 +263,7 @@ FUNCTIONS: dict[str, Function] = {
     "hyp2f1": _special(hyp2f1, lambda a, b, c, z: _pole(c) or z > 1 or (z == 1 and c <= a + b), 0, 1, 2),
     "nonzero": Function(lambda z: NAN if z == 0 else fmpq(1), 0.3, lambda z: z == 0, keeps_exact=True),
     "within": Function(within, 1, keeps_exact=True),
+    "branch": Function(branch, 1, keeps_exact=True),
+    "floor": Function(floor, 0.5, keeps_exact=True),
+    "erfinv": _unary(arb.erfinv, 40, lambda z: abs(z) >= 1),
 }

@@ -18,8 +18,8 @@ from repro.evaluation.arb.machine import Machine
 from repro.evaluation.arb.numbers import NAN, Env, Value, accuracy, decimal, sign, size, whole
 from repro.evaluation.outcomes import Diverges, Imprecise, Undefined
 from repro.language.algebra import add, div, factors, mul, neg, power, product, sub, terms
-from repro.language.calculus import derivative
-from repro.language.functions import WITHIN
+from repro.language.calculus import linear_slope
+from repro.language.functions import SELECTORS
 from repro.language.tree import (
     INF,
     ONE,
@@ -50,8 +50,7 @@ class Ratio:
     below: list[Node] = field(default_factory=list)
 
     def slope(self, tree: Node) -> Node | None:
-        found = derivative(tree, self.var)
-        return None if self.var in found.free else found
+        return linear_slope(tree, self.var)
 
     def linear(self, tree: Node, slope: Node, times: int) -> None:
         """A factor tree^times of the ratio."""
@@ -126,7 +125,7 @@ def limiting_ratios(tree: Node) -> Iterator[Node]:
         if ratio and len(ratio[1]) == len(ratio[2]):
             parts = [_plainly(factor, exponent) for factor, exponent in factors(ratio[0])]
             limit = product(part for part in parts if _integer(part[0]) not in (1, -1))
-            guarded = any(isinstance(part, Call) and part.name == WITHIN for part in walk(limit))
+            guarded = any(isinstance(part, Call) and part.name in SELECTORS for part in walk(limit))
             if limit.free and limit.free <= tree.free and limit.count <= 25 and not guarded:
                 yield limit
 

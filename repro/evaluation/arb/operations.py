@@ -6,18 +6,17 @@ import math
 import operator
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from functools import partial
 from itertools import chain
 
 from flint import arb, fmpq
 
 from repro.evaluation.arb.approach import limit, slope
-from repro.evaluation.arb.functions import within
 from repro.evaluation.arb.hypergeometric import closed_sum
 from repro.evaluation.arb.integrals import integral
 from repro.evaluation.arb.machine import Function, Machine, Operation
 from repro.evaluation.arb.numbers import NAN, Env, Value, decimal, fraction, is_infinite, size, whole
 from repro.evaluation.arb.roots import mode, quantile
+from repro.evaluation.arb.selection import choices, union
 from repro.evaluation.arb.separation import exchanged, separated
 from repro.evaluation.arb.series import Series
 from repro.evaluation.arb.terms import Term
@@ -143,14 +142,19 @@ def over_sample(machine: Machine, node: OverSample, env: Env) -> Value:
     return _fold(operator.add if node.op == "+" else operator.mul, term.each(list(env[SAMPLE])))
 
 
-def guarded(machine: Machine, node: Call, env: Env) -> Value:
-    """`within`, where the inside is too costly, or has no meaning, to be computed in vain."""
-    x, lo, hi, below, inside, above = (partial(machine.value, arg, env) for arg in node.args)
-    marker = arb(0)
-    chosen = within(x(), lo(), hi(), below(), marker, above())
-    if chosen is NAN:
-        raise Imprecise("a model's argument is too large to compute")
-    return inside() if chosen is marker else chosen
+def selected(machine: Machine, node: Call, env: Env) -> Value:
+    """A formula in pieces that are too costly to be computed in vain."""
+
+    def piece(index: int) -> Value:
+        return machine.value(node.args[index - 3], env)
+
+    possible = choices(node.name, [machine.value(arg, env) for arg in node.args[:-3]], piece)
+    if len(possible) == 1:
+        return piece(possible[0])
+    with suppress(Undefined, Diverges):
+        if (value := union(list(map(piece, possible)))) is not NAN:
+            return value
+    raise Imprecise("a value is too close to a step to tell on which side it lies")
 
 
 OPERATIONS: dict[type, Operation] = {
@@ -162,5 +166,5 @@ OPERATIONS: dict[type, Operation] = {
     Mode: mode,
     Limit: limit,
     Derivative: slope,
-    Call: guarded,
+    Call: selected,
 }

@@ -15,8 +15,9 @@ from flint import arb, fmpq
 from repro.evaluation.arb.columns import MANY, UNARY, Step
 from repro.evaluation.arb.functions import FUNCTIONS, Function, divide, one_minus_power, power
 from repro.evaluation.arb.numbers import INFINITY, Value, as_ball, decimal, exact, is_infinite
+from repro.evaluation.arb.selection import choices
 from repro.evaluation.outcomes import Imprecise, NoValue, Undefined
-from repro.language.functions import WITHIN
+from repro.language.functions import SELECTORS
 from repro.language.stability import shortfall
 from repro.language.tree import ONE, Bin, Binder, Call, Const, Name, Neg, Node, Num, Relation
 
@@ -130,7 +131,7 @@ class Program:
             return self._emit(operator.neg, [operand], 0.2, self._bits[operand])
         if type(node) is Const:
             return self._emit(_CONSTANTS[node.name], [], 0.3, 0)
-        if type(node) is Call and (node.name != WITHIN or is_plain(node)):
+        if type(node) is Call and (node.name not in SELECTORS or is_plain(node)):
             return self._call(FUNCTIONS[node.name], [self._place(arg) for arg in node.args])
         names = sorted(node.free)
         self.columnar &= self.var not in names
@@ -171,6 +172,9 @@ class Program:
                 return Imprecise("a value is too large or too close to a pole to compute")
             args = [registers[self._places[child]] for child in children]
             bad = [c for c, v in zip(children, args, strict=True) if not _usable(v)]
+            if _name(node) in SELECTORS and all(map(_usable, args[:-3])):
+                possible = choices(_name(node), args[:-3], args[-3:].__getitem__)
+                bad = [children[possible[0] - 3]] if len(possible) == 1 else []
             if not bad:
                 break
             node = bad[0]

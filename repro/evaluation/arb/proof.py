@@ -20,12 +20,11 @@ from repro.evaluation.arb.tails import Tail
 from repro.evaluation.outcomes import OverBudget, Undecided, Undefined
 from repro.language.algebra import add, div, mul, sub
 from repro.language.calculus import derivative
-from repro.language.functions import WITHIN
+from repro.language.functions import ROUGH, WITHIN
 from repro.language.stability import inside_support, stable
 from repro.language.tree import ONE, TWO, ZERO, Binder, Call, Integral, Name, Node, call, substitute, walk
 
 _T, _S = Name("#t"), Name("#s")
-_ROUGH = ("abs", "sign", "min", "max", WITHIN)
 _FARTHEST = 2_000  # in s = log t
 _MOST_PIECES = 500
 
@@ -63,7 +62,7 @@ def _smooth(machine: Machine, node: Integral, env: Env, lo: Value, hi: Value) ->
 
 def _has_corner(tree: Node, var: str) -> bool:
     moving = (part for part in walk(tree) if var in part.free)
-    return any(isinstance(part, Binder) or isinstance(part, Call) and part.name in _ROUGH for part in moving)
+    return any(isinstance(part, Binder) or isinstance(part, Call) and part.name in ROUGH for part in moving)
 
 
 def _halves(lo: Node | None, hi: Node | None) -> Iterator[tuple[Node, Node]]:

@@ -18,7 +18,7 @@ from repro.evaluation.mp.functions import FUNCTIONS
 from repro.evaluation.mp.numbers import ONE, ZERO, Number, is_whole, less, mpq, multiply, portable, rounded
 from repro.language import limits
 from repro.language.algebra import factors
-from repro.language.functions import WITHIN
+from repro.language.functions import BRANCH, WITHIN
 from repro.language.tree import (
     INF,
     Bin,
@@ -156,6 +156,8 @@ def corners(body: Node, var: str) -> Iterator[Node]:
         match part:
             case Call(name, (x, lo, hi, *_)) if name == WITHIN:
                 pairs = [(x, lo), (x, hi)]
+            case Call(name, (a, b, *_)) if name == BRANCH:
+                pairs = [(a, b), (b, a)]
             case Call("abs" | "sign", (Bin("-", a, b),)) | Call("min" | "max", (a, b)):
                 pairs = [(a, b), (b, a)]
             case _:

@@ -16,7 +16,7 @@ from repro.evaluation.mp import binders, numbers
 from repro.evaluation.mp.functions import FUNCTIONS, SATURATING, apply
 from repro.evaluation.mp.numbers import ONE, ZERO, Number, is_exact, magnitude, mpq, rounded
 from repro.evaluation.outcomes import OverBudget
-from repro.language.functions import WITHIN
+from repro.language.functions import BRANCH, WITHIN
 from repro.language.tree import Bin, Binder, Call, Const, Name, Neg, Node, Num, num, walk
 
 SLACK_BITS = 12
@@ -214,6 +214,16 @@ class Frame:
             branch = below if self.exceeds(lo, x) else above if self.exceeds(x, hi) else inside
             self.work.branches.setdefault(node, set()).add(branch)
             return self.value(branch)
+        if name == BRANCH:
+            a, b, less, equal, greater = args
+            branch = less if self.exceeds(b, a) else greater if self.exceeds(a, b) else equal
+            self.work.branches.setdefault(node, set()).add(branch)
+            return self.value(branch)
+        if name == "floor":
+            value, _ = self.near_whole(args[0], lambda _: True)
+            if not is_exact(value) and not magnitude(value) < mp.prec // 2:
+                raise NotConverged("a number in it is too large to round down")
+            return mpq(int(value // 1 if is_exact(value) else mp.floor(value, prec=0)))
         if name in ("min", "max"):
             return self.value(args[0] if self.exceeds(*args) == (name == "max") else args[1])
         if name == "sqrt":

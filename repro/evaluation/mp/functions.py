@@ -178,6 +178,7 @@ FUNCTIONS: dict[str, Function] = {
     "beta_inc": Function(_beta_inc, lambda n: n <= 1, orders=[1, 2]),
     "erf": Function(lambda z: mp.erf(z) if abs(z) < 10**6 else mp.sign(z)),
     "erfc": Function(_erfc, growth=2, exact={(0,): 1}),
+    "erfinv": Function(lambda z: mp.erfinv(z) if abs(z) <= 1 else mp.j, _at_one),
     "Phi": Function(_phi, growth=2),
     "Phi_inv": Function(_phi_inverse, _at_one),
     "lambertw": Function(_lambertw),
@@ -219,7 +220,7 @@ def apply(name: str, args: Sequence[Number]) -> Number:
         raise NotConverged(f"mpmath cannot compute {name} here")
     if value.imag:
         raise NoRealValue(f"{name} has a complex value in it")
-    if name == "Phi_inv" or any(mp.isinf(rounded(z)) for z in args):
+    if name in ("Phi_inv", "erfinv") or any(mp.isinf(rounded(z)) for z in args):
         return value
     raise NoRealValue(f"{name} is infinite in it")
 

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import special
 
 from repro.evaluation.numpy.budget import spend
-from repro.language.functions import WITHIN
+from repro.language.functions import BRANCH, WITHIN
 
 Array = Any  # a float64 array or scalar; NumPy's own annotations do not follow broadcasting
 TINY = 1e-100
@@ -70,6 +70,10 @@ def _polylog(s: float, z: float) -> Any:
 
 def _within(x: Array, lo: Array, hi: Array, below: Array, inside: Array, above: Array) -> Array:
     return np.where(x < lo, below, np.where(x > hi, above, inside))
+
+
+def _branch(a: Array, b: Array, less: Array, equal: Array, greater: Array) -> Array:
+    return np.select([a < b, a == b, a > b], [less, equal, greater], np.nan)
 
 
 def log_expm1(l: Array, log_l: Array = np.nan) -> Array:
@@ -150,11 +154,11 @@ VALUES: dict[str, Callable[..., Array]] = {
     "/": np.divide,
     "^": np.power,
     "neg": operator.neg,
-    **{name: getattr(np, name) for name in ("exp", "expm1", "log", "log1p", "sqrt", "abs", "sign")},
+    **{name: getattr(np, name) for name in ("exp", "expm1", "log", "log1p", "sqrt", "abs", "sign", "floor")},
     **{name: getattr(np, name) for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
     **{
         name: getattr(special, name)
-        for name in ("gamma", "rgamma", "beta", "erf", "erfc", "hyp1f1", "hyp2f1")
+        for name in ("gamma", "rgamma", "beta", "erf", "erfc", "erfinv", "hyp1f1", "hyp2f1")
     },
     "min": np.minimum,
     "max": np.maximum,
@@ -176,6 +180,7 @@ VALUES: dict[str, Callable[..., Array]] = {
     "besseli": special.iv,
     "besselk": special.kv,
     WITHIN: _within,
+    BRANCH: _branch,
     "log_abs": lambda z: np.log(np.abs(z)),
     "log1p_abs": lambda z: _patched(np.log1p(z), z < -1, lambda z: np.log(-1 - z), z),
     "log_of_log": lambda l, log_l: _unless_tiny(l, np.log(np.abs(l)), log_l),
@@ -196,7 +201,7 @@ VALUES: dict[str, Callable[..., Array]] = {
 }
 
 #: Functions that are constant between jumps.
-STEPS = frozenset({"sign", "sum_sign", "sign_of", "sign_bit", "if_positive"})
+STEPS = frozenset({"sign", "floor", "sum_sign", "sign_of", "sign_bit", "if_positive"})
 
 
 def _outside_tiny(l: Array, slope: Array) -> Array:
@@ -252,6 +257,10 @@ PARTIALS: dict[tuple[str, int], Callable[..., Array]] = {
     ("log_beta_i", 0): lambda v, l, r, a, b: np.where(l < r, _beta_slope(v, l, r, a, b), 0.0),
     ("log_beta_i", 1): lambda v, l, r, a, b: np.where(l < r, 0.0, -_beta_slope(v, r, l, b, a)),
     **{(WITHIN, at): lambda *_: None for at in range(3)},
+    **{(BRANCH, at): lambda *_: None for at in range(2)},
+    (BRANCH, 2): lambda value, a, b, *_: (a < b) * 1.0,
+    (BRANCH, 3): lambda value, a, b, *_: (a == b) * 1.0,
+    (BRANCH, 4): lambda value, a, b, *_: (a > b) * 1.0,
     (WITHIN, 3): lambda value, x, lo, hi, *_: (x < lo) * 1.0,
     (WITHIN, 4): lambda value, x, lo, hi, *_: ((x >= lo) & (x <= hi)) * 1.0,
     (WITHIN, 5): lambda value, x, lo, hi, *_: (x > hi) * 1.0,

@@ -16,7 +16,7 @@ from repro.evaluation.numpy.functions import Array
 from repro.evaluation.numpy.logs import Logs
 from repro.evaluation.numpy.program import Program, compiled
 from repro.evaluation.numpy.signs import Signs
-from repro.language.functions import WITHIN
+from repro.language.functions import ROUGH, WITHIN
 from repro.language.law import Law
 from repro.language.tree import Call, Node, X, rewrite, walk
 
@@ -24,7 +24,7 @@ from repro.language.tree import Call, Node, X, rewrite, walk
 _BEYOND = {"pdf": (-np.inf, -np.inf), "cdf": (-np.inf, 0.0), "sf": (0.0, -np.inf)}
 _GAUSS = np.polynomial.legendre.leggauss(8)
 _LEAST_KNOTS, _DENSE_KNOTS = 24, 400
-_KINKS = frozenset({"abs", "min", "max", "sign"})
+_KINKS = ROUGH - {WITHIN}
 
 
 class LogLaw:

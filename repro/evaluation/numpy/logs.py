@@ -14,12 +14,12 @@ from functools import cache, reduce
 
 from repro.evaluation.numpy.signs import Signs, whole_number
 from repro.language.algebra import add, complement, div, factors, mul, neg, product, sub, terms, total
-from repro.language.functions import WITHIN
+from repro.language.functions import SELECTORS, WITHIN
 from repro.language.tree import INF, ONE, TWO, ZERO, Bin, Binder, Call, Const, Neg, Node, Num, call, num
 
 _UNKNOWN = Const("nan")
 _MINUS = Neg(ONE)
-_MILD = frozenset({"log", "log1p", "loggamma", "polygamma", "Phi_inv", "sign", "sin", "cos"})
+_MILD = frozenset({"log", "log1p", "loggamma", "polygamma", "Phi_inv", "sign", "floor", "sin", "cos"})
 
 
 def _normalised(node: Node, signs: Signs) -> Node:
@@ -185,10 +185,10 @@ class Logs:
                 return self._parts(div(add(call("exp", z), call("exp", neg(z))), TWO))
             case "sinh", (z,):
                 return self._parts(div(sub(call("exp", mul(TWO, z)), ONE), mul(TWO, call("exp", z))))
-            case name, (x, lo, hi, *branches) if name == WITHIN:
-                ends = [self.value(end) for end in (x, lo, hi)]
-                return call(WITHIN, *ends, *map(self.log, branches)), call(
-                    WITHIN, *ends, *map(self.sign, branches)
+            case name, (*compared, first, second, third) if name in SELECTORS:
+                tests, branches = [self.value(part) for part in compared], (first, second, third)
+                return call(name, *tests, *map(self.log, branches)), call(
+                    name, *tests, *map(self.sign, branches)
                 )
         return None
 

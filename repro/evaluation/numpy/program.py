@@ -10,7 +10,7 @@ import numpy as np
 from repro.evaluation.numpy import binders
 from repro.evaluation.numpy.functions import PARTIALS, STEPS, VALUES, Array
 from repro.language.calculus import instance
-from repro.language.functions import FUNCTIONS
+from repro.language.functions import FUNCTIONS, SELECTORS
 from repro.language.tree import Bin, Binder, Call, Const, Name, Neg, Node, Num
 
 Env = Mapping[str, Array]
@@ -27,6 +27,7 @@ class Program:
         self._inputs: dict[str, int] = {}
         self._steps: list[tuple[int, str, Callable[..., Array], tuple[int, ...]]] = []
         self._result = self._add(tree)
+        self._selects = any(name in SELECTORS for _, name, _, _ in self._steps)
         self._plans: dict[tuple[str, ...], list[tuple]] = {}
 
     def _add(self, node: Node) -> int:
@@ -80,6 +81,8 @@ class Program:
                 flow = flow if slope > 0 else -flow
             elif (factor := slope(registers[slot], *[registers[at] for at in args])) is None:
                 continue
+            elif self._selects:  # a branch that is not taken may have no value
+                flow = np.where(flow == 0, 0.0, flow * factor)
             else:
                 flow = flow * factor
             if leaves_x and weights is not None:

@@ -6,12 +6,12 @@ from collections.abc import Set
 from fractions import Fraction
 from functools import cache
 
-from repro.language.functions import WITHIN
+from repro.language.functions import SELECTORS
 from repro.language.tree import ONE, ZERO, Bin, Call, Const, Name, Neg, Node, Num
 
 _POSITIVE = frozenset({"exp", "sqrt", "abs", "cosh", "erfc", "Phi", "besselk", "acos"})
 _FRACTIONS = frozenset({"Phi", "gamma_p", "gamma_q", "beta_i"})
-_ODD = frozenset({"expm1", "log1p", "sinh", "tanh", "atan", "asin", "erf"})
+_ODD = frozenset({"expm1", "log1p", "sinh", "tanh", "atan", "asin", "erf", "erfinv", "floor"})
 _POSITIVE_ON_POSITIVES = frozenset({"gamma", "rgamma", "beta", "besseli", "min", "max"})
 
 
@@ -61,8 +61,8 @@ class Signs:
                     return of(args[0])
                 if name == "log":
                     return self.of_log(args[0])
-                if name in _POSITIVE_ON_POSITIVES or name == WITHIN:
-                    return int(all(of(arg) > 0 for arg in args[3 if name == WITHIN else 0 :]))
+                if name in _POSITIVE_ON_POSITIVES or name in SELECTORS:
+                    return int(all(of(arg) > 0 for arg in args[-3:]))
         return 0
 
     def _of_log(self, node: Node) -> int:
@@ -88,7 +88,7 @@ class Signs:
             case Call("expm1", (z,)):
                 return -int(of(z) < 0)
             case Call(name, args):
-                if name == WITHIN:
-                    return -int(all(arg is ZERO or of_log(arg) < 0 for arg in args[3:]))
+                if name in SELECTORS:
+                    return -int(all(arg is ZERO or of_log(arg) < 0 for arg in args[-3:]))
                 return -int(name in _FRACTIONS or name in ("erf", "tanh", "sin", "cos"))
         return 0

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 from repro.evaluation.mp.binders import is_costly
 from repro.language.expand import SAMPLE_SIZE, Expander, Scope
+from repro.language.functions import ROUGH, WITHIN
 from repro.language.law import QUANTITIES, Law
 from repro.language.lets import Let, reachable
 from repro.language.parser import Formula, FormulaError
@@ -84,7 +85,7 @@ def _is_safe_for_diff(
     formula: Formula, scope: Scope, core: Relation, values: Mapping[str, Any], expected: Sequence[str | None]
 ) -> bool:
     """`diff` takes a fixed small step to both sides, so it needs smooth closed forms of a moderate size."""
-    kinks = (part for part in walk(core) if isinstance(part, Call) and part.name in ("abs", "min", "max"))
+    kinks = (part for part in walk(core) if isinstance(part, Call) and part.name in ROUGH - {WITHIN})
     if None in expected or any(map(is_costly, walk(core))) or any(kinks):
         return False
     trees = [formula.tree, *(let.body for let in reachable(formula.tree, scope.lets))]

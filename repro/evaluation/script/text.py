@@ -11,7 +11,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from repro.evaluation.mp.binders import integrand
-from repro.language.functions import WITHIN
+from repro.language.functions import SELECTORS, WITHIN
 from repro.language.printer import ATOM, POWER, SIGNED, SUM, TERM, number_text
 from repro.language.tree import (
     ONE,
@@ -133,7 +133,7 @@ class Translator:
             case Bin(op, left, right):
                 return _operation(op, self.code(left), self.code(right))
             case Call(name, args):
-                return self.within(node) if name == WITHIN else self.call(name, args)
+                return self.selection(node) if name in SELECTORS else self.call(name, args)
             case Binder():
                 return Code(self.binder(node))
         raise TypeError(f"not a node of a core tree: {node}")
@@ -144,9 +144,14 @@ class Translator:
         text = TEMPLATES[name].format(*texts) if name in TEMPLATES else f"{name}({', '.join(texts)})"
         return Code(text, ATOM, name in ("abs", "min", "max") and any(code.native for code in codes))
 
-    def within(self, node: Call) -> Code:
-        x, lo, hi, below, inside, above = map(self.text, node.args)
-        return Code(f"({below} if {x} < {lo} else {above} if {x} > {hi} else {inside})", ATOM, True)
+    def selection(self, node: Call) -> Code:
+        *compared, first, middle, last = map(self.text, node.args)
+        x, lo, hi = compared if node.name == WITHIN else (*compared, compared[1])
+        if middle == first:
+            return Code(f"({first} if {x} <= {hi} else {last})", ATOM, True)
+        if middle == last:
+            return Code(f"({first} if {x} < {lo} else {last})", ATOM, True)
+        return Code(f"({first} if {x} < {lo} else {last} if {x} > {hi} else {middle})", ATOM, True)
 
     def function(self, var: str, body: Node) -> str:
         return f"lambda {self.names[var]}: {self.text(body)}"

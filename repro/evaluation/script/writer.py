@@ -161,9 +161,9 @@ class Writer(Translator):
         self.lines.append(f"{decorator}def {name}({listed}): return {text}" if listed else f"{name} = {text}")
         return name
 
-    def within(self, node: Call) -> Code:
+    def selection(self, node: Call) -> Code:
         branches = self.trace.branches.get(node, set())
-        return self.code(*branches) if len(branches) == 1 else super().within(node)
+        return self.code(*branches) if len(branches) == 1 else super().selection(node)
 
     def function(self, var: str, body: Node) -> str:
         name, _, rest = self.text(body).partition("(")
