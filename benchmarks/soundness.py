@@ -22,7 +22,7 @@ from repro.checks import Check, Verdict
 from repro.claims import check_statement
 from repro.paper.load import load
 
-FAULTS = ("FALSE FAILURE", "FALSE HOLDS")
+FAULTS = ("FALSE FAILURE", "FALSE HOLDS", "RAISED")
 
 
 def judge(number: int) -> tuple[Check, float]:
@@ -32,10 +32,17 @@ def judge(number: int) -> tuple[Check, float]:
         Path(folder, "paper.toml").write_text(generate(number).paper(), encoding="utf-8")
         statement = load(folder).claims[0].printed
     assert statement
-    return check_statement(statement, number, explain=False), time.process_time() - start
+    try:
+        check = check_statement(statement, number, explain=False)
+    except Exception as error:
+        check = Check("c", Verdict.INCONCLUSIVE, f"The judge raised {error!r}.", evidence={"raised": True})
+    return check, time.process_time() - start
 
 
-def outcome(claim: Claim, verdict: Verdict) -> str:
+def outcome(claim: Claim, check: Check) -> str:
+    verdict = check.verdict
+    if "raised" in check.evidence:
+        return "RAISED"
     if verdict is Verdict.INCONCLUSIVE:
         return "true, undecided" if claim.true else "false, undecided"
     if claim.true:
@@ -57,7 +64,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     counts, shown, seconds = Counter[str](), set(), 0.0
     for number, (check, cost) in zip(numbers, verdicts, strict=True):
         claim = generate(number)
-        found = outcome(claim, check.verdict)
+        found = outcome(claim, check)
         counts[found] += 1
         seconds += cost
         wanted = found in FAULTS or (options.undecided and "undecided" in found)

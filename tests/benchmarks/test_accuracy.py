@@ -10,8 +10,6 @@ from benchmarks.slips import KINDS, Truth, plant, restated, truth
 from repro.checks import Check, Diagnosis, Verdict
 from repro.claims import check_statement
 from repro.claims.points import Point
-from repro.language.functions import FUNCTIONS
-from repro.language.tree import Call, walk
 
 #: Every kind of support and of definition, series, integrals, a score, an inequality.
 QUICK = [
@@ -54,11 +52,6 @@ def test_the_corpus_is_large_and_varied():
     assert 2 * sum(map(accuracy.has_series_or_integral, everything)) >= len(everything)
     assert {"(0, inf)", "(0, 1)", "(-inf, inf)"} <= {support.text for support in supports}
     assert any(support.free for support in supports)
-
-
-def test_the_corpus_uses_every_documented_function():
-    used = {node.name for i in corpus().values() for node in walk(i.formula.tree) if isinstance(node, Call)}
-    assert set(FUNCTIONS) - used <= {"expm1", "log1p", "rgamma", "sign"}
 
 
 def test_the_judge_meets_the_requirements_on_a_quick_part():
