@@ -45,6 +45,11 @@ class Source:
     def to_dict(self) -> dict[str, Any]:
         return {key: list(value) if key == "box" else value for key, value in vars(self).items() if value}
 
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> Source:
+        known = {key: value for key, value in data.items() if key != "cells"}
+        return cls(**{**known, "box": tuple(data.get("box", ()))})
+
 
 @dataclass(frozen=True)
 class Unchecked:
@@ -95,6 +100,5 @@ class Check:
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Check:
         diagnoses = tuple(Diagnosis(**entry) for entry in data["diagnoses"])
-        place = data.get("source")
-        source = Source(**{**place, "box": tuple(place.get("box", ()))}) if place else None
+        source = Source.from_dict(data["source"]) if data.get("source") else None
         return cls(**{**data, "verdict": Verdict(data["verdict"]), "diagnoses": diagnoses, "source": source})

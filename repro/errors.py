@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -35,6 +36,11 @@ def suggestion(name: str, valid: Iterable[str]) -> str:
     if near:
         return f"; did you mean '{near[0]}'?"
     return f"; expected one of: {', '.join(names)}" if 0 < len(names) <= 16 else ""
+
+
+def debugging() -> bool:
+    """Whether a fault of the checker's own should end in a traceback, and not in a message."""
+    return bool(os.environ.get("REPRO_DEBUG"))
 
 
 def printable(text: str) -> str:

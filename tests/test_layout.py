@@ -14,7 +14,7 @@ LAYERS = [
     {"evaluation"},
     {"paper"},
     {"claims", "tables", "novelty"},
-    {"drafting"},
+    {"drafting", "causes"},
     {"auditing"},
     {"report", "__init__"},
     {"cli", "pytest_plugin"},

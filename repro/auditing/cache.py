@@ -9,6 +9,7 @@ from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 from platformdirs import user_cache_path
 
@@ -17,18 +18,18 @@ from repro.errors import InputError
 from repro.files import write_whole
 
 _NUMERICS = ("python-flint", "mpmath", "numpy", "scipy")
-_NO_SAY = ("report", "drafting", "cli")  # parts that no result depends on
+_NO_SAY = {"report", "drafting", "cli"}  # parts that no verdict depends on
 
 
 @cache
-def code_version() -> str:
-    """A hash of the source that computes results, the catalogue, and the numerical libraries' versions."""
+def code_version(*also: str) -> str:
+    """A hash of the source that computes verdicts and of the parts `also`, and the libraries' versions."""
     package, digest = Path(__file__).parents[1], hashlib.blake2b(digest_size=10)
-    for path in sorted(
-        [*package.rglob("*.py"), *package.glob("paper/*.toml"), *package.parent.glob("reference/**/*.py")]
-    ):
-        if path.parent.name not in _NO_SAY:
-            digest.update(path.read_bytes())
+    skipped = {*_NO_SAY, "papers"} - {*also}
+    own = (path for suffix in ("py", "toml") for path in package.rglob(f"*.{suffix}"))
+    sources = [path for path in own if path.relative_to(package).parts[0] not in skipped]
+    for path in sorted([*sources, *package.parent.glob("reference/**/*.py")]):
+        digest.update(path.read_bytes())
     digest.update(repr([version(name) for name in _NUMERICS]).encode())
     return digest.hexdigest()
 
@@ -42,17 +43,22 @@ class Cache:
         root = os.environ.get("REPRO_CACHE_DIR") or user_cache_path("paper-repro", appauthor=False)
         self.folder = Path(root) / code_version()
 
-    def get(self, key: str) -> list[Check] | None:
+    def recall(self, key: str) -> Any:
+        """The JSON data that were kept under the key, or None."""
         with suppress(OSError, ValueError, TypeError, KeyError):
             entry = json.loads((self.folder / f"{key}.json").read_bytes())
-            if entry["seal"] == _seal(key, json.dumps(entry["checks"])):
-                return [Check.from_dict(check) for check in entry["checks"]]
+            if entry["seal"] == _seal(key, json.dumps(entry["content"])):
+                return entry["content"]
         return None
 
-    def put(self, key: str, checks: list[Check]) -> None:
-        entries = [check.to_dict() for check in checks]
+    def keep(self, key: str, content: Any) -> None:
         with suppress(InputError):
-            write_whole(
-                self.folder / f"{key}.json",
-                json.dumps({"seal": _seal(key, json.dumps(entries)), "checks": entries}),
-            )
+            entry = {"seal": _seal(key, json.dumps(content)), "content": content}
+            write_whole(self.folder / f"{key}.json", json.dumps(entry))
+
+    def get(self, key: str) -> list[Check] | None:
+        entries = self.recall(key)
+        return None if entries is None else [Check.from_dict(entry) for entry in entries]
+
+    def put(self, key: str, checks: list[Check]) -> None:
+        self.keep(key, [check.to_dict() for check in checks])

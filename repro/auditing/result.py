@@ -17,12 +17,16 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Audit:
-    """A sequence of checks, in the paper's order, that can also be indexed by id."""
+    """A sequence of checks, in the paper's order, that can also be indexed by id.
+
+    For a manuscript, `draft` is the text of the paper file that was judged.
+    """
 
     paper: Paper = field(repr=False)
     checks: tuple[Check, ...]
     seed: int = 0
     errata: Mapping[str, Erratum] = field(default_factory=dict, repr=False)
+    draft: str = field(default="", repr=False)
 
     @cached_property
     def _by_id(self) -> dict[str, Check]:

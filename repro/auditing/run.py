@@ -3,29 +3,25 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
 
 from repro.auditing.cache import Cache
+from repro.auditing.opening import PaperName, prepare
+from repro.auditing.options import Options
 from repro.auditing.queries import doubted_models, marked
 from repro.auditing.result import Audit
 from repro.auditing.units import Unit, matches, units
 from repro.auditing.workers import results
 from repro.checks import Check, Diagnosis
+from repro.drafting import silent
+from repro.drafting.sections import Progress
 from repro.errors import InputError
-from repro.paper.errata import Erratum, read_errata
-from repro.paper.load import Paper, load
+from repro.paper.errata import Erratum
+from repro.paper.load import Paper
 
-PaperName = str | os.PathLike[str]
-
-
-@dataclass(frozen=True)
-class Options:
-    only: Sequence[str] = ()
-    seed: int = 0
-    jobs: int = 1
-    cache: bool = True
-    scheduler: str | None = None
+__all__ = ["Options", "audit", "audit_all", "prepare"]
 
 
 def audit(
@@ -35,37 +31,32 @@ def audit(
     seed: int = 0,
     jobs: int = 1,
     cache: bool = True,
+    data: PaperName | Sequence[PaperName] = (),
 ) -> Audit:
-    """Judge a paper: a folder, a .toml file or a bundled name. Raises `InputError` if it cannot be read.
+    """Judge a manuscript, or a paper: a folder, a .toml file or a bundled name.
 
+    Raises `InputError` if it cannot be read. `data` are files that a manuscript cites but does not print.
     `only` keeps the checks whose id matches a glob. Verdicts do not depend on `jobs` or on `cache`.
     """
     if jobs < 1:
         raise InputError(f"jobs must be 1 or more, not {jobs}")
-    options = Options([only] if isinstance(only, str) else only or (), seed, jobs, cache)
-    return audit_all([prepare(paper)], options)[0]
+    files = [Path(name) for name in ([data] if isinstance(data, str | os.PathLike) else data)]
+    options = Options([only] if isinstance(only, str) else only or (), seed, jobs, cache, data=files)
+    return audit_all([prepare(paper, options)], options)[0]
 
 
-def prepare(paper: PaperName | Paper) -> Audit:
-    """A paper and its errata, read and not yet judged."""
-    loaded = paper if isinstance(paper, Paper) else load(paper)
-    return Audit(loaded, (), errata=read_errata(loaded.path))
-
-
-def audit_all(
-    papers: Sequence[Audit], options: Options, progress: Callable[[int, int], None] = lambda done, total: None
-) -> list[Audit]:
+def audit_all(papers: Sequence[Audit], options: Options, progress: Progress = silent) -> list[Audit]:
     plans = [_plan(entry.paper, options) for entry in papers]
     distinct = {unit.key: unit for plan in plans for unit in plan}
     cache = Cache() if options.cache else None
     done = {key: checks for key in distinct if cache and (checks := cache.get(key)) is not None}
     missing = [unit for key, unit in distinct.items() if key not in done]
-    progress(len(done), len(distinct))
+    progress("Checking", len(done), len(distinct))
     for index, checks, sound in results(missing, options.jobs, options.scheduler):
         done[missing[index].key] = checks
         if cache and sound:
             cache.put(missing[index].key, checks)
-        progress(len(done), len(distinct))
+        progress("Checking", len(done), len(distinct))
     audits = []
     for entry, plan in zip(papers, plans, strict=True):
         checks = marked(entry.paper, [check for unit in plan for check in done[unit.key]])
@@ -74,7 +65,7 @@ def audit_all(
         if options.only:
             checks = [check for check in checks if matches(check.id, options.only)]
             errata = {key: erratum for key, erratum in errata.items() if matches(key, options.only)}
-        audits.append(Audit(entry.paper, tuple(checks), options.seed, errata))
+        audits.append(replace(entry, checks=tuple(checks), seed=options.seed, errata=errata))
     return audits
 
 

@@ -6,7 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from repro.auditing.run import PaperName, audit
+from repro.auditing.opening import PaperName, prepare
+from repro.auditing.run import audit
 from repro.checks import Check
 from repro.claims.compare import FULL, Kind, compare
 from repro.claims.describe import value_text
@@ -20,7 +21,7 @@ from repro.language.expand import Scope, expand
 from repro.language.spelling import find
 from repro.language.tree import SAMPLE, Relation
 from repro.paper.claims import Statement
-from repro.paper.load import Paper, load
+from repro.paper.load import Paper
 from repro.paper.models import expression
 from repro.paper.schema import reading
 
@@ -55,7 +56,7 @@ def sides(
     seed: int = 0,
 ) -> Sides:
     """Evaluate a claim. What `point` leaves out keeps its value at the check's own point."""
-    paper = paper if isinstance(paper, Paper) else load(paper)
+    paper = paper if isinstance(paper, Paper) else prepare(paper).paper
     place = Place(str(paper.path))
     if (statement := statement_of(paper, check_id)) is None:
         ids = [claim.id for claim in paper.claims]

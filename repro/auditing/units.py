@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import json
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, is_dataclass, replace
@@ -32,7 +33,9 @@ class Unit:
     def run(self) -> list[Check]:
         module, name = self.function.split(":")
         found = getattr(import_module(module), name)(*self.arguments)
-        return found if self.many else [found]
+        # Through JSON, so that a fresh result is the same as a cached one.
+        entries = json.dumps([check.to_dict() for check in (found if self.many else [found])])
+        return [Check.from_dict(entry) for entry in json.loads(entries)]
 
     def undecided(self, reason: str) -> list[Check]:
         name = f"{self.name}all" if self.many else self.name

@@ -20,7 +20,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-_PAPER = "A folder, a .toml file or a bundled name."
+_PAPER = "A manuscript, a paper's folder or .toml file, a folder of either, or a bundled name."
 Paper = Annotated[str, typer.Argument(metavar="PAPER", help=_PAPER)]
 Papers = Annotated[
     list[str] | None, typer.Argument(metavar="[PAPER]...", help=f"{_PAPER} Default: all bundled.")
@@ -29,11 +29,17 @@ Jobs = Annotated[int | None, typer.Option(min=1, metavar="N", help="Worker proce
 Seed = Annotated[int, typer.Option(metavar="N", help="Chooses the points, samples and starting values.")]
 NoCache = Annotated[bool, typer.Option("--no-cache", help="Neither read nor write the cache.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
+Data = Annotated[
+    list[Path] | None,
+    typer.Option(metavar="FILE", help="Data that the manuscript cites but does not print. Repeatable."),
+]
 
 
 class Format(StrEnum):
     HTML = "html"
     MARKDOWN = "markdown"
+    LATEX = "latex"
+    DOCX = "docx"
 
 
 def _version(wanted: bool) -> None:
@@ -64,13 +70,14 @@ def check(
     seed: Seed = 0,
     no_cache: NoCache = False,
     scheduler: Scheduler = None,
+    data: Data = None,
     verbose: Annotated[bool, typer.Option("--verbose", "-v", help="List the checks that hold, too.")] = False,
     quiet: Annotated[bool, typer.Option("--quiet", "-q", help="List only what is not as recorded.")] = False,
 ) -> None:
-    """Judge papers. Exits 0 if every failure is recorded, 1 if not, and 2 on bad input."""
+    """Judge manuscripts or papers. Exits 0 if every failure is recorded, 1 if not, and 2 on bad input."""
     from repro.cli import commands
 
-    options = commands.Options(only or (), seed, jobs or 0, not no_cache, scheduler)
+    options = commands.Options(only or (), seed, jobs or 0, not no_cache, scheduler, data or ())
     raise typer.Exit(commands.check(papers or [], options, json, verbose, quiet))
 
 
@@ -83,20 +90,23 @@ def report(
     seed: Seed = 0,
     no_cache: NoCache = False,
     scheduler: Scheduler = None,
+    data: Data = None,
 ) -> None:
-    """Write a page and a notebook for each paper, and an index."""
+    """Write a page and a notebook for each paper, and an index. A manuscript's draft goes in DIR/ID."""
     from repro.cli import commands
 
-    options = commands.Options((), seed, jobs or 0, not no_cache, scheduler)
-    commands.report(papers or [], options, output, format.value)
+    options = commands.Options((), seed, jobs or 0, not no_cache, scheduler, data or ())
+    raise typer.Exit(commands.report(papers or [], options, output, format.value))
 
 
 @app.command()
-def record(paper: Paper, jobs: Jobs = None, seed: Seed = 0, no_cache: NoCache = False) -> None:
+def record(
+    paper: Paper, jobs: Jobs = None, seed: Seed = 0, no_cache: NoCache = False, data: Data = None
+) -> None:
     """Write the paper's failures to errata.toml, keeping the notes in it."""
     from repro.cli import commands
 
-    commands.record(paper, commands.Options((), seed, jobs or 0, not no_cache))
+    commands.record(paper, commands.Options((), seed, jobs or 0, not no_cache, data=data or ()))
 
 
 @app.command()
@@ -107,11 +117,12 @@ def show(
         list[str] | None, typer.Option(metavar="NAME=VALUE", help="Evaluate both sides here.")
     ] = None,
     seed: Seed = 0,
+    data: Data = None,
 ) -> None:
     """Explain one check, and evaluate a claim at a point of yours."""
     from repro.cli import commands
 
-    commands.show(paper, check, at or [], seed)
+    commands.show(paper, check, at or [], commands.Options([check], seed, data=data or ()))
 
 
 @app.command("list")
@@ -133,14 +144,16 @@ def new(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
 @app.command()
 def draft(
     source: Annotated[
-        Path, typer.Argument(metavar="SOURCE", help="LaTeX, or Markdown with LaTeX mathematics.")
+        Path, typer.Argument(metavar="SOURCE", help="LaTeX, Markdown, PDF, Word (.docx) or JATS.")
     ],
     output: Annotated[Path, typer.Option(metavar="DIR", help="The folder for paper.toml.")],
+    data: Data = None,
+    no_cache: NoCache = False,
 ) -> None:
     """Turn a manuscript into a paper file to finish by hand."""
-    from repro import drafting
+    from repro.cli import commands
 
-    print(printable(drafting.draft(source, output)))
+    commands.draft(source, commands.Options(cache=not no_cache, data=data or ()), output)
 
 
 def main() -> None:

@@ -7,42 +7,27 @@ import os
 import re
 import sys
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
-
+from repro.auditing.finding import is_manuscript
+from repro.auditing.manuscripts import draft_all
+from repro.auditing.opening import prepare, prepare_all
+from repro.auditing.options import Options
 from repro.auditing.result import Audit
-from repro.auditing.run import Options, audit_all, prepare
+from repro.auditing.run import audit_all
 from repro.cli import terminal
+from repro.cli.progress import shown
+from repro.drafting import saving
 from repro.errors import InputError, printable, suggestion
 from repro.files import write_whole
 from repro.paper.errata import write_errata
-from repro.paper.load import bundled, load, locate
+from repro.paper.load import bundled, load
 from repro.paper.models import catalogue
 from repro.paper.schema import FORMAT
 
-__all__ = ["Options", "check", "listing", "record", "report", "show"]
-
-
-def _read(names: Sequence[str]) -> tuple[list[Audit], list[dict[str, str]]]:
-    """The papers that can be read, and what is wrong with the others."""
-    papers: dict[Path, Audit] = {}
-    errors = []
-    for name in names or bundled().values():
-        try:
-            paths = locate(name)
-        except InputError as error:
-            paths = []
-            errors.append({"path": str(name), "message": str(error)})
-        for path in paths:
-            try:
-                papers[path.resolve()] = papers.get(path.resolve()) or prepare(path)
-            except InputError as error:
-                errors.append({"path": str(path), "message": str(error)})
-    return list(papers.values()), errors
+__all__ = ["Options", "check", "draft", "listing", "record", "report", "show"]
 
 
 def _with_jobs(options: Options) -> Options:
@@ -50,38 +35,32 @@ def _with_jobs(options: Options) -> Options:
     return replace(options, jobs=options.jobs or min(cores, 8))
 
 
-def _audited(papers: Sequence[Audit], options: Options) -> list[Audit]:
+def _audited(name: str, options: Options) -> Audit:
     options = _with_jobs(options)
-    console = Console(stderr=True)
-    columns = ("Checking", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
-    try:
-        with Progress(*columns, console=console, transient=True, disable=not sys.stderr.isatty()) as bar:
-            task = bar.add_task("", total=None)
-            return audit_all(
-                papers, options, lambda done, total: bar.update(task, completed=done, total=total)
-            )
-    except KeyboardInterrupt:
-        print(
-            "Interrupted." + " What is done is cached: run it again to go on." * options.cache,
-            file=sys.stderr,
-        )
-        sys.exit(130)
+    with shown(options.cache) as progress:
+        return audit_all([prepare(name, options, progress)], options, progress)[0]
+
+
+def _complain(errors: Mapping[str, InputError]) -> None:
+    for error in errors.values():
+        print(printable(f"error: {error}"), file=sys.stderr)
 
 
 def check(names: Sequence[str], options: Options, json_file: str | None, verbose: bool, quiet: bool) -> int:
-    papers, errors = _read(names)
-    audits = _audited(papers, options)
+    options = _with_jobs(options)
+    with shown(options.cache) as progress:
+        papers, errors = prepare_all(names or [*bundled().values()], options, progress)
+        audits = audit_all(papers, options, progress) if papers else []
     if options.only and audits and not any(audits):
         ids = [claim.id for entry in audits for claim in entry.paper.claims]
-        raise InputError(
-            f"--only {' '.join(options.only)}: no check has such an id{suggestion(options.only[0], ids)}"
-        )
+        cause = f"--only {' '.join(options.only)}: no check has such an id{suggestion(options.only[0], ids)}"
+        audits, errors["--only"] = [], InputError(cause)
     if json_file != "-" and audits:
         terminal.summary(audits, len(errors), verbose or (bool(options.only) and not quiet), quiet)
-    for error in errors:
-        print(printable(f"error: {error['message']}"), file=sys.stderr)
-    if json_file and audits:
-        document = {"format": FORMAT, "papers": [entry.to_dict() for entry in audits], "errors": errors}
+    _complain(errors)
+    if json_file:
+        faults = [{"path": path, "message": str(error)} for path, error in errors.items()]
+        document = {"format": FORMAT, "papers": [entry.to_dict() for entry in audits], "errors": faults}
         text = json.dumps(document, indent=1) + "\n"
         if json_file == "-":
             sys.stdout.write(text)
@@ -90,23 +69,51 @@ def check(names: Sequence[str], options: Options, json_file: str | None, verbose
     return 2 if errors else int(any(entry.surprises for entry in audits))
 
 
-def report(names: Sequence[str], options: Options, output: Path, form: str) -> None:
+def report(names: Sequence[str], options: Options, output: Path, form: str) -> int:
+    """A paper file that cannot be read stops all reports. A manuscript stops only its own."""
     from repro.report import write_reports
 
-    papers, errors = _read(names)
-    if errors:
-        raise InputError("\nerror: ".join(error["message"] for error in errors))
-    for name, count in Counter(entry.paper.id for entry in papers).items():
-        if count > 1:
-            raise InputError(
-                f"{count} papers have the id '{name}', and their reports would overwrite each other"
-            )
-    for path in write_reports(_audited(papers, options), output, form, _with_jobs(options)):
+    options = _with_jobs(options)
+    with shown(options.cache) as progress:
+        papers, errors = prepare_all(names or [*bundled().values()], options, progress)
+        for name, count in Counter(entry.paper.id for entry in papers).items():
+            if count > 1:
+                cause = f"{count} papers have the id '{name}', and their reports would overwrite each other"
+                errors[name + "/"] = InputError(cause)
+        ready = []
+        for entry in papers if all(is_manuscript(Path(path)) for path in errors) else ():
+            try:
+                ready.append(_saved(entry, output) if entry.draft else entry)
+            except InputError as error:
+                errors[str(entry.paper.path)] = error
+        written = [entry.paper.path for entry in ready if entry.draft]
+        if ready:
+            written += write_reports(audit_all(ready, options, progress), output, form, options)
+    for path in written:
         print(printable(f"Wrote {path}"))
+    _complain(errors)
+    return 2 if errors else 0
+
+
+def _saved(entry: Audit, output: Path) -> Audit:
+    """Leave a manuscript's draft beside its report, where the notebook and the reviewer will look for it."""
+    path = saving.refresh(output / entry.paper.id, entry.draft)
+    saved = prepare(replace(entry.paper, path=path))
+    return replace(saved, errata={**entry.errata, **saved.errata}, draft=entry.draft)
+
+
+def draft(source: Path, options: Options, output: Path) -> None:
+    saving.vacant(output)
+    with shown(cached=False) as progress:
+        found = draft_all([source], options, progress)[source]
+    if isinstance(found, InputError):
+        raise found
+    print(printable(f"Wrote {saving.create(output, found.text)}\n{found.summary}"))
+    print(printable(f"Read it beside the manuscript. Next: repro check {output}"))
 
 
 def record(name: str, options: Options) -> None:
-    (result,) = _audited([prepare(name)], options)
+    result = _audited(name, options)
     path = write_errata(result.paper.path, result.failures)
     print(
         printable(
@@ -115,7 +122,7 @@ def record(name: str, options: Options) -> None:
     )
 
 
-def show(name: str, check_id: str, assignments: Sequence[str], seed: int) -> None:
+def show(name: str, check_id: str, assignments: Sequence[str], options: Options) -> None:
     from repro.auditing.sides import sides, statement_of
 
     point = {}
@@ -126,14 +133,14 @@ def show(name: str, check_id: str, assignments: Sequence[str], seed: int) -> Non
         if not equals:
             raise InputError(f"--at {assignment}: write NAME=VALUE, such as x=0.5")
         point[key.strip()] = value
-    paper = prepare(name)
-    (result,) = _audited([paper], Options([check_id], seed, jobs=1))
+    result = _audited(name, options)
+    paper = result.paper
     if check_id not in result:
-        ids = [found.id for found in result] or [claim.id for claim in paper.paper.claims]
-        ids += [f"model/{model}" for model in paper.paper.models]
-        raise InputError(f"{paper.paper.path}: no check has the id '{check_id}'{suggestion(check_id, ids)}")
-    values = sides(paper.paper, check_id, point, seed=seed) if point else None
-    terminal.explanation(result, result[check_id], statement_of(paper.paper, check_id), values)
+        ids = [found.id for found in result] or [claim.id for claim in paper.claims]
+        ids += [f"model/{model}" for model in paper.models]
+        raise InputError(f"{paper.path}: no check has the id '{check_id}'{suggestion(check_id, ids)}")
+    values = sides(paper, check_id, point, seed=options.seed) if point else None
+    terminal.explanation(result, result[check_id], statement_of(paper, check_id), values)
 
 
 def listing() -> None:

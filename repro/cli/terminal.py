@@ -35,17 +35,30 @@ def _say(*parts: str | tuple[str, str], indent: int = 0) -> None:
         print(" " * indent + "".join(text for text, _ in pieces))
 
 
+def _count(number: int, noun: str, plural: str = "") -> str:
+    return f"{number} {noun if number == 1 else plural or noun + 's'}"
+
+
 def _tally(checks: Iterable[Check]) -> str:
-    counts = Counter(check.verdict for check in checks)
+    counts = Counter("query" if check.query else check.verdict for check in checks)
     parts = [f"{counts[verdict]} {verdict}" for verdict in Verdict if counts[verdict]]
-    return f"{counts.total()} check{'s' * (counts.total() != 1)}" + (f": {', '.join(parts)}" if parts else "")
+    if counts["query"]:
+        parts.append(_count(counts["query"], "query", "queries"))
+    return _count(counts.total(), "check") + (f": {', '.join(parts)}" if parts else "")
 
 
-def _entry(check: Check, surprise: str = "", note: str = "") -> None:
+def _entry(check: Check, surprise: str = "", note: str = "", reading: str = "") -> None:
     marks = [*(["proved"] if check.certified else []), *([surprise] if surprise else [])]
-    verdict = (f"{check.verdict.upper():<13}", _STYLES.get(check.verdict, "red"))
-    _say(verdict, (check.id, "bold"), (f"  [{'; '.join(marks)}]" if marks else "", "magenta"), indent=2)
+    verdict = (f"{'QUERY' if check.query else check.verdict.upper():<13}", _STYLES.get(check.verdict, "red"))
+    place = (f"  {check.source}" if check.source else "", "dim")
+    _say(
+        verdict, (check.id, "bold"), place, (f"  [{'; '.join(marks)}]" if marks else "", "magenta"), indent=2
+    )
+    if reading:
+        _say(f"Read as: {' '.join(reading.split())}", indent=6)
     _say(check.message, indent=6)
+    if check.cause:
+        _say(f"Follows from: {check.cause}", indent=6)
     for diagnosis in check.diagnoses:
         _say(f"Diagnosis: {diagnosis.message}", indent=6)
         if diagnosis.repair:
@@ -54,31 +67,53 @@ def _entry(check: Check, surprise: str = "", note: str = "") -> None:
         _say((f"Note: {note}", "dim"), indent=6)
 
 
-def summary(audits: Sequence[Audit], unreadable: int, verbose: bool, quiet: bool) -> None:
-    """For each paper its failures, the unrecorded ones first; then what is undecided; then the totals."""
-    brief = (quiet or len(audits) > _MOST_IN_FULL) and not verbose
-    for audit in filter(len, audits):
-        surprises, notes = audit.surprises, audit.notes
-        _say((f"{audit.paper.id}: {audit.paper.title}", "bold underline"))
-        for check in sorted(
-            audit, key=lambda c: (not c.verdict.failed, c.id not in surprises, c.verdict == "holds")
-        ):
-            if verbose or check.id in surprises or (check.verdict is not Verdict.HOLDS and not brief):
-                _entry(check, surprises.get(check.id, ""), notes.get(check.id, ""))
-        for key, surprise in surprises.items():
-            if key not in audit:
-                _say((f"{'GONE':<13}", "red"), (key, "bold"), f"  [{surprise}]", indent=2)
+def _paper(audit: Audit, verbose: bool, brief: bool) -> None:
+    """Its failures, the unrecorded ones first; its queries; what is undecided; and what has no check."""
+    surprises, notes = audit.surprises, audit.notes
+    drafted = audit.paper.claims if audit.draft else ()
+    readings = {claim.id: claim.printed.formula.text for claim in drafted if claim.printed}
+    _say((f"{audit.paper.id}: {audit.paper.title}", "bold underline"))
+    for check in sorted(
+        audit, key=lambda c: (not c.verdict.failed, c.id not in surprises, not c.query, c.verdict == "holds")
+    ):
+        if verbose or check.id in surprises or (check.verdict is not Verdict.HOLDS and not brief):
+            surprise = "" if audit.draft and not audit.errata else surprises.get(check.id, "")
+            _entry(
+                check, surprise, notes.get(check.id, ""), "" if check.query else readings.get(check.id, "")
+            )
+    for key, surprise in surprises.items():
+        if key not in audit:
+            _say((f"{'GONE':<13}", "red"), (key, "bold"), f"  [{surprise}]", indent=2)
+    for entry in audit.unchecked if verbose else ():
+        place = f"  {entry.source}" if entry.source.to_dict() else ""
+        _say((f"{'UNCHECKED':<13}", "dim"), (entry.id, "bold"), (place, "dim"), f"  {entry.reason}", indent=2)
+    if audit.paper.is_empty:
+        _say("There is nothing to check: it gives no model, claim or table, so nothing has passed.", indent=2)
+    else:
         _say(_tally(audit), indent=2)
-        _say()
-    if not any(audits):
-        _say("There is nothing to check: no model, claim, data or table is given.")
-    elif len(audits) > 1:
+    if audit.unchecked:
+        count = _count(len(audit.unchecked), "formula or table has", "formulas or tables have")
+        _say(f"{count} no check" + ("" if verbose else "; -v says which, and why"), indent=2)
+    _say()
+
+
+def summary(audits: Sequence[Audit], unreadable: int, verbose: bool, quiet: bool) -> None:
+    """Each paper, and then the totals."""
+    brief = (quiet or len(audits) > _MOST_IN_FULL) and not verbose
+    for audit in audits:
+        if len(audit) or audit.surprises or audit.paper.is_empty:
+            _paper(audit, verbose, brief)
+    if len(audits) > 1:
         _say((f"{len(audits)} papers, {_tally(check for audit in audits for check in audit)}", "bold"))
     if unreadable:
         _say((f"{unreadable} could not be read.", "red"))
-    if new := sum(len(audit.surprises) for audit in audits):
+    fresh = [audit for audit in audits if audit.draft and not audit.errata]
+    if any(audit.failures or audit.queries for audit in fresh):
+        _say("Each verdict is about a reading. To compare and mend it: repro report MANUSCRIPT --output DIR")
+    recorded = [audit for audit in audits if audit.errata or not audit.draft]
+    if new := sum(len(audit.surprises) for audit in recorded):
         _say((f"{new} not as recorded in errata.toml. Look at them, then run: repro record PAPER", "red"))
-    elif any(audit.failures for audit in audits):
+    elif any(audit.failures for audit in recorded):
         _say(("Every failure is recorded in errata.toml.", "green"))
 
 
@@ -97,6 +132,7 @@ def explanation(audit: Audit, check: Check, statement: Statement | None, values:
     claim = next((c for c in audit.paper.claims if check.id in (c.id, f"{c.id}/corrected")), None)
     if claim:
         _field("Where", claim.where)
+        _field("Source", check.source and check.source.latex)
         _field("Claim", statement and statement.formula.text)
         _field(
             "For",

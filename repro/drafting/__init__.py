@@ -1,76 +1,89 @@
-"""A manuscript to a paper file that loads and runs, to be finished by hand."""
+"""A manuscript to the text of a paper file that loads and runs.
+
+The stages are `sources` (a file to a `Document`), `meaning` (its laws and claims), `grids` (its data and
+tables), `vetting` (only what loads) and `writing`. They load when used, so that `repro new` starts at once.
+"""
 
 from __future__ import annotations
 
-import os
-import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from repro.drafting.sources.document import TooLarge, limit
+from repro.drafting.saving import create, vacant
+from repro.drafting.sections import Progress
+from repro.drafting.sources.document import Document, TooLarge, limit
 from repro.errors import InputError
-from repro.files import MAX_TEXT_BYTES, read_text, write_whole
-from repro.paper.load import FILE_NAME
+from repro.files import MAX_TEXT_BYTES, read_text
 
-__all__ = ["draft", "new"]
+if TYPE_CHECKING:
+    from repro.drafting.grids.listings import Listing
 
-
-def _vacant(folder: Path) -> Path:
-    if os.path.lexists(path := folder / FILE_NAME):
-        raise InputError(f"{path}: already exists, and is not overwritten; choose another folder")
-    return path
+__all__ = ["Draft", "Manuscript", "draft", "drafted", "new", "read_manuscript"]
 
 
-def _create(folder: Path, text: str) -> Path:
-    """The name is claimed first, so that a file that has appeared meanwhile is safe too."""
-    path = _vacant(folder)
+@dataclass(frozen=True)
+class Manuscript:
+    """All that a draft is made from: the text, and the data that it cites but does not print."""
+
+    path: Path
+    document: Document
+    cited: tuple[Listing, ...]
+
+
+@dataclass(frozen=True)
+class Draft:
+    """The paper file, and a few lines on what went into it."""
+
+    text: str
+    summary: str
+
+
+def silent(stage: str, done: int, total: int) -> None:
+    """The `Progress` that shows nothing."""
+
+
+@contextmanager
+def _within_limits(path: Path) -> Iterator[None]:
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        path.touch(exist_ok=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path}: cannot be written: {getattr(error, 'strerror', error)}") from None
-    try:
-        write_whole(path, text)
-    except BaseException:
-        path.unlink()
-        raise
-    return path
+        yield
+    except TooLarge as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def read_manuscript(path: Path, data: Sequence[Path] = ()) -> Manuscript:
+    from repro.drafting.grids.cited import read_cited
+    from repro.drafting.sources import read_document
+
+    with _within_limits(path):
+        return Manuscript(path, read_document(path), read_cited(data))
+
+
+def drafted(manuscript: Manuscript, progress: Progress = silent) -> Draft:
+    from repro.drafting.grids import read_grids
+    from repro.drafting.meaning import read_formulas
+    from repro.drafting.vetting import vetted
+    from repro.drafting.writing import paper_text, summary
+
+    document = manuscript.document
+    with _within_limits(manuscript.path):
+        formulas = vetted(read_formulas(document, progress))
+        sections = vetted(read_grids(document, formulas, manuscript.cited, progress))
+        text = paper_text(manuscript.path.name, document, sections)
+        limit(len(text.encode()), MAX_TEXT_BYTES, "bytes as a paper file")
+    return Draft(text, summary(document, sections))
+
+
+def draft(source: Path, output: Path, data: Sequence[Path] = ()) -> str:
+    """Write the paper file for a manuscript into `output`, and say what went into it."""
+    vacant(output)
+    found = drafted(read_manuscript(source, data))
+    create(output, found.text)
+    return found.summary
 
 
 def new(folder: Path) -> Path:
     """Write a starter paper that already runs."""
-    return _create(folder, read_text(Path(__file__).with_name("starter.toml")))
-
-
-def draft(source: Path, output: Path) -> str:
-    """Write the paper file for a manuscript into `output`, and say how much was converted."""
-    _vacant(output)
-    try:
-        text, lines = _converted(source)
-    except TooLarge as error:
-        raise InputError(f"{source}: {error}") from None
-    path = _create(output, text)
-    return "\n".join([f"Wrote {path}", *lines, f"Read it beside the manuscript. Next: repro check {output}"])
-
-
-def _converted(source: Path) -> tuple[str, list[str]]:
-    """The readers load here, so that `new` starts at once."""
-    from repro.drafting.document import document, summary
-    from repro.drafting.entries import read_formulas
-    from repro.drafting.grids.fits import read_fits
-    from repro.drafting.grids.listings import read_listings
-    from repro.drafting.sources.inputs import read_source
-    from repro.drafting.sources.latex import read_latex
-    from repro.drafting.sources.markdown import read_markdown
-    from repro.drafting.trials import Bench
-
-    text = read_source(source)
-    is_latex = source.suffix.lower() in (".tex", ".ltx") or re.search(
-        r"\\documentclass|\\begin\{document\}", text
-    )
-    manuscript = (read_latex if is_latex else read_markdown)(source, text)
-    bench = Bench()
-    formulas, listings = read_formulas(manuscript, bench), read_listings(manuscript)
-    fits = read_fits(manuscript, listings, bench)
-    written = document(source.name, manuscript, formulas, bench.models, listings, fits)
-    limit(len(written.encode()), MAX_TEXT_BYTES, "bytes as a paper file")
-    return written, summary(manuscript, formulas, listings, fits)
+    return create(folder, read_text(Path(__file__).with_name("starter.toml")))

@@ -13,12 +13,12 @@ from repro.drafting.context import Context
 from repro.drafting.definitions import Definitions
 from repro.drafting.doubts import Doubts
 from repro.drafting.families import Family
+from repro.drafting.old_writing import bare_claim
 from repro.drafting.quantities import CURVES, ROLES, named
 from repro.drafting.ranges import assumed, conditions_of, ranged, sum_ends
 from repro.drafting.readings import SIGN_DOUBT, Reading
 from repro.drafting.sources.document import Unreadable
 from repro.drafting.trials import Bench, Table
-from repro.drafting.writing import bare_claim
 from repro.language.parser import parse
 from repro.language.printer import text
 from repro.language.tree import SAMPLE, ZERO, Bin, Node

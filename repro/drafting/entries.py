@@ -13,12 +13,12 @@ from repro.drafting.definitions import Definitions
 from repro.drafting.families import Family, notation_of
 from repro.drafting.meanings import Notation
 from repro.drafting.models import find_families
+from repro.drafting.old_writing import let_lines
 from repro.drafting.quantities import CURVES
 from repro.drafting.readings import Headless, Reading
 from repro.drafting.sources.document import Document, Unreadable
 from repro.drafting.statements import Member, Statement, read_statements
 from repro.drafting.trials import Bench, Table
-from repro.drafting.writing import let_lines
 from repro.language.lets import inlined
 from repro.language.printer import text
 

@@ -19,11 +19,11 @@ from repro.drafting.conditions import Conditions, read_conditions
 from repro.drafting.definitions import Definitions
 from repro.drafting.families import DEFINING, VOTING, Family
 from repro.drafting.names import name_for
+from repro.drafting.old_writing import bare_claim, interval, let_lines
 from repro.drafting.ranges import conditions_of
 from repro.drafting.readings import Reading
 from repro.drafting.sources.document import Unreadable
 from repro.drafting.trials import Bench, Table
-from repro.drafting.writing import bare_claim, interval, let_lines
 from repro.language.printer import text
 from repro.language.tree import Integral, Sum
 from repro.paper.models import catalogue

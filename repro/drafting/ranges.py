@@ -7,11 +7,11 @@ import re
 from repro.drafting.atoms import Atom
 from repro.drafting.conditions import Conditions, read_conditions
 from repro.drafting.definitions import Definitions
+from repro.drafting.old_writing import ends_of, interval
 from repro.drafting.readings import Reading
 from repro.drafting.sources.document import Unreadable
 from repro.drafting.statements import Statement
 from repro.drafting.trials import Bench, Table
-from repro.drafting.writing import ends_of, interval
 from repro.language.parser import parse
 from repro.language.printer import text
 from repro.language.tree import Call, Integral, Name, Node, Product, Sum

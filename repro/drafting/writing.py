@@ -1,80 +1,122 @@
-"""A reading in the terms of the paper file: its formula, its lets, and the usual ranges of its variables."""
+"""`Sections` as the text of a paper file, and a summary of what went into it."""
 
 from __future__ import annotations
 
-from repro.drafting.readings import Reading
-from repro.drafting.trials import Table
-from repro.language.lets import reachable
-from repro.language.parser import parse
-from repro.language.printer import text
-from repro.language.tree import SAMPLE, Bin, Call, Integral, Name, Node
+import re
+from collections.abc import Iterator
+from typing import Any
 
-SUPPORT = "the support"
-#: The range of a variable by where it stands in a call. Those of an mgf are only a guess.
-_ARGUMENTS = {
-    "moment": ["1..3"],
-    "central_moment": ["2..4"],
-    "quantile": ["(0, 1)"],
-    "mgf": ["(-1, 0)"],
-    "order_pdf": [SUPPORT, "rank", "2..5"],
-    "order_moment": ["1..2", "rank", "2..4"],
-    **{name: [SUPPORT] for name in ("pdf", "cdf", "sf", "hazard")},
-}
+import tomli_w
 
+from repro.checks import Source
+from repro.drafting.saving import sealed
+from repro.drafting.sections import Sections, Table
+from repro.drafting.sources.document import Document
+from repro.errors import printable
+from repro.paper.marks import TABLES
+from repro.paper.schema import FORMAT
 
-def interval(lo: Node | None, hi: Node | None) -> str:
-    """Where only an upper end is given, the lower is 0 if that can be."""
-    upper = text(hi) if hi else "inf"
-    return f"({text(lo) if lo else '-inf' if upper[0] in '-0' and '.' not in upper else 0}, {upper})"
+_INTRODUCTION = """\
+Drafted from {name}. Compare the models with the manuscript first: every check rests on one.
+A `query` says why a reading is in doubt. If the reading is right, delete that line, and a failure counts.
+What was not read stands at the end, under [unchecked]."""
+_FIRST = ("id", "label", "title", "where", "source", "query", "note", "model")
+_LONGEST_LIST = 90  # in characters, on one line
+_MOST_NAMED = 6
 
 
-def let_lines(reading: Reading, *sides: Node) -> list[str]:
-    needed = {let.name for side in sides for let in reachable(side, reading.lets)}
-    lets = [let for let in reading.lets.values() if let.name in needed]
-    heads = (f"{let.name}({', '.join(let.arguments)})" if let.arguments else let.name for let in lets)
-    return [f"{head} = {text(let.body)}" for head, let in zip(heads, lets, strict=True)]
+def _value(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(_pair(key, inner) for key, inner in value.items()) + " }"
+    if isinstance(value, list | tuple):
+        items = [_value(item) for item in value]
+        if len("".join(items)) < _LONGEST_LIST:
+            return f"[{', '.join(items)}]"
+        return "[\n" + "".join(f"  {item},\n" for item in items) + "]"
+    if isinstance(value, str):
+        value = value.encode(errors="replace").decode()
+        if "\\" in value and "'" not in value and value.isprintable():
+            return f"'{value}'"  # LaTeX, as it was typed
+        if "\n" in value and re.fullmatch(r"[\w\n ,.+-]+", value):
+            return f'"""\n{value}"""'
+    return tomli_w.dumps({"v": value})[4:-1].replace("\u2028", r"\u2028").replace("\u2029", r"\u2029")
 
 
-def usual_ranges(reading: Reading, left: Node, model: Table) -> dict[str, str]:
-    """The range of each variable whose place in the claim tells it."""
-    nodes = [*reading.nodes(left), *reading.nodes(reading.right)]
-    sampled = any(SAMPLE in node.free or node is Name("loglik") for node in nodes)
-    wanted = (reading.names(left) | reading.names(reading.right)) - {*model["parameters"], "x", "n" * sampled}
-    support, found = model.get("support", "(0, inf)"), {}
-    if reading.role == "order cdf" and isinstance(left, Bin) and isinstance(left.left, Call):
-        found = {"n": "2..5"} | dict.fromkeys(left.left.args[1].free - {"n"}, "1..n")
-    for node in nodes:
-        if isinstance(node, Call):
-            for argument, span in reversed(list(zip(node.args, _ARGUMENTS.get(node.name, ()), strict=False))):
-                if isinstance(argument, Name):
-                    span = f"1..{text(node.args[-1])}" if span == "rank" else span
-                    found.setdefault(argument.id, support if span == SUPPORT else span)
-    for node in reading.nodes(left):
-        match node:
-            case Bin("^", Call("pdf"), Name(order)):
-                found.setdefault(order, "(1, 3)")
-            case Bin("^", _, Name("r" | "s" | "k" | "n" | "m" as order)) if reading.uses(left):
-                found.setdefault(order, "1..3")
-            case Integral(_, _, lo, hi) if reading.uses(left):
-                found = {end.id: support for end in (lo, hi) if isinstance(end, Name)} | found
-    return {name: span for name, span in found.items() if name in wanted}
+def _key(key: str) -> str:
+    return key if re.fullmatch("[A-Za-z0-9_-]+", key) else tomli_w.dumps({"v": key})[4:-1]
 
 
-def bare_claim(reading: Reading, left: Node, model: Table) -> Table:
-    """The claim with no ranges but the usual ones."""
-    lo, hi = ends_of(model.get("support", "(0, inf)"))
-    ends = {"LOWER": parse(lo), "UPPER": parse(hi)}
-    ranges = usual_ranges(reading, left, model)
-    index = reading.lefts.index(left)
-    reading = reading.renamed(ends)
-    left = reading.lefts[index]
-    lets = [line for line in let_lines(reading, left, reading.right) if line not in model["let"]]
-    at = {"at": "mle"} if reading.role == "mle" else {}
-    return {**at, "for": ranges, "let": lets, "printed": f"{text(left)} = {text(reading.right)}"}
+def _pair(key: str, value: Any) -> str:
+    return f"{_key(str(key))} = {_value(value)}"
 
 
-def ends_of(span: str) -> tuple[str, str]:
-    """The ends of an interval. Only commas inside the ends have other brackets around them."""
-    commas = (at for at, letter in enumerate(span) if letter == ",")
-    comma = next(at for at in commas if span.count("(", 0, at) - span.count(")", 0, at) == 1)
-    return span[1:comma], span[comma + 1 : -1].strip()
+def _section(header: str, table: Table) -> str:
+    keys = dict.fromkeys([*(key for key in _FIRST if key in table), *table])
+    pairs = (_pair(key, table[key]) for key in keys if table[key] not in (None, "", [], {}))
+    return "".join(f"{line}\n" for line in (header, *pairs))
+
+
+def _comment(text: str) -> str:
+    return "".join(f"# {printable(line)}\n" for line in text.split("\n"))
+
+
+def _where(kind: str, part: Table) -> str:
+    """Such as "Equation (2.1), line 30"."""
+    source = Source.from_dict(part.get("source") or {})
+    if not source.number:
+        return str(source)[0].upper() + str(source)[1:] if source.line or source.page else ""
+    return f"Equation ({source.number}), {source}" if kind == "claims" else f"Table {source.number}, {source}"
+
+
+def _sections(sections: Sections) -> Iterator[str]:
+    for name, model in sections.models.items():
+        yield _section(f"[models.{_key(name)}]", model)
+    for claim in sections.claims:
+        yield _section("[[claims]]", {"where": _where("claims", claim), **claim})
+    for name, data in sections.data.items():
+        yield _section(f"[data.{_key(name)}]", data)
+    for kind in TABLES:
+        for table in getattr(sections, kind):
+            yield _section(f"[[{kind}]]", {"where": _where(kind, table), **table, "rows": None})
+            yield from (_section(f"[[{kind}.rows]]", row) for row in table["rows"])
+    for entry in sections.unchecked:
+        reason = entry.reason[:1].upper() + entry.reason[1:].rstrip(".") + "."
+        yield _section(f"[unchecked.{_key(entry.id)}]", {"source": entry.source.to_dict(), "reason": reason})
+
+
+def body(sections: Sections) -> str:
+    return "\n".join(_sections(sections))
+
+
+def paper_text(name: str, document: Document, sections: Sections) -> str:
+    comments = [_INTRODUCTION.format(name=name), *document.remarks]
+    top = [_pair("format", FORMAT), _pair("title", " ".join((document.title or name).split())), ""]
+    return sealed("".join(map(_comment, comments)) + "\n".join([*top, body(sections)]))
+
+
+def _count(number: int, noun: str, plural: str = "") -> str:
+    return f"{number} {noun if number == 1 else plural or noun + 's'}"
+
+
+def _model(name: str, model: Table) -> str:
+    where = _where("claims", model)
+    return f"{name}({', '.join(model.get('parameters', ()))})" + (f", from {where.lower()}" if where else "")
+
+
+def summary(document: Document, sections: Sections) -> str:
+    models = [_model(name, model) for name, model in sections.models.items() if "extends" not in model]
+    if len(models) > _MOST_NAMED:
+        models[_MOST_NAMED:] = [f"and {len(models) - _MOST_NAMED} more"]
+    queries = sum(bool(claim.get("query")) for claim in sections.claims)
+    doubted = f", {queries} of them with a query" if queries else ""
+    tables = [table for kind in TABLES for table in getattr(sections, kind)]
+    rows = sum(len(table["rows"]) for table in tables)
+    lines = [
+        *(("Model:", model) for model in models or ["not found"]),
+        ("Formulas:", _count(len(sections.claims), "claim") + doubted),
+        ("Data:", _count(len(sections.data), "data set")),
+        ("Tables:", f"{_count(len(tables), 'table')} with {_count(rows, 'row')}"),
+        ("Unchecked:", _count(len(sections.unchecked), "formula or table", "formulas or tables")),
+        *(("Note:", remark) for remark in document.remarks[:10]),
+    ]
+    return printable("\n".join(f"{label:<11}{text}" for label, text in lines))

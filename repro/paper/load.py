@@ -62,6 +62,12 @@ class Paper:
     marks: Marks = field(default_factory=Marks)
     manuscript: Path | None = None
 
+    @property
+    def is_empty(self) -> bool:
+        """Whether it gives no check at all."""
+        described = any(data.n or data.summary for data in self.data.values())
+        return not (self.models or self.claims or self.tables or self.simulations or described)
+
 
 def bundled() -> dict[str, Path]:
     """The papers that ship with the package: inside it in a wheel, beside it in a checkout."""
