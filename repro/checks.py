@@ -62,11 +62,16 @@ class Unchecked:
 
 @dataclass(frozen=True)
 class Diagnosis:
-    """What would explain a failure. A `repair` is a whole claim that has been checked and holds."""
+    """What would explain a failure. A `repair` is a whole claim that has been checked and holds.
+
+    `edits` counts the small edits that lead from the printed formula to it; 0 where a factor, a term or
+    coefficients were fitted.
+    """
 
     kind: str
     message: str
     repair: str | None = None
+    edits: int = 0
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from difflib import get_close_matches
+
+_MOST_LISTED = 16
+_WORDS_OF_THEIR_OWN = {"e", "phi", "expit", "quartile", "bessel"}  # one slip away from a built-in name
 
 
 class InputError(Exception):
@@ -30,12 +33,39 @@ class Place:
 
 
 def suggestion(name: str, valid: Iterable[str]) -> str:
-    """A clause that offers the nearest valid name, or lists a few when none is near."""
+    """A clause that offers the valid name of which this is a misspelling, or else lists them if they are few.
+
+    A name that is merely close means something else, as erfinv and erf do, or pmf and pdf.
+    """
     names = sorted(set(valid))
-    near = [n for n in names if n.lower() == name.lower()] or get_close_matches(name[:80], names, 1, 0.5)
-    if near:
+    near = [] if name in _WORDS_OF_THEIR_OWN else [other for other in names if _misspells(name, other)]
+    if len(near) == 1:
         return f"; did you mean '{near[0]}'?"
-    return f"; expected one of: {', '.join(names)}" if 0 < len(names) <= 16 else ""
+    return f"; expected one of: {', '.join(near or names)}" if 0 < len(near or names) <= _MOST_LISTED else ""
+
+
+def _misspells(typed: str, name: str) -> bool:
+    """Whether they differ only in case and separators, or by one slip of the fingers in one word."""
+    ours, theirs = (re.findall(r"\d+|[^\W\d_]+", text.lower()) for text in (typed, name))
+    if "".join(ours) == "".join(theirs):
+        return [word for word in ours if word.isdigit()] == [word for word in theirs if word.isdigit()]
+    differing = [pair for pair in zip(ours, theirs, strict=False) if pair[0] != pair[1]]
+    return len(ours) == len(theirs) and len(differing) == 1 and _is_slip(*differing[0])
+
+
+def _is_slip(typed: str, word: str) -> bool:
+    """Other functions differ in their first or last letter (lgamma, besselj), and short names in any."""
+    if not (typed + word).isalpha():
+        return False
+    start = len(os.path.commonprefix([typed, word]))
+    if typed == word[:start] + word[start : start + 2][::-1] + word[start + 2 :]:
+        return len(word) > 2
+    if typed in (word + word[-1], word + "s") or (typed == word[:-1] and len(typed) > 2):
+        return True
+    shorter, longer = sorted((typed, word), key=len)
+    if len(longer) < 5 or not 0 < start < len(longer) - 1:
+        return False
+    return longer[start + 1 :] == shorter[start + (len(shorter) == len(longer)) :]
 
 
 def debugging() -> bool:

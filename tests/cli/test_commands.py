@@ -56,7 +56,7 @@ def test_json_keeps_to_the_contract(write_paper, command):
     check = run.checks["h"]
     assert all(isinstance(v, str) for v in (check["printed"], check["computed"], *check["point"].values()))
     assert check["certified"] is True
-    assert check["diagnoses"][0].keys() == {"kind", "message", "repair"}
+    assert check["diagnoses"][0].keys() >= {"kind", "message", "repair"}
 
 
 def test_only(write_paper, command):
@@ -138,3 +138,16 @@ def test_monstrous_formulas_end_cleanly_under_a_cap(write_paper):
     checks = json.loads(run.stdout)["papers"][0]["checks"]
     assert [check["id"] for check in checks if check["verdict"] == "holds"] == ["model/m", "h"]
     assert not any("checker failed" in check["message"] for check in checks)
+
+
+def test_json_gives_the_errors_when_no_paper_can_be_read(command, tmp_path):
+    run = command("check", tmp_path / "absent", "--json", "-")
+    document = json.loads(run.out)
+    assert run.code == 2 and document["papers"] == [] and "absent" in document["errors"][0]["path"]
+
+
+def test_queries_are_listed_apart_from_failures(write_paper, command):
+    claims = {"q": {"printed": FALSE, "query": "a guess"}, "h": FALSE}
+    out = command("check", write_paper(claims, unchecked={"eq-9": "A definition."}), "--jobs", 1).out
+    assert out.index("WRONG") < out.index("QUERY") and "1 wrong, 1 query" in out
+    assert "1 formula or table has no check" in out
