@@ -8,6 +8,7 @@
 
 from reference.baselines import Exponential, Lomax, Weibull
 from reference.derivatives import differentiate
+from reference.discrete import Discrete
 from reference.distribution import Distribution
 from reference.errors import Divergent, NoRealValue, NotConverged, NumericalError
 from reference.families import ELEG, HLE, OGEGLE, QLG, EGGGc
@@ -22,6 +23,7 @@ __all__ = [
     "HLE",
     "OGEGLE",
     "QLG",
+    "Discrete",
     "Distribution",
     "Divergent",
     "EGGGc",

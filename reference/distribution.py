@@ -1,10 +1,7 @@
 """A base class that derives every quantity of a continuous distribution from its cdf, sf or pdf."""
 
-import inspect
 from collections.abc import Callable
-from contextvars import ContextVar
 from functools import wraps
-from typing import Any
 
 from mpmath import mp
 
@@ -12,40 +9,21 @@ from reference.axis import ends
 from reference.derivatives import differentiate
 from reference.errors import NoRealValue, NotConverged
 from reference.modes import find_mode
-from reference.precision import GUARD_BITS, MOST_EXTRA_BITS, Function, Real, exp, finite, real, settled
+from reference.parametric import Parametric, derived, outermost, with_guard_bits
+from reference.precision import (
+    MOST_EXTRA_BITS,
+    Function,
+    Real,
+    complement,
+    exp,
+    finite,
+    real,
+    settled,
+)
 from reference.quadrature import integrate
 from reference.roots import find_root
 
 _BELOW_AND_ABOVE_SUPPORT = {"cdf": (0, 1), "sf": (1, 0), "pdf": (0, 0)}
-
-_nested: ContextVar[bool] = ContextVar("nested", default=False)
-"""True inside a quantity, whose own method then answers for the accuracy of the formulas that it calls."""
-
-
-def _outermost(compute: Callable[[], Real], safeguard: Callable[[Callable[[], Real]], Real]) -> Real:
-    if _nested.get():
-        return compute()
-    token = _nested.set(True)
-    try:
-        return safeguard(compute)
-    finally:
-        _nested.reset(token)
-
-
-def _with_guard_bits(compute: Callable[[], Real]) -> Real:
-    with mp.extraprec(GUARD_BITS):
-        value = compute()
-    return +value
-
-
-def _derived(method: Callable[..., Real]) -> Callable[..., Real]:
-    """Compute a quantity with guard bits, and round it to the caller's precision."""
-
-    @wraps(method)
-    def guarded(*args: Any, **keywords: Any) -> Real:
-        return _outermost(lambda: method(*args, **keywords), _with_guard_bits)
-
-    return guarded
 
 
 def _on_support(formula: Callable[..., Real], safeguard: Callable[..., Real]) -> Callable[..., Real]:
@@ -63,16 +41,16 @@ def _on_support(formula: Callable[..., Real], safeguard: Callable[..., Real]) ->
 
     @wraps(formula)
     def extended(self: "Distribution", x: Real) -> Real:
-        return _outermost(lambda: at(self, x), safeguard)
+        return outermost(lambda: at(self, x), safeguard)
 
     return extended
 
 
 def _fallback(method: Callable[..., Real]) -> Callable[..., Real]:
-    return _on_support(method, _with_guard_bits)
+    return _on_support(method, with_guard_bits)
 
 
-class Distribution:
+class Distribution(Parametric):
     """A continuous distribution. A family annotates its parameters and defines `cdf`, `sf` or `pdf`.
 
     Parameters are kept exactly as given, and read at the precision in force. The support is (0, inf) unless
@@ -89,45 +67,12 @@ class Distribution:
     1.19269472464638814868215699874
     """
 
-    _names: tuple[str, ...] = ()
-    _given: frozenset[str] = frozenset()
+    _FORMULAS = ("cdf", "sf", "pdf")
 
     def __init_subclass__(cls) -> None:
-        cls._names = tuple(dict.fromkeys((*cls._names, *inspect.get_annotations(cls))))
+        super().__init_subclass__()
         for name in _BELOW_AND_ABOVE_SUPPORT.keys() & vars(cls).keys():
             setattr(cls, name, _on_support(vars(cls)[name], settled))
-            cls._given |= {name}
-
-    def __init__(self, **parameters: Any) -> None:
-        family = type(self).__name__
-        if not self._given:
-            raise TypeError(f"{family} must define one of cdf, sf and pdf")
-        if parameters.keys() != set(self._names):
-            expected, given = ", ".join(self._names) or "none", ", ".join(parameters) or "none"
-            raise TypeError(f"the parameters of {family} are {expected}; given: {given}")
-        self._parameters = parameters
-        self._rounded: dict[tuple[str, int], Real] = {}
-        for name in parameters:
-            if not isinstance(value := getattr(self, name), Distribution) and not mp.isfinite(value):
-                raise ValueError(f"{name} must be finite, not {value}")
-        if not self.is_valid():
-            raise ValueError(f"{self!r} is outside the family's range: {inspect.getdoc(self.is_valid)}")
-
-    def __getattr__(self, name: str) -> Any:
-        if name not in self._names:
-            raise AttributeError(f"{type(self).__name__} has no attribute {name!r}")
-        key = name, mp.prec
-        if key not in self._rounded:
-            value = self._parameters[name]
-            self._rounded[key] = value if isinstance(value, Distribution) else real(value)
-        return self._rounded[key]
-
-    def __repr__(self) -> str:
-        return f"{type(self).__name__}({', '.join(f'{k}={v!r}' for k, v in self._parameters.items())})"
-
-    def is_valid(self) -> bool:
-        """Whether the parameters are in range. An override states the range as its docstring."""
-        return True
 
     def support(self) -> tuple[Real, Real]:
         """The ends of the support."""
@@ -137,14 +82,14 @@ class Distribution:
     def cdf(self, x: Real) -> Real:
         """F(x) = P(X <= x)."""
         if "sf" in self._given:
-            return _complement(self.sf, x)
+            return complement(self.sf, x)
         return integrate(self.pdf, self._ends()[0], x)
 
     @_fallback
     def sf(self, x: Real) -> Real:
         """S(x) = P(X > x), with all its digits however far out x is."""
         if "cdf" in self._given:
-            return _complement(self.cdf, x)
+            return complement(self.cdf, x)
         return integrate(self.pdf, x, self._ends()[1])
 
     @_fallback
@@ -159,9 +104,9 @@ class Distribution:
 
     def hazard(self, x: Real) -> Real:
         """h(x) = f(x)/S(x)."""
-        return _outermost(lambda: self.pdf(x) / self.sf(x), settled)
+        return outermost(lambda: self.pdf(x) / self.sf(x), settled)
 
-    @_derived
+    @derived
     def quantile(self, u: Real) -> Real:
         """The x with F(x) = u, solved in the nearer tail."""
         (u,), (lower, upper) = ends(u), self._ends()
@@ -173,12 +118,12 @@ class Distribution:
             return find_root(lambda x: self.cdf(x) - u, lower, upper, boost=self._has_closed_cdf())
         return find_root(lambda x: (1 - u) - self.sf(x), lower, upper, boost=self._has_closed_cdf())
 
-    @_derived
+    @derived
     def mode(self) -> Real:
         """Where the density is highest; an end of the support if it rises towards that end."""
         return find_mode(self.pdf, *self._ends(), near=self._bulk())
 
-    @_derived
+    @derived
     def expectation(self, g: Function) -> Real:
         """E g(X). Raises Divergent where that does not exist."""
         return integrate(lambda x: g(x) * self.pdf(x), *self._ends(), near=self._bulk())
@@ -187,7 +132,7 @@ class Distribution:
         """E X^r."""
         return self.expectation(lambda x: x ** real(r))
 
-    @_derived
+    @derived
     def central_moment(self, r: Real) -> Real:
         """E (X - EX)^r."""
         if r == 1:
@@ -211,9 +156,9 @@ class Distribution:
             above = self.sf(x) ** (n - i) if i < n else 1
             return i * mp.binomial(n, i) * below * above * self.pdf(x)
 
-        return _outermost(density, settled)
+        return outermost(density, settled)
 
-    @_derived
+    @derived
     def order_moment(self, r: Real, i: int, n: int) -> Real:
         """The r-th moment of the i-th smallest of n."""
         return integrate(
@@ -236,15 +181,3 @@ class Distribution:
             return None
         with mp.workprec(53):
             return self.quantile(0.5)
-
-
-def _complement(probability: Function, x: Real) -> Real:
-    """1 - probability(x), with as many more bits as the subtraction loses."""
-    extra = GUARD_BITS
-    while extra <= MOST_EXTRA_BITS:
-        with mp.extraprec(extra):
-            value = 1 - probability(x)
-        if value and -mp.mag(value) < extra:
-            return value
-        extra *= 2
-    raise NotConverged(f"the tail at {mp.nstr(x, 8)} is lost in rounding; define both cdf and sf")

@@ -100,3 +100,15 @@ def despite_cancellation(compute: Callable[[], tuple[Real, Real]], most_extra_bi
             extra = min(2 * extra + mp.prec, most_extra_bits)
         else:
             return mp.zero
+
+
+def complement(probability: Function, x: Real) -> Real:
+    """1 - probability(x), with as many more bits as the subtraction loses."""
+    extra = GUARD_BITS
+    while extra <= MOST_EXTRA_BITS:
+        with mp.extraprec(extra):
+            value = 1 - probability(x)
+        if value and -mp.mag(value) < extra:
+            return value
+        extra *= 2
+    raise NotConverged(f"the tail at {mp.nstr(x, 8)} is lost in rounding; define both cdf and sf")
