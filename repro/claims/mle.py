@@ -15,8 +15,9 @@ from repro.evaluation.arb.numbers import fraction, size
 from repro.evaluation.outcomes import NoValue
 from repro.evaluation.recent import Recent
 from repro.language.calculus import derivative
+from repro.language.law import Law
 from repro.language.stability import stable
-from repro.language.tree import Node, OverSample, call
+from repro.language.tree import Node
 
 MLE_SAMPLE = 30
 _BUDGET = 6e5
@@ -24,8 +25,8 @@ _FITS: Recent[tuple[Point | None, float]] = Recent(500)
 
 
 @lru_cache(maxsize=64)
-def _likelihood(pdf: Node, names: tuple[str, ...]) -> tuple[Node, list[Node], list[list[Node]]]:
-    loglik = OverSample(call("log", stable(pdf)), "x", "+")
+def _likelihood(law: Law, names: tuple[str, ...]) -> tuple[Node, list[Node], list[list[Node]]]:
+    loglik = stable(law.loglik())
     scores = [derivative(loglik, name) for name in names]
     return (
         loglik,
@@ -69,7 +70,7 @@ def _fitted(point: Point, names: tuple[str, ...]) -> tuple[Point | None, float]:
 def _climb(runner: Machine, point: Point, names: tuple[str, ...], tolerance: int) -> Point:
     """Newton's method, damped as Marquardt does until each step stays in range and goes up."""
     assert point.setting.model
-    loglik, scores, curvature = _likelihood(point.setting.model.law.pdf, names)
+    loglik, scores, curvature = _likelihood(point.setting.model.law, names)
     indices, damping = range(len(names)), 0.0
     for _ in range(30):
         env = point.env()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
@@ -13,13 +14,17 @@ from flint import fmpq
 from repro.evaluation.arb import machine
 from repro.evaluation.arb.numbers import exact_values, fraction, is_infinite, size
 from repro.evaluation.outcomes import NoValue, Undecided
+from repro.language.algebra import add, div, mul, sub
+from repro.language.law import Law, U
 from repro.language.ranges import Range
 from repro.language.stability import stable
-from repro.language.tree import INF, Name, Node, Num, Quantile
+from repro.language.tree import INF, ONE, Name, Node, Num, Quantile, WholeQuantile, substitute
 from repro.paper.models import Model
 
 Bound = Fraction | float  # a float only when infinite
+BLOCK = 12
 _LARGEST_BITS = 3_000
+_LEVEL = Name("#level")
 
 
 @dataclass(frozen=True)
@@ -107,8 +112,10 @@ def _needed(tree: Node, values: Mapping[str, Fraction]) -> tuple[tuple[str, Frac
 
 
 @lru_cache(maxsize=20_000)
-def _value(tree: Node, values: tuple[tuple[str, Fraction], ...], bits: int) -> tuple[Bound, bool]:
-    runner, env = machine(3e5), exact_values(dict(values))
+def _value(
+    tree: Node, values: tuple[tuple[str, Fraction], ...], bits: int, budget: float = 3e5
+) -> tuple[Bound, bool]:
+    runner, env = machine(budget), exact_values(dict(values))
     with runner.precision(bits + 48, bits):
         value = runner.accurately(lambda: runner.value(tree, env), bits - 8, most=256)
     if is_infinite(value):
@@ -123,20 +130,77 @@ def span_ends(span: Range, values: Mapping[str, Fraction]) -> tuple[Bound, Bound
 
 
 @lru_cache(maxsize=256)
-def _quantile(cdf: Node, lo: Node, hi: Node) -> Node:
-    return Quantile(stable(cdf), "x", lo, hi, Name("#level"))
+def _trees(law: Law) -> tuple[Node, Node, Node]:
+    """The quantile and the two tails, without the atoms at the ends of a continuous law."""
+    if law.discrete:
+        level = mul(_LEVEL, sub(ONE, law.mass_beyond(INF)))
+        return WholeQuantile(stable(law.cdf), "x", law.lo, law.hi, level), ONE, ONE
+    if law.inverse:
+        return stable(substitute(law.inverse, {U.id: _LEVEL})), ONE, ONE
+    before, after = law.mass_up_to(law.lo), add(law.mass_beyond(law.hi), law.mass_at(law.hi))
+    spread = sub(sub(ONE, before), after)
+    quantile = Quantile(stable(law.cdf), "x", law.lo, law.hi, add(before, mul(_LEVEL, spread)))
+    return quantile, *(
+        stable(div(sub(tail, end), spread)) for tail, end in ((law.cdf, before), (law.sf, after))
+    )  # type: ignore[return-value]
 
 
 def at_level(model: Model, values: Mapping[str, Fraction], level: float) -> Fraction:
-    """About the model's quantile; just a place in the support, where the model has no quantiles."""
+    """About the model's quantile; just a place in the support, where the model has no quantiles.
+
+    It has three digits, or as many more as keep it near that level: a location may be vast beside the scale.
+    """
     lo, hi = span_ends(model.support, values)
+    if model.law.discrete:
+        return _whole_at_level(model, values, level, lo, hi)
     if not lo < hi:
         raise NoValue
-    tree = _quantile(model.law.cdf, model.law.lo, model.law.hi)
-    try:
-        value, _ = _value(tree, _needed(tree, {**values, "#level": Fraction(level)}), 18)
-        if lo < value < hi:
-            return near_ends(Fraction(value), lo, hi, 3, generic=True)
-    except NoValue:
-        pass
+    quantile, cdf, sf = _trees(model.law)
+    tail, mass = (cdf, level) if level < 0.5 else (sf, 1 - level)
+    with suppress(NoValue):
+        for digits in (3, 4, 5, 7, 10, 16):
+            value, _ = _value(
+                quantile, _needed(quantile, {**values, _LEVEL.id: Fraction(level)}), 18 if digits < 5 else 64
+            )
+            if not lo < value < hi:
+                break
+            x = near_ends(Fraction(value), lo, hi, digits, generic=True)
+            if x not in values.values() and (tail is ONE or _is_near(tail, {**values, "x": x}, mass)):
+                return x
+        else:
+            return x
     return in_interval(lo, hi, level, NORMAL)
+
+
+def _is_near(tail: Node, values: Mapping[str, Fraction], mass: float) -> bool:
+    try:
+        found = _value(tail, _needed(tail, values), 18)[0]
+    except NoValue:
+        return False
+    return mass**1.2 < found < mass**0.8
+
+
+def _whole_at_level(
+    model: Model, values: Mapping[str, Fraction], level: float, lo: Bound, hi: Bound
+) -> Fraction:
+    """A number of ordinary size will do where the quantile is too far out to be found cheaply."""
+    quantile = _trees(model.law)[0]
+    with suppress(NoValue):
+        value, _ = _value(quantile, _needed(quantile, {**values, _LEVEL.id: Fraction(level)}), 64, 1.5e4)
+        if lo <= value <= hi and abs(value) < 10**6:
+            return Fraction(value)
+    return whole_number(lo, hi, level)
+
+
+def whole_number(lo: Bound, hi: Bound, share: float) -> Fraction:
+    """Small ranges are covered whole; of a long one, the first few numbers, some between, and the last."""
+    first = math.ceil(lo) if lo > -math.inf else (math.floor(hi) if hi < math.inf else 4) - 7
+    last = math.floor(hi) if hi < math.inf else first + 7
+    if last < first:
+        raise NoValue
+    if last - first < BLOCK:
+        return Fraction(first + int(share * (last - first + 1)))
+    stratum = int(share * BLOCK)
+    if stratum == BLOCK - 1:
+        return Fraction(last)
+    return Fraction(first + (stratum if stratum < 6 else int(6 * ((last - first) / 6) ** (2 * share - 1))))

@@ -14,16 +14,24 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
-from repro.claims.placing import NORMAL, Spread, at_level, end_value, in_interval, span_ends
+from repro.claims.placing import (
+    BLOCK,
+    NORMAL,
+    Spread,
+    at_level,
+    end_value,
+    in_interval,
+    span_ends,
+    whole_number,
+)
 from repro.evaluation.arb.numbers import decimal, exact, exact_values, widened
 from repro.evaluation.outcomes import NoValue
 from repro.language.functions import WITHIN
 from repro.language.printer import number_text
 from repro.language.ranges import Range
-from repro.language.tree import SAMPLE, Call, Name, Node, Quantile, substitute, walk
+from repro.language.tree import SAMPLE, Call, Name, Node, Quantile, Root, WholeQuantile, substitute, walk
 from repro.paper.claims import Setting
 
-BLOCK = 12
 ESTIMATE_BITS = 300
 
 
@@ -103,6 +111,8 @@ class Point:
                         return False
             if self.sample and self.setting.model:
                 lo, hi = span_ends(self.setting.model.support, self.values)
+                if self.setting.model.law.discrete:
+                    return all(lo <= y <= hi and y.denominator == 1 for y in self.sample)
                 return lo < min(self.sample) and max(self.sample) < hi
         except NoValue:
             return False
@@ -135,9 +145,10 @@ class Sampler:
             name
             for name, span in setting.ranges.items()
             if model and name not in self.parameters and (name == "x" or Name(name) in arguments)
-            if span.kind == "interval" and (span.lo, span.hi) == (model.support.lo, model.support.hi)
+            if (span.kind, span.lo, span.hi) == (model.support.kind, model.support.lo, model.support.hi)
         }
-        self.levels = {name for node in nodes if isinstance(node, Quantile) for name in node.level.free}
+        quantiles = (n for n in nodes if isinstance(n, Quantile | WholeQuantile) and not isinstance(n, Root))
+        self.levels = {name for node in quantiles for name in node.level.free}
         self.levels -= self.parameters
 
     def block(self, number: int, spread: Spread) -> Iterator[Point]:
@@ -171,13 +182,13 @@ class Sampler:
 
     def _value(self, name: str, span: Range, share: float, spread: Spread, point: Point) -> Fraction:
         lo, hi = span_ends(span, point.values)
-        if span.kind == "integers":
-            return _whole_number(lo, hi, share)
-        if not lo < hi:
-            raise NoValue
         model = self.setting.model
         if model and name in self.by_quantile and self.parameters <= point.values.keys():
             return at_level(model, point.values, spread.level(share))
+        if span.kind == "integers":
+            return whole_number(lo, hi, share)
+        if not lo < hi:
+            raise NoValue
         value = in_interval(lo, hi, share, spread, tails=name in self.levels)
         for step in range(1, 40):
             if value not in point.values.values():
@@ -194,17 +205,3 @@ class Sampler:
         generator = random.Random(f"{self.seed}/{SAMPLE}/{block}/{index}")
         levels = [(k + generator.uniform(0.1, 0.9)) / size for k in range(size)]
         return tuple(at_level(self.setting.model, point.values, level) for level in levels)
-
-
-def _whole_number(lo: Fraction | float, hi: Fraction | float, share: float) -> Fraction:
-    """Small ranges are covered whole; of a long one, the first few numbers, some between, and the last."""
-    first = math.ceil(lo) if lo > -math.inf else (math.floor(hi) if hi < math.inf else 4) - 7
-    last = math.floor(hi) if hi < math.inf else first + 7
-    if last < first:
-        raise NoValue
-    if last - first < BLOCK:
-        return Fraction(first + int(share * (last - first + 1)))
-    stratum = int(share * BLOCK)
-    if stratum == BLOCK - 1:
-        return Fraction(last)
-    return Fraction(first + (stratum if stratum < 6 else int(6 * ((last - first) / 6) ** (2 * share - 1))))

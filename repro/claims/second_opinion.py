@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import mpmath
@@ -15,20 +16,31 @@ from repro.evaluation.arb.machine import Machine
 from repro.evaluation.arb.numbers import is_infinite, sign, size
 from repro.evaluation.arb.proof import Prover
 from repro.evaluation.outcomes import NoValue, Undecided
-from repro.language.tree import SAMPLE, Integral, Relation, Sum, has_series, walk
+from repro.language.literal import literal_side
+from repro.language.tree import SAMPLE, Integral, Node, Relation, Sum, has_series, walk
 
 # The digits and the budget of mpmath. The cost of a nested series grows like a power of the digits.
 _SINGLE, _NESTED = (20, 8_000), (12, 3_000)
+Literal = Callable[[Node], Node]  # a side with its derivatives as they are printed
 _PROOF_BUDGET = 2.5e5
 _PROOF_BITS = 5  # beyond those that the two sides share
 
 
 def probe_claim(machine: Machine, point: Point, digits: int) -> Outcome:
-    """Try a claim at a point. When a failure is being confirmed, the other methods have their say."""
-    core = point.setting.core
-    outcome = compare(machine, core, point, digits)
+    """Try a claim at a point."""
+    setting = point.setting
+
+    def literal(side: Node) -> Node:
+        return literal_side(side, setting.formula, setting.scope) if setting.formula else side
+
+    return judged(machine, setting.core, point, digits, literal)
+
+
+def judged(machine: Machine, relation: Relation, point: Point, digits: int, literal: Literal) -> Outcome:
+    """Compare the sides. When a failure is being confirmed, the other methods have their say."""
+    outcome = compare(machine, relation, point, digits)
     if machine.second_method and outcome.kind.failed:
-        return bounded(core, _cross_checked(core, outcome))
+        return bounded(relation, _cross_checked(relation, outcome))
     return outcome
 
 

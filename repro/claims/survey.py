@@ -11,8 +11,8 @@ from itertools import count, cycle, islice
 
 from repro.claims.compare import FULL, SLOW, Kind, Outcome
 from repro.claims.mle import MLE_SAMPLE, at_maximum
-from repro.claims.placing import EXTREME, NORMAL, TAME, WIDE, Spread, rounded
-from repro.claims.points import BLOCK, Point, Sampler
+from repro.claims.placing import BLOCK, EXTREME, NORMAL, TAME, WIDE, Spread, rounded
+from repro.claims.points import Point, Sampler
 from repro.evaluation.arb import machine
 from repro.evaluation.arb.machine import Machine
 from repro.evaluation.outcomes import OverBudget

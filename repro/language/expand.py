@@ -22,7 +22,6 @@ from repro.language.tree import (
     Call,
     Const,
     Diff,
-    Integral,
     Limit,
     Name,
     Neg,
@@ -198,6 +197,11 @@ class Expander:
         at = self.visit(Name(node.var), site)
         var = self.fresh(node.var, site)
         body = self.visit(node.body, self.deeper(node, site.binding(node.var, Name(var))))
+        if self.scope.law and self.scope.law.discrete and call("floor", Name(var)) in walk(body):
+            cause = (
+                f"a discrete model has no derivative by {node.var}: write out the formula to differentiate"
+            )
+            raise site.formula.error(cause, node)
         return substitute(self.derived(body, var), {var: at})
 
     def derived(self, body: Node, var: str) -> Node:
@@ -301,6 +305,9 @@ class Expander:
     def quantity(self, node: Call, name: str, site: _Site) -> Node:
         law, (names, build) = self.law(node, site), QUANTITIES[name]
         self.count(node, names, site)
+        if name == "pmf" and not (law.discrete or law.atoms):
+            cause = "pmf needs a discrete model, whose support reads like 0..inf; this one has a density, pdf"
+            raise site.formula.error(cause, node)
         values = self.keywords(node, law.parameters, site)
         outside = _Site(site.formula, {}, {**site.around, **site.bound}, site.loops)
         for parameter in law.parameters:
@@ -317,5 +324,6 @@ class Expander:
     def expectation(self, node: Call, law: Law, values: dict[str, Node], site: _Site) -> Node:
         var = self.fresh("X", site)
         body = self.visit(node.args[0], self.deeper(node, site.binding("X", Name(var))))
-        lo, hi, density = (substitute(tree, values | {"x": Name(var)}) for tree in (law.lo, law.hi, law.pdf))
-        return Integral(body, var, lo, hi, density)
+        slots = {name: f"#{name}" for name in values}  # so that the body keeps the claim's own parameters
+        mean = law.renamed(slots).mean_of(body, var)
+        return substitute(mean, {slots[name]: value for name, value in values.items()})

@@ -5,6 +5,7 @@ from __future__ import annotations
 from repro.language.algebra import branch, complement, factors, mul, neg, product
 from repro.language.functions import BRANCH, WITHIN
 from repro.language.tree import (
+    INF,
     ONE,
     ZERO,
     Bin,
@@ -14,6 +15,8 @@ from repro.language.tree import (
     Name,
     Neg,
     Node,
+    Num,
+    Sum,
     call,
     rewrite,
     walk,
@@ -55,12 +58,33 @@ def _is_powers_and_logs(node: Node) -> bool:
     return isinstance(node, Name | Neg | Bin) or (isinstance(node, Call) and node.name in ("log", "abs"))
 
 
+def _at_whole(tree: Node, var: str, lo: Num, hi: Node) -> Node:
+    """The tree for whole `var` from `lo` to `hi`, where a discrete model needs no guard."""
+    index = Name(var)
+
+    def rule(node: Node) -> Node:
+        match node:
+            case Call("floor", (z,)) if z is index:
+                return index
+            case Call(name, (x, Num(first), last, _, inside, _)) if name == WITHIN and x is index:
+                return inside if first <= lo.value and last in (hi, INF) else node
+            case Call(name, (x, last, less, _, _)) if name == BRANCH and x is index and last is INF:
+                return less
+        return node
+
+    is_hidden = any(isinstance(part, Binder) and part.var in {var} | hi.free for part in walk(tree))
+    return tree if is_hidden or call("floor", index) not in walk(tree) else rewrite(tree, rule)
+
+
 def _stable(node: Node) -> Node:
     match node:
         case Integral(body, var, lo, hi, density) if var not in lo.free | hi.free:
             parts = [part and inside_support(part, var, lo, hi) for part in (body, density)]
             if parts != [body, density]:
                 return stable(Integral(parts[0] or body, var, lo, hi, parts[1]))
+        case Sum(body, var, Num(first) as lo, hi) if first.denominator == 1 and var not in hi.free:
+            if (plain := _at_whole(body, var, lo, hi)) is not body:
+                return Sum(stable(plain), var, lo, hi)
         case Call(name, args) if name == BRANCH:
             return branch(*args)
         case Call(name, (x, lo, hi, below, inside, above)) if name == WITHIN and x in (lo, hi) and x.free:

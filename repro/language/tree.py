@@ -103,6 +103,10 @@ class Const(Node):
     name: str
 
 
+class Imaginary(Node):
+    """The imaginary unit. Core only; `parts` turns a tree that has it into two real ones."""
+
+
 class Name(Node):
     id: str
 
@@ -195,6 +199,20 @@ class Quantile(Ranged):
     level: Node
 
 
+class Root(Quantile):
+    """Likewise for any increasing `body` and real `level`: a cdf from a quantile function. Core only."""
+
+
+class WholeQuantile(Ranged):
+    """The least whole `var` from `lo` to `hi` at which the cdf `body` reaches `level`. Core only."""
+
+    level: Node
+
+
+class WholeMode(Ranged):
+    """The whole `var` from `lo` to `hi` at which the mass function `body` is highest. Core only."""
+
+
 class Mode(Ranged):
     """The `var` in [lo, hi] at which the density `body` is highest. Core only."""
 
@@ -245,6 +263,7 @@ def call(name: str, *args: Node) -> Call:
 
 ZERO, ONE, TWO = num(0), num(1), num(2)
 INF = Const("inf")
+IMAGINARY = Imaginary()
 X = Name("x")
 
 

@@ -51,6 +51,7 @@ class Setting:
     ranges: Mapping[str, Range]
     bounds: Mapping[str, Range]
     core: Relation
+    formula: Formula | None = None
 
 
 @dataclass(frozen=True)
@@ -163,8 +164,9 @@ def _setting(
             raise formula.error("a sample needs a model to be drawn from")
     assert isinstance(core, Relation)
     if model and "x" not in ranges and "x" in core.free.union(*(span.free for span in ranges.values())):
-        ranges["x"] = replace(model.support, lo_closed=False, hi_closed=False)
+        closed = model.law.discrete
+        ranges["x"] = replace(model.support, lo_closed=closed, hi_closed=closed)
     named = {node.model for tree in trees for node in walk(tree) if isinstance(node, Call) and node.model}
     scope = replace(scope, others={name: laws[name] for name in sorted(named)})
     bounds = {name: span for name, span in parameters.items() if name in texts}
-    return Setting(model, scope, in_order(ranges, place.at("for")), bounds, core)
+    return Setting(model, scope, in_order(ranges, place.at("for")), bounds, core, formula)

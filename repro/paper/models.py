@@ -11,13 +11,13 @@ from typing import Any
 
 from repro.errors import Place, suggestion
 from repro.language.expand import Scope, expand
-from repro.language.law import Law
+from repro.language.law import DEFINITIONS, Atom, Law, U
 from repro.language.lets import Let, read_let, refuse_cycles
 from repro.language.parser import Formula, FormulaError, read
 from repro.language.ranges import Range, read_range
 from repro.language.spelling import find
 from repro.language.stability import inside_support
-from repro.language.tree import SAMPLE, Name, Node, Relation, substitute
+from repro.language.tree import SAMPLE, Imaginary, Name, Node, Relation, substitute
 from repro.paper.schema import Section, Text, Texts, read_toml, reading, validate
 
 BASELINE = "G"
@@ -34,6 +34,9 @@ class ModelSection(Section):
     cdf: Text | None = None
     sf: Text | None = None
     pdf: Text | None = None
+    pmf: Text | None = None
+    quantile: Text | None = None
+    atoms: dict[str, Text] = {}
     extends: str | None = None
     fix: dict[str, Text] = {}
     baselines: Texts = []
@@ -158,10 +161,12 @@ class Library:
                 raise place.error(f"unknown model '{name}'{suggestion(name, self.names())}")
             return catalogue()._flattened(name, place)
         section, here = self._sections[name], self._at(name)
-        given = [key for key in ("cdf", "sf", "pdf") if getattr(section, key) is not None]
+        given = [key for key in DEFINITIONS if getattr(section, key) is not None]
         if section.extends is None:
             if len(given) != 1:
-                raise here.error(f"give exactly one of cdf, sf and pdf, not {' and '.join(given) or 'none'}")
+                raise here.error(
+                    f"give exactly one of cdf, sf and pdf (or pmf, or quantile), not {' and '.join(given) or 'none'}"
+                )
             return section
         if given:
             raise here.error(f"a model that extends another has no {given[0]} of its own")
@@ -176,6 +181,7 @@ class Library:
             "support": section.support or parent.support,
             "parameters": parent.parameters | section.parameters,
             "let": [text for text in parent.let if read_let(text).name not in redefined] + section.let,
+            "atoms": parent.atoms | section.atoms,
             "fix": parent.fix | section.fix,
             "baselines": section.baselines or parent.baselines,
         }
@@ -206,14 +212,7 @@ class Library:
                         section.parameters[parameter], partial(expand, scope=scope)
                     )
         support = _support(section.support, base.support.mapped(pin) if base else None, scope, place)
-        given = next(key for key in ("cdf", "sf", "pdf") if getattr(section, key) is not None)
-        with reading(place.at(given)):
-            definition = expression(getattr(section, given))
-            formula = expand(definition, replace(scope, variables=("x",)))
-            if SAMPLE in formula.free:
-                raise definition.error("a model cannot depend on the sample")
-            formula = inside_support(formula, "x", support.lo, support.hi)
-            law = Law.defined_by(given, formula, free, support.lo, support.hi)
+        definition, law = _law(section, support, scope, place)
         ranges = in_order(ranges, place.at("parameters"))
         model = Model(name, section.title, ranges, support, law, definition, lets, section.extends, fixed)
         return replace(model, baseline=baseline, baseline_law=base.law if base else None, note=section.note)
@@ -238,9 +237,45 @@ def _support(text: str | None, inherited: Range | None, scope: Scope, place: Pla
         return inherited
     with reading(place.at("support")):
         support = read_range(text, partial(expand, scope=scope))
-    if support.kind != "interval":
-        raise place.at("support").error(f"expected an interval such as (0, inf), not '{text}'")
+    if support.kind == "value":
+        cause = f"expected an interval such as (0, inf), or whole numbers such as 0..inf, not '{text}'"
+        raise place.at("support").error(cause)
     return support
+
+
+def _law(section: ModelSection, support: Range, scope: Scope, place: Place) -> tuple[Formula, Law]:
+    """The formula that defines the model, and all that follows from it."""
+    given = next(key for key in DEFINITIONS if getattr(section, key) is not None)
+    discrete = support.kind == "integers"
+    if discrete and given in ("pdf", "quantile"):
+        raise place.error(f"a model on whole numbers is defined by pmf, cdf or sf, not by {given}")
+    if given == "pmf" and not discrete:
+        raise place.at("support").error(f"a pmf needs whole numbers such as 0..inf, not '{support.text}'")
+    if given == "quantile" and (section.atoms or find(U.id, [*scope.parameters, *scope.lets])):
+        raise place.error(
+            "a model that is defined by its quantile has no atoms, and no parameter or let named u"
+        )
+    atoms = []
+    for at, mass in section.atoms.items():
+        with reading(place.at("atoms", at)):
+            atoms.append(Atom(*(_real(expression(text), scope) for text in (at, mass))))
+    if len({atom.place for atom in atoms}) < len(atoms):
+        raise place.at("atoms").error("two atoms stand at the same place")
+    with reading(place.at(given)):
+        definition = expression(getattr(section, given))
+        formula = _real(definition, replace(scope, variables=(U.id if given == "quantile" else "x",)))
+    formula = inside_support(formula, "x", support.lo, support.hi)
+    ends = support.lo, support.hi
+    return definition, Law.defined_by(given, formula, scope.parameters, *ends, discrete, tuple(atoms))
+
+
+def _real(formula: Formula, scope: Scope) -> Node:
+    tree = expand(formula, scope)
+    if SAMPLE in tree.free:
+        raise formula.error("a model cannot depend on the sample")
+    if Imaginary in tree.kinds:
+        raise formula.error("a model cannot have the imaginary unit I in it")
+    return tree
 
 
 def _apart(base: Model, taken: Iterable[str]) -> Model:

@@ -53,7 +53,7 @@ def fraction(value: Value) -> Fraction:
 
 def is_infinite(value: Value) -> bool:
     """Exactly plus or minus infinity, as opposed to a ball that is merely unbounded."""
-    return type(value) is arb and not value.is_finite() and not value.is_nan() and value.is_exact()
+    return type(value) is arb and not value.is_finite() and value.rad().is_finite() and not value.is_nan()
 
 
 def all_finite(values: list[Value]) -> bool:

@@ -16,6 +16,7 @@ from repro.evaluation.arb.integrals import integral
 from repro.evaluation.arb.machine import Function, Machine, Operation
 from repro.evaluation.arb.numbers import NAN, Env, Value, decimal, fraction, is_infinite, size, whole
 from repro.evaluation.arb.roots import mode, quantile
+from repro.evaluation.arb.searches import root, whole_mode, whole_quantile
 from repro.evaluation.arb.selection import choices, union
 from repro.evaluation.arb.separation import exchanged, separated
 from repro.evaluation.arb.series import Series
@@ -37,7 +38,10 @@ from repro.language.tree import (
     Product,
     Quantile,
     Ranged,
+    Root,
     Sum,
+    WholeMode,
+    WholeQuantile,
     call,
     num,
     substitute,
@@ -164,6 +168,9 @@ OPERATIONS: dict[type, Operation] = {
     Integral: integral,
     Quantile: quantile,
     Mode: mode,
+    Root: root,
+    WholeQuantile: whole_quantile,
+    WholeMode: whole_mode,
     Limit: limit,
     Derivative: slope,
     Call: selected,

@@ -10,8 +10,9 @@ from flint import arb
 
 from repro.evaluation.arb.axis import OFFSET, Axis, End, axes
 from repro.evaluation.arb.machine import Function, Machine
-from repro.evaluation.arb.numbers import Env, Value, accuracy, blur, decimal, sign, size, two_to, widened
+from repro.evaluation.arb.numbers import Env, Value, accuracy, blur, sign, size, two_to, widened
 from repro.evaluation.arb.program import is_plain
+from repro.evaluation.arb.searches import checked_level
 from repro.evaluation.outcomes import Imprecise, Undecided, Undefined
 from repro.language.algebra import complement
 from repro.language.calculus import derivative
@@ -38,13 +39,9 @@ def _inverse(tail: Node, var: str) -> Node | None:
 
 def quantile(machine: Machine, node: Quantile, env: Env) -> Value:
     """The nearer tail's inverse where it has one; else Newton's method on its log, kept inside a bracket."""
-    level = machine.value(node.level, env)
-    if level < 0 or level > 1:
-        raise Undefined(f"quantile({decimal(level, 6)}) has no value")
-    if level == 0 or level == 1:
+    level = checked_level(machine.value(node.level, env))
+    if level in (0, 1):
         return machine.value(node.lo if level == 0 else node.hi, env)
-    if not 0 < level < 1:
-        raise Imprecise("a quantile's level is too close to 0 or 1")
     sf, pdf = _companions(node.body, node.var, node.hi)
     side = 1 if 2 * level < 1 else -1
     tail = Function(machine, node.body if side > 0 else sf, node.var, env, ball=True)

@@ -20,12 +20,10 @@ from repro.language.tree import (
     Bin,
     Binder,
     Call,
-    Derivative,
     Integral,
-    Limit,
-    Mode,
     Node,
-    Quantile,
+    OverSample,
+    Product,
     Sum,
     has_series,
     substitute,
@@ -53,7 +51,9 @@ def _by_weight(body: Node, var: str | None) -> tuple[Node, Node, bool]:
 @lru_cache(maxsize=4096)
 def _plan(body: Node, var: str | None) -> tuple[Node, Node, bool, bool, bool, tuple[Node, Node, Node] | None]:
     light, heavy, may_end = _by_weight(body, var)
-    reaches_far = not body.kinds & {Integral, Quantile, Mode, Limit, Derivative}
+    reaches_far = not any(
+        isinstance(n, Binder) and not isinstance(n, Sum | Product | OverSample) for n in walk(body)
+    )
     return light, heavy, may_end, has_series(heavy), reaches_far, stepping(light, var) if var else None
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import reduce
-from itertools import pairwise
+from itertools import count, pairwise, takewhile
 from typing import TYPE_CHECKING, Any
 
 from mpmath import mp
@@ -34,7 +34,10 @@ from repro.language.tree import (
     Product,
     Quantile,
     Ranged,
+    Root,
     Sum,
+    WholeMode,
+    WholeQuantile,
     call,
     walk,
 )
@@ -196,6 +199,39 @@ def _quantile(node: Quantile, frame: Frame) -> Number:
     return reference.find_root(excess, *_support(node, frame), boost=False)
 
 
+def _root(node: Root, frame: Frame) -> Number:
+    f, level = as_function(node.body, node.var, frame), rounded(frame.value(node.level))
+    return reference.find_root(lambda u: f(u) - level, *_support(node, frame), boost=False)
+
+
+def _in_turn(node: Ranged, frame: Frame) -> Iterator[tuple[Number, Frame]]:
+    """Each whole number of the range, and the frame that binds it. The budget ends a long search."""
+    lo, hi = _index(node.lo, frame), _index(node.hi, frame)
+    if not isinstance(lo, int):
+        raise NotConverged("a search in it has no first number")
+    for k in takewhile(lambda k: k <= hi, count(lo)):
+        frame.work.charge(1)
+        yield mpq(k), frame.bind(node.var, mpq(k))
+
+
+def _whole_quantile(node: WholeQuantile, frame: Frame) -> Number:
+    level = frame.value(node.level)
+    if level < 0 or level > 1:
+        raise NoRealValue("it takes a quantile outside [0, 1]")
+    reached = (k for k, at in _in_turn(node, frame) if not less(at.value(node.body), level))
+    return frame.value(node.hi) if level == 1 else next(reached, frame.value(node.hi))
+
+
+def _whole_mode(node: WholeMode, frame: Frame) -> Number:
+    rest, best = mp.one, (mp.zero, ZERO)
+    for k, at in _in_turn(node, frame):
+        mass = rounded(at.value(node.body))
+        rest, best = rest - mass, max(best, (mass, k))
+        if rest < best[0]:
+            break
+    return best[1]
+
+
 def _mode(node: Mode, frame: Frame) -> Number:
     try:
         return reference.find_mode(as_function(node.body, node.var, frame), *_support(node, frame))
@@ -238,6 +274,9 @@ _METHODS: dict[type, Callable[[Any, Frame], Number]] = {
     Integral: _integral,
     Quantile: _quantile,
     Mode: _mode,
+    Root: _root,
+    WholeQuantile: _whole_quantile,
+    WholeMode: _whole_mode,
     Derivative: _derivative,
     Limit: _limit,
 }

@@ -11,7 +11,20 @@ from repro.evaluation.numpy.budget import spend
 from repro.evaluation.numpy.functions import Array
 from repro.evaluation.outcomes import Undecided
 from repro.language.algebra import mul
-from repro.language.tree import ONE, SAMPLE, Binder, Derivative, Integral, Node, Product, Quantile, Sum, walk
+from repro.language.tree import (
+    ONE,
+    SAMPLE,
+    Binder,
+    Derivative,
+    Integral,
+    Node,
+    Product,
+    Quantile,
+    Root,
+    Sum,
+    WholeQuantile,
+    walk,
+)
 
 Evaluate = Callable[[Node], Callable[[Mapping[str, Array]], Array]]
 Body = Callable[[Array], Array]
@@ -47,6 +60,9 @@ def function(node: Binder, compiled: Evaluate) -> Callable[..., Array]:
 
 
 def _sum(body: Body, lo: Array, hi: Array) -> Array:
+    if np.isinf(lo).all():
+        middle = np.minimum(hi, 0.0)
+        return _sum(lambda k: body(-k), -np.floor(middle), -lo) + _sum(body, np.ones_like(middle), hi)
     total = size = 0.0
     settled: Array = np.False_
     for first in range(0, _MOST_TERMS, _BLOCK):
@@ -54,7 +70,7 @@ def _sum(body: Body, lo: Array, hi: Array) -> Array:
         terms = np.where((index <= hi) & ~settled[..., None], body(index), 0.0)
         total, last = total + terms.sum(axis=-1), np.abs(terms[..., _BLOCK // 2 :]).sum(axis=-1)
         size = size + np.abs(terms).sum(axis=-1)
-        faded = np.isinf(hi[..., 0]) & (last <= 1e-17 * size)
+        faded = np.isinf(hi[..., 0]) & (last <= 1e-17 * size) & ((size > 0) | (first >= _MOST_TERMS // 4))
         settled = np.asarray(settled | (index[..., -1] >= hi[..., 0]) | faded | ~np.isfinite(total))
         if settled.all():
             break
@@ -131,6 +147,26 @@ def invert(increasing: Body, lo: Array, hi: Array, level: Array) -> Array:
     return np.where(bracketed, spread(s, lo, hi)[0], np.nan)
 
 
+def invert_whole(increasing: Body, lo: Array, hi: Array, level: Array) -> Array:
+    """The least whole number from lo to hi at which an increasing function reaches `level`."""
+
+    def reaches(k: Array) -> Array:
+        return (k >= hi) | ((k >= lo) & (increasing(np.clip(k, lo, hi)) >= level))
+
+    start = np.where(np.isfinite(lo), lo, np.minimum(hi, 0.0))
+    low, high = start - 1, start
+    for doubling in range(53):
+        early, late = reaches(low), ~reaches(high)
+        if not (early | late).any():
+            break
+        low, high = np.where(early, low - 2.0**doubling, low), np.where(late, high + 2.0**doubling, high)
+    while np.any(high - low > 1 + 4e-16 * np.abs(high)):
+        middle = np.ceil((low + high) / 2)
+        reached = reaches(middle)
+        low, high = np.where(reached, low, middle), np.where(reached, middle, high)
+    return np.where(early | late, np.nan, high)
+
+
 def _derivative(body: Body, at: Array) -> Array:
     step = 1e-3 * np.where(at == 0, 1.0, np.abs(at))
     values = body(at + step * np.array([-2.0, -1.0, 1.0, 2.0]))
@@ -142,5 +178,7 @@ _RULES: dict[type, Callable[..., Array]] = {
     Product: _product,
     Integral: _integral,
     Quantile: lambda body, lo, hi, level: invert(body, lo, hi, level)[..., 0],
+    Root: lambda body, lo, hi, level: invert(body, lo, hi, level)[..., 0],
+    WholeQuantile: lambda body, lo, hi, level: invert_whole(body, lo, hi, level)[..., 0],
     Derivative: _derivative,
 }

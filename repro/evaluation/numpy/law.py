@@ -11,25 +11,30 @@ from functools import cache
 
 import numpy as np
 
-from repro.evaluation.numpy.binders import double_exponential, invert
+from repro.evaluation.numpy.binders import double_exponential, invert, invert_whole
+from repro.evaluation.numpy.budget import spend
 from repro.evaluation.numpy.functions import Array
 from repro.evaluation.numpy.logs import Logs
 from repro.evaluation.numpy.program import Program, compiled
 from repro.evaluation.numpy.signs import Signs
+from repro.evaluation.outcomes import Undecided
 from repro.language.functions import ROUGH, WITHIN
-from repro.language.law import Law
-from repro.language.tree import Call, Node, X, rewrite, walk
+from repro.language.law import Law, U
+from repro.language.tree import INF, Call, Neg, Node, X, rewrite, walk
 
 #: The value below and above the support.
 _BEYOND = {"pdf": (-np.inf, -np.inf), "cdf": (-np.inf, 0.0), "sf": (0.0, -np.inf)}
 _GAUSS = np.polynomial.legendre.leggauss(8)
 _LEAST_KNOTS, _DENSE_KNOTS = 24, 400
+_FURTHER_TERMS, _MOST_TERMS = 256, 200_000
+_NEGLIGIBLE = -30.0  # the log of what rounding leaves of 1 - cdf
 _KINKS = ROUGH - {WITHIN}
 
 
 class LogLaw:
     """`positive` and `unit` name the parameters that are never negative, and those within [0, 1].
 
+    The "pdf" of a discrete law is its mass function, atoms included; that of any other leaves the atoms out.
     `moving` says that the support depends on the parameters, and `has_kinks` that a corner of the pdf may.
     """
 
@@ -52,7 +57,12 @@ class LogLaw:
             return node.children()[4] if same else node
 
         law = self.law
-        return Program(self._logs.of(rewrite(getattr(law, which), on_support)))
+        tree = law.at(which, X) if self._is_guarded(which) else rewrite(getattr(law, which), on_support)
+        return Program(self._logs.of(tree))
+
+    def _is_guarded(self, which: str) -> bool:
+        """Whether the tree itself gives the values beyond the support."""
+        return bool(self.law.discrete or (self.law.atoms and which != "pdf"))
 
     def _env(self, theta: Array, x: Array = None) -> dict[str, Array]:
         return {name: theta[:, at, None] for at, name in enumerate(self.names)} | {"x": x}
@@ -61,25 +71,28 @@ class LogLaw:
         return self._fixed_ends or tuple(end(self._env(theta)) for end in self._ends)
 
     def _is_integral(self, which: str) -> bool:
-        return self.law.given == "pdf" and which != "pdf"
+        return self.law.given in ("pdf", "pmf") and which != "pdf"
 
     def _confined(self, which: str, theta: Array, x: Array, values: Array) -> Array:
         lo, hi = self.ends(theta)
         below, above = (x < lo, x > hi) if which == "pdf" else (x <= lo, x >= hi)
-        if below.any() or above.any():
+        if (below.any() or above.any()) and (self._is_integral(which) or not self._is_guarded(which)):
             values = np.where(below, _BEYOND[which][0], np.where(above, _BEYOND[which][1], values))
         shape = (len(theta), x.shape[-1])
         return values if np.shape(values) == shape else np.broadcast_to(values, shape)
 
     def log(self, which: str, theta: Array, x: Array) -> Array:
         """The log of the "pdf", "cdf" or "sf", with a row for each row of `theta`."""
+        if self._is_integral(which) and self.law.discrete:
+            return self._summed(which, theta, x)
         if self._is_integral(which):
-            return self._confined(which, theta, x, self._tail(which, theta, x, False)[0])
+            values = self._confined(which, theta, x, self._tail(which, theta, x, False)[0])
+            return self._with_atoms(which, theta, x, values) if self.law.atoms else values
         return self._confined(which, theta, x, self._program(which)(self._env(theta, x)))
 
     def slopes(self, which: str, theta: Array, x: Array) -> tuple[Array, Array]:
         """`log`, and its derivatives by the parameters along a last axis."""
-        if self._is_integral(which) and self.moving:
+        if self._is_integral(which) and (self.moving or self.law.discrete or self.law.atoms):
             return self.log(which, theta, x), differences(lambda at: self.log(which, at, x), theta)
         if self._is_integral(which):
             values, slopes = self._tail(which, theta, x, True)
@@ -105,7 +118,56 @@ class LogLaw:
     def quantiles(self, theta: Array, levels: Array) -> Array:
         """Quantiles at one point of parameter space."""
         lo, hi = (np.ravel(end) for end in self.ends(theta[None]))
-        return invert(lambda x: self.log("cdf", theta[None], x[None])[0], lo, hi, np.log(levels))
+        env = {name: value[0] for name, value in self._env(theta[None]).items() if name != "x"}
+        if self.law.inverse:
+            return compiled(self.law.inverse)({**env, U.id: levels}) + 0 * levels
+        search = invert_whole if self.law.discrete else invert
+        is_cured = levels > 1 - compiled(self.law.mass_beyond(INF))(env)
+        levels_left = np.where(is_cured, 1e-9, levels)
+        found = search(lambda x: self.log("cdf", theta[None], x[None])[0], lo, hi, np.log(levels_left))
+        for atom in self.law.atoms:
+            place, mass = (compiled(tree)(env) for tree in atom)
+            top = (
+                1.0
+                if atom.place is INF
+                else np.exp(self.log("cdf", theta[None], np.reshape(place, (1, 1)))[0])
+            )
+            found = np.where((top - mass < levels) & (levels <= top), place, found)
+        return found
+
+    def _with_atoms(self, which: str, theta: Array, x: Array, values: Array) -> Array:
+        """A tail of the density, which was taken as 1 past the support, with the atoms in that tail."""
+        law, env = self.law, self._env(theta, x)
+        spread = np.log1p(-compiled(law.mass_beyond(Neg(INF)))(env))
+        atoms = compiled(law.mass_up_to(X) if which == "cdf" else law.mass_beyond(X))(env)
+        return np.logaddexp(np.minimum(values, spread), np.log(atoms))
+
+    def _summed(self, which: str, theta: Array, x: Array) -> Array:
+        """The cdf or sf from one table of masses. A far tail is summed, where 1 - cdf would cancel."""
+        x = np.broadcast_to(np.floor(x), (len(theta), x.shape[-1]))
+        known, (lo, hi) = x[np.isfinite(x)], self.ends(theta)
+        least, most = (known.min(), known.max()) if known.size else (0.0, 0.0)
+        places = [compiled(at)(self._env(theta)) for at, _ in self.law.atoms if at is not INF]
+        first = min(map(np.min, [lo, *places]))
+        first = first if np.isfinite(first) else least - _FURTHER_TERMS
+        last = max(
+            first, min(most + (_FURTHER_TERMS if which == "sf" else 0), max(map(np.max, [hi, *places])))
+        )
+        if not last - first < _MOST_TERMS:
+            raise Undecided("the mass function has too many terms to be added up")
+        spend(20 * len(theta) * (last - first))
+        masses = self.log("pdf", theta, np.arange(np.floor(first), last + 1)[None])
+        nothing = np.full((len(theta), 1), -np.inf)
+        table = np.hstack([nothing, np.minimum(np.logaddexp.accumulate(masses, axis=1), 0.0)])
+        if which == "sf":
+            tail = np.hstack([np.logaddexp.accumulate(masses[:, ::-1], axis=1)[:, ::-1], nothing])
+            rest = np.log(-np.expm1(table))
+            is_complete = rest[:, -1:] < _NEGLIGIBLE
+            table = np.where(is_complete & (rest < _NEGLIGIBLE / 4), tail, rest)
+        index = np.clip(np.nan_to_num(x - np.floor(first) + 1), 0, table.shape[1] - 1).astype(int)
+        values = np.take_along_axis(table, index, axis=1)
+        cured = compiled(self.law.mass_beyond(INF))(self._env(theta))
+        return np.where(x == np.inf, np.log(cured if which == "sf" else 1 - cured), values)
 
     def _tail(self, which: str, theta: Array, x: Array, with_slopes: bool) -> tuple[Array, Array]:
         """The integral of the density up to or beyond each x, piece by piece between the values of x.

@@ -89,8 +89,7 @@ def witness_script(
     for side in sides:
         if side.fault:
             lines += ["", *_faulty(side, Writer(names, trace, [side.tree], {**values, **side.at}, roles))]
-    helpers = [f"\n{text}\n" for name, text in HELPERS.items() if any(f"{name}(" in line for line in lines)]
-    return _with_imports([lines[0], *helpers, *lines[1:]])
+    return _with_imports(lines)
 
 
 def _tidy(tree: Node) -> Node:
@@ -133,7 +132,7 @@ def _printing(side: Side) -> str:
 
 def _faulty(side: Side, writer: Writer) -> list[str]:
     names = writer.names
-    text = _no_quantile(side.tree, writer) if isinstance(side.tree, Quantile) else writer.text(side.tree)
+    text = _no_quantile(side.tree, writer) if type(side.tree) is Quantile else writer.text(side.tree)
     lines = [f"# The {side.label} side {side.fault}{', for instance at:' if side.at else '.'}"]
     lines += _assignments(side.at, frozenset(side.at), names)
     if side.stops:
@@ -175,8 +174,9 @@ def _assignments(values: Mapping[str, Any], used: frozenset[str], names: Identif
 
 
 def _with_imports(lines: list[str]) -> str:
-    """Put before the script the imports of the names that it uses and does not define."""
-    body = "\n".join(lines)
+    """Put before the script the imports of the names that it uses and does not define, and the helpers."""
+    helpers = [f"\n{text}\n" for name, text in HELPERS.items() if any(f"{name}(" in line for line in lines)]
+    body = "\n".join([lines[0], *helpers, *lines[1:]])
     used, defined = set(), set()
     for node in ast.walk(ast.parse(body)):
         match node:

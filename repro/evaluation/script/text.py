@@ -32,6 +32,8 @@ from repro.language.tree import (
     Product,
     Quantile,
     Sum,
+    WholeMode,
+    WholeQuantile,
     unused,
     walk,
 )
@@ -50,7 +52,7 @@ TEMPLATES = {
 
 _MACHINERY = (
     "mp mpf nstr inf pi euler quad nsum nprod fsum fprod arange findroot diff limit exp sqrt extradps "
-    "cache sample left right error stretched_quad slow_sum invert binomial"
+    "cache sample left right error stretched_quad slow_sum invert binomial first_whole likeliest"
 )
 _GREEK = re.compile(r"GREEK (SMALL|CAPITAL) LETTER (?:FINAL )?(\w+)")
 
@@ -176,6 +178,10 @@ class Translator:
                 return f"{method}({self.function(var, body)}, [{self.text(lo)}, {self.text(hi)}])"
             case Integral(_, var, lo, hi):
                 return f"quad({self.function(var, integrand(node))}, [{self.text(lo)}, {self.text(hi)}])"
+            case WholeQuantile(body, var, lo, _, level):
+                return f"first_whole({self.function(var, body)}, {self.text(level)}, {self.text(lo)})"
+            case WholeMode(body, var, lo, hi):
+                return f"likeliest({self.function(var, body)}, {self.text(lo)}, {self.text(hi)})"
             case Quantile() | Mode():
                 return f"findroot({self.equation(node)}, {self.guess(node)})"
             case Derivative(body, var, at):

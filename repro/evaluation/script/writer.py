@@ -29,6 +29,7 @@ from repro.language.tree import (
     Num,
     Quantile,
     Sum,
+    WholeQuantile,
     substitute,
     walk,
 )
@@ -64,6 +65,18 @@ def invert(cdf, u, lo, hi):
         x = sqrt(lo*hi) if lo > 0 else mpf(lo + hi)/2
         lo, hi = (x, hi) if cdf(x) < u else (lo, x)
     return x''',
+    "first_whole": '''\
+def first_whole(cdf, u, lo):
+    """The least whole number at which the cdf reaches u."""
+    k = mpf(lo if lo > -inf else -1000)
+    while cdf(k) < u:
+        k += 1
+    return k''',
+    "likeliest": '''\
+def likeliest(pmf, lo, hi):
+    """The whole number with the most mass, among a few thousand."""
+    start = lo if lo > -inf else min(hi, 1000) - 2000
+    return max(arange(start, min(hi, start + 2000) + 1), key=pmf)''',
 }
 
 
@@ -107,7 +120,7 @@ class Writer(Translator):
         self._bound |= {"x"} if Derivative in map(type, parts) else set()  # so that one H(x) serves all
         self._roles = dict(roles)
         self._roles |= {part.density: "pdf" for part in parts if isinstance(part, Integral) and part.density}
-        self._roles |= {part.body: "cdf" for part in parts if isinstance(part, Quantile)}
+        self._roles |= {part.body: "cdf" for part in parts if type(part) in (Quantile, WholeQuantile)}
         self._roles |= {part.body: "pdf" for part in parts if isinstance(part, Mode)}
         self._roots = {tree for tree in trees if not self._uses[tree]}
 
