@@ -1,0 +1,115 @@
+"""The tests of whether one failing claim follows from an earlier one. Each is true if the link is shown."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import islice
+
+from repro.causes.carrying import carried, is_findable
+from repro.causes.failure import Failure
+from repro.causes.patterns import match, replaced
+from repro.checks import Verdict
+from repro.claims.compare import SLOW
+from repro.claims.placing import EXTREME, NORMAL
+from repro.claims.points import Sampler
+from repro.claims.second_opinion import probe_claim
+from repro.claims.survey import Trial
+from repro.language.expand import expand
+from repro.language.law import Law
+from repro.language.parser import Formula
+from repro.language.tree import Call, Node, Relation, Sum, X
+
+_MOST_CANDIDATES = 8
+_MOST_POINTS, _POINT_BUDGET = 40, 5e4
+
+
+@dataclass(frozen=True)
+class Link:
+    """`is_derived` says that the paper file has the later claim follow the earlier, in one step or more."""
+
+    earlier: Failure
+    later: Failure
+    is_derived: bool
+
+    def mended(self, correction: Node | None) -> Node | None:
+        """The later formula with this correction of the earlier one, if that makes it hold."""
+        later = self.later
+        candidates = islice(carried(later.tree, later, self.earlier, correction, self.is_derived), _MOST_CANDIDATES)
+        return next((tree for tree in candidates if later.holds_as(tree)), None)
+
+    def is_repeated(self) -> bool:
+        """The two are one formula, or the later is the earlier at some values of its variables."""
+        earlier, later = self.earlier, self.later
+        first, second = earlier.written_out(earlier.tree), later.written_out(later.tree)
+        is_alike = earlier.check.verdict is later.check.verdict and earlier.setting.model == later.setting.model
+        return is_alike and match(first, second, earlier.fixed) is not None
+
+    def is_same_range(self) -> bool:
+        """The later formula holds on the range to which the earlier one is corrected."""
+        own, theirs, narrowed = self.later.setting.ranges, self.earlier.setting.ranges, self.earlier.narrowed
+        shared = {name: span for name, span in narrowed.items() if span.free | {name} <= own.keys()}
+        if not shared or not (self.is_derived or all(own[name] == theirs[name] for name in shared)):
+            return False
+        return self.later.holds_as(self.later.tree, ranges=shared)
+
+    def is_deduced(self) -> bool:
+        """The later formula would be true if the earlier were: it repeats it, uses it, or solves it."""
+        earlier, later = self.earlier, self.later
+        if earlier.check.verdict is not Verdict.WRONG or later.check.verdict is not Verdict.WRONG:
+            return False
+        first, second = earlier.written_out(earlier.tree), later.written_out(later.tree)
+        assert isinstance(first, Relation) and isinstance(second, Relation)
+        for given, target, fixed in ((first, second, earlier.fixed), (second, first, later.fixed)):
+            if given.op == "=" and is_findable(given.left, fixed) and (self.is_derived or given is first):
+                tree = target.with_children(
+                    *(replaced(side, [(given.left, given.right)], fixed) for side in target.children())
+                )
+                if tree is not target and later.holds_as(tree):
+                    return True
+        law = self._printed_law(first) if second.op == "=" and second.right.free else None
+        return law is not None and later.holds_as(later.tree, law=law)
+
+    def _printed_law(self, tree: Relation) -> Law | None:
+        """The law that the earlier formula would define, if it is a closed density, cdf or survival function."""
+        setting, law = self.earlier.setting, self.later.setting.scope.law
+        match tree:
+            case Relation("=", Call("pdf" | "cdf" | "sf" as given, args, (), None), right) if args == (X,):
+                is_closed = Sum not in right.kinds and right.free <= {"x", *self.earlier.fixed}
+                if law and law == setting.scope.law and is_closed and not self.later.statement.settings[1:]:
+                    formula = expand(Formula("", right), setting.scope)
+                    return Law.defined_by(given, formula, law.parameters, law.lo, law.hi)
+        return None
+
+    def is_same_region(self) -> bool:
+        """Both hold in part, and wherever the later was seen to fail, the earlier fails too."""
+        checks = self.earlier.check, self.later.check
+        if not self.is_derived or any(check.verdict is not Verdict.PARTIAL for check in checks):
+            return False
+        samples = self.later.check.evidence.get("region", {}).get("samples", ())
+        points = [self.later.check.point, *(sample["point"] for sample in samples if not sample["holds"])]
+        return all(map(self._earlier_fails_at, points[:_MOST_POINTS]))
+
+    def _earlier_fails_at(self, point: Mapping[str, str]) -> bool:
+        """At these parameters, and for some value of the earlier formula's own variables."""
+        setting = self.earlier.setting
+        shared = {name: Fraction(point[name]) for name in setting.scope.parameters if name in point}
+        shared = {name: value for name, value in shared.items() if name in setting.core.free}
+        trial, sampler = Trial(probe_claim, [setting], self.later.seed), Sampler(setting, self.later.seed)
+        drawn = (*sampler.block(0, NORMAL), *sampler.block(1, EXTREME), *sampler.closed_ends())
+        moved = filter(None, (replace(at, end=None).moved(shared, inside=False) for at in drawn))
+        return bool(shared) and any(trial.once(at, SLOW, _POINT_BUDGET).kind.failed for at in moved)
+
+    def is_same_part(self) -> bool:
+        """Both lack a value for one reason: the same series or integral diverges, or the same base is negative."""
+        verdict = self.earlier.check.verdict
+        if verdict not in (Verdict.DIVERGES, Verdict.UNDEFINED) or verdict is not self.later.check.verdict:
+            return False
+        fixed = self.earlier.setting.scope.parameters
+        return any(
+            match(theirs, own, fixed) is not None
+            for theirs in self.earlier.parts
+            if theirs.count > (1 if self.is_derived else 8)
+            for own in self.later.parts
+        )
