@@ -8,13 +8,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from repro.auditing.cache import Cache
+from repro.auditing.causes import cause_units, with_causes
 from repro.auditing.opening import PaperName, prepare
 from repro.auditing.options import Options
 from repro.auditing.queries import doubted_models, marked
 from repro.auditing.result import Audit
 from repro.auditing.units import Unit, matches, units
 from repro.auditing.workers import results
-from repro.checks import Check, Diagnosis
+from repro.checks import Check
 from repro.drafting import silent
 from repro.drafting.sections import Progress
 from repro.errors import InputError
@@ -47,7 +48,34 @@ def audit(
 
 def audit_all(papers: Sequence[Audit], options: Options, progress: Progress = silent) -> list[Audit]:
     plans = [_plan(entry.paper, options) for entry in papers]
-    distinct = {unit.key: unit for plan in plans for unit in plan}
+    done = _results([unit for plan in plans for unit in plan], options, progress)
+    judged = [
+        marked(entry.paper, [check for unit in plan for check in done[unit.key]])
+        for entry, plan in zip(papers, plans, strict=True)
+    ]
+    seconds = [
+        cause_units(entry.paper, checks, options.seed) for entry, checks in zip(papers, judged, strict=True)
+    ]
+    before = len(done)
+    done = _results(
+        [unit for plan in seconds for unit in plan], options, lambda n, of: progress(before + n, before + of)
+    )
+    audits = []
+    for entry, checks, plan in zip(papers, judged, seconds, strict=True):
+        checks = with_causes(entry.paper, checks, (check for unit in plan for check in done[unit.key]))
+        errata: dict[str, Erratum] = dict(entry.errata)
+        if options.only:
+            checks = [check for check in checks if matches(check.id, options.only)]
+            errata = {key: erratum for key, erratum in errata.items() if matches(key, options.only)}
+        audits.append(Audit(entry.paper, tuple(checks), options.seed, errata))
+    return audits
+
+
+def _results(
+    work: Sequence[Unit], options: Options, progress: Callable[[int, int], None]
+) -> dict[str, list[Check]]:
+    """The checks of each unit, by its key: from the cache where it has them."""
+    distinct = {unit.key: unit for unit in work}
     cache = Cache() if options.cache else None
     done = {key: checks for key in distinct if cache and (checks := cache.get(key)) is not None}
     missing = [unit for key, unit in distinct.items() if key not in done]
@@ -80,27 +108,3 @@ def _plan(paper: Paper, options: Options) -> list[Unit]:
         if claim.id in wanted:
             wanted.update(claim.follows)
     return [unit for unit in everything if unit.name in wanted]
-
-
-def _with_causes(paper: Paper, checks: list[Check]) -> list[Check]:
-    """Name, on each failing step of a derivation, the first step that fails."""
-    failed = {check.id for check in checks if check.verdict.failed}
-    order = {claim.id: index for index, claim in enumerate(paper.claims)}
-    first: dict[str, str] = {}
-    for claim in paper.claims:
-        causes = [first[step] for step in claim.follows if step in first] + [claim.id] * (claim.id in failed)
-        if causes:
-            first[claim.id] = min(causes, key=order.__getitem__)
-
-    def linked(check: Check) -> Check:
-        step = first.get(check.id, check.id)
-        if step == check.id or check.id not in failed:
-            return check
-        cause = Diagnosis("earlier-step", f"The first step of its derivation that fails is {step}.")
-        return replace(
-            check,
-            diagnoses=(*check.diagnoses, cause),
-            evidence={**check.evidence, "first_failing_step": step},
-        )
-
-    return [linked(check) for check in checks]

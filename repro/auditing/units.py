@@ -68,7 +68,7 @@ def illegible(name: str, reason: str) -> Check:
 
 
 def units(paper: Paper, seed: int) -> Iterator[Unit]:
-    digest = _Digest()
+    digest = Digest()
 
     def unit(name: str, function: str, *arguments: Any, many: bool = False, weight: int = 1) -> Unit:
         return Unit(name, function, arguments, digest((function, arguments)), many, weight)
@@ -108,7 +108,7 @@ def _flat(value: Any, inner: Callable[[Any], str]) -> str:
     return repr(value) if isinstance(value, str | None) else ":".join(map(hex, value.as_integer_ratio()))
 
 
-class _Digest:
+class Digest:
     """A hash of frozen values by content. What many units share is hashed once."""
 
     def __init__(self) -> None:

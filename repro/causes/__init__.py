@@ -35,7 +35,7 @@ _TESTS: dict[str, Callable[[Link], object]] = {
 def trace_causes(claims: Sequence[Claim], checks: Sequence[Check], seed: int) -> list[Check]:
     """The checks of the failing claims that have a cause. `checks` holds the claims' and their corrections'.
 
-    One that needs the corrections of two earlier failures has no `cause`, and both under `evidence["causes"]`.
+    One that needs the corrections of two earlier failures has no `cause`: `evidence["causes"]` has both.
     """
     by_id = {check.id: check for check in checks}
     steps: dict[str, set[str]] = {}
@@ -62,7 +62,9 @@ def _by_one(links: Sequence[Link]) -> Check | None:
         for link in links:
             if test(link):
                 earlier, check = link.earlier.check, _repaired(link)
-                return replace(check, cause=earlier.cause or earlier.id, evidence={**check.evidence, "link": name})
+                return replace(
+                    check, cause=earlier.cause or earlier.id, evidence={**check.evidence, "link": name}
+                )
     return None
 
 
@@ -84,7 +86,9 @@ def _doubly_mended(links: Sequence[Link]) -> Iterator[tuple[Link, Link, Node]]:
 
 def _are_kin(first: Failure, second: Failure) -> bool:
     """Whether two claims are about one model, or about a model and one that extends it."""
-    one, other = ({m.name, m.parent} - {None, ""} if (m := f.setting.model) else {""} for f in (first, second))
+    one, other = (
+        {m.name, m.parent} - {None, ""} if (m := f.setting.model) else {""} for f in (first, second)
+    )
     return bool(one & other)
 
 

@@ -77,7 +77,11 @@ class Failure:
         """The reverse of `written_out`, for the lets that take arguments."""
         lets = (let for let in self.setting.scope.lets.values() if let.arguments)
         rules = [(self.written_out(let.body), call(let.name, *map(Name, let.arguments))) for let in lets]
-        rules = [(body, head) for body, head in rules if body.count > head.count and body.free - self.fixed == head.free]
+        rules = [
+            (body, head)
+            for body, head in rules
+            if body.count > head.count and body.free - self.fixed == head.free
+        ]
         return replaced(tree, rules, self.fixed)
 
     def holds_as(

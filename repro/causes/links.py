@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from fractions import Fraction
-from itertools import islice
+from itertools import chain, islice
 
 from repro.causes.carrying import carried, is_findable
 from repro.causes.failure import Failure
@@ -13,7 +13,7 @@ from repro.causes.patterns import match, replaced
 from repro.checks import Verdict
 from repro.claims.compare import SLOW
 from repro.claims.placing import EXTREME, NORMAL
-from repro.claims.points import Sampler
+from repro.claims.points import Point, Sampler
 from repro.claims.second_opinion import probe_claim
 from repro.claims.survey import Trial
 from repro.language.expand import expand
@@ -22,7 +22,9 @@ from repro.language.parser import Formula
 from repro.language.tree import Call, Node, Relation, Sum, X
 
 _MOST_CANDIDATES = 8
-_MOST_POINTS, _POINT_BUDGET = 40, 5e4
+_MOST_POINTS, _POINT_BUDGET = 24, 3e4
+
+Values = Mapping[str, Fraction]
 
 
 @dataclass(frozen=True)
@@ -36,14 +38,18 @@ class Link:
     def mended(self, correction: Node | None) -> Node | None:
         """The later formula with this correction of the earlier one, if that makes it hold."""
         later = self.later
-        candidates = islice(carried(later.tree, later, self.earlier, correction, self.is_derived), _MOST_CANDIDATES)
+        candidates = islice(
+            carried(later.tree, later, self.earlier, correction, self.is_derived), _MOST_CANDIDATES
+        )
         return next((tree for tree in candidates if later.holds_as(tree)), None)
 
     def is_repeated(self) -> bool:
         """The two are one formula, or the later is the earlier at some values of its variables."""
         earlier, later = self.earlier, self.later
         first, second = earlier.written_out(earlier.tree), later.written_out(later.tree)
-        is_alike = earlier.check.verdict is later.check.verdict and earlier.setting.model == later.setting.model
+        is_alike = (
+            earlier.check.verdict is later.check.verdict and earlier.setting.model == later.setting.model
+        )
         return is_alike and match(first, second, earlier.fixed) is not None
 
     def is_same_range(self) -> bool:
@@ -72,7 +78,7 @@ class Link:
         return law is not None and later.holds_as(later.tree, law=law)
 
     def _printed_law(self, tree: Relation) -> Law | None:
-        """The law that the earlier formula would define, if it is a closed density, cdf or survival function."""
+        """The law that the earlier formula would define, if it gives the pdf, cdf or sf in closed form."""
         setting, law = self.earlier.setting, self.later.setting.scope.law
         match tree:
             case Relation("=", Call("pdf" | "cdf" | "sf" as given, args, (), None), right) if args == (X,):
@@ -83,26 +89,42 @@ class Link:
         return None
 
     def is_same_region(self) -> bool:
-        """Both hold in part, and wherever the later was seen to fail, the earlier fails too."""
+        """Both hold in part. The later fails only where the earlier does, and stops when that one does."""
         checks = self.earlier.check, self.later.check
-        if not self.is_derived or any(check.verdict is not Verdict.PARTIAL for check in checks):
+        is_first = self.is_derived and not self.earlier.check.cause
+        if not is_first or any(check.verdict is not Verdict.PARTIAL for check in checks):
             return False
-        samples = self.later.check.evidence.get("region", {}).get("samples", ())
-        points = [self.later.check.point, *(sample["point"] for sample in samples if not sample["holds"])]
-        return all(map(self._earlier_fails_at, points[:_MOST_POINTS]))
+        witness = _exact(self.later.check.point)
+        if not all(map(self._earlier_fails_at, [witness, *_samples(self.later, holds=False)[:_MOST_POINTS]])):
+            return False
+        baseline, settings = self.later.check.evidence.get("baseline"), self.later.statement.settings
+        setting = next((s for s in settings if s.model and s.model.baseline == baseline), settings[0])
+        trial, at = Trial(probe_claim, [setting], self.later.seed), Point(setting, witness)
+        points = [point for change in self._ways_out(witness) if (point := at.moved(change))]
+        return bool(points) and not any(trial.once(p, SLOW, 4 * _POINT_BUDGET).kind.failed for p in points)
 
-    def _earlier_fails_at(self, point: Mapping[str, str]) -> bool:
-        """At these parameters, and for some value of the earlier formula's own variables."""
+    def _ways_out(self, witness: Values) -> Iterator[Values]:
+        """Changes of one parameter, a small and a larger one, after which the earlier formula holds."""
+        held = _samples(self.earlier, holds=True)
+        for name in self._shared(witness):
+            values = sorted({point[name] for point in held}, key=lambda value: abs(value - witness[name]))
+            good = (v for v in values[:_MOST_POINTS:2] if not self._earlier_fails_at({**witness, name: v}))
+            yield from ({name: value} for value in islice(good, 0, 4, 3))
+
+    def _shared(self, point: Values) -> list[str]:
         setting = self.earlier.setting
-        shared = {name: Fraction(point[name]) for name in setting.scope.parameters if name in point}
-        shared = {name: value for name, value in shared.items() if name in setting.core.free}
+        return [name for name in setting.scope.parameters if name in point and name in setting.core.free]
+
+    def _earlier_fails_at(self, point: Values) -> bool:
+        """At these parameters, and for some value of the earlier formula's own variables."""
+        setting, shared = self.earlier.setting, {name: point[name] for name in self._shared(point)}
         trial, sampler = Trial(probe_claim, [setting], self.later.seed), Sampler(setting, self.later.seed)
-        drawn = (*sampler.block(0, NORMAL), *sampler.block(1, EXTREME), *sampler.closed_ends())
-        moved = filter(None, (replace(at, end=None).moved(shared, inside=False) for at in drawn))
+        drawn = chain(sampler.block(0, NORMAL), sampler.block(1, EXTREME), sampler.closed_ends())
+        moved = filter(None, (at.moved(shared, inside=False) for at in drawn))
         return bool(shared) and any(trial.once(at, SLOW, _POINT_BUDGET).kind.failed for at in moved)
 
     def is_same_part(self) -> bool:
-        """Both lack a value for one reason: the same series or integral diverges, or the same base is negative."""
+        """Both lack a value for one reason: the same series diverges, or the same base is negative."""
         verdict = self.earlier.check.verdict
         if verdict not in (Verdict.DIVERGES, Verdict.UNDEFINED) or verdict is not self.later.check.verdict:
             return False
@@ -113,3 +135,13 @@ class Link:
             if theirs.count > (1 if self.is_derived else 8)
             for own in self.later.parts
         )
+
+
+def _exact(point: Mapping[str, str]) -> Values:
+    return {name: Fraction(value) for name, value in point.items()}
+
+
+def _samples(failure: Failure, holds: bool) -> list[Values]:
+    """The points at which a partial claim was seen to hold, or to fail."""
+    samples = failure.check.evidence.get("region", {}).get("samples", ())
+    return [_exact(sample["point"]) for sample in samples if sample["holds"] == holds]

@@ -22,26 +22,20 @@ def diagnosed(study: Study, checks: list[Check]) -> list[Check]:
     cells = {(c.evidence["row"], c.evidence["cell"]): c for c in checks if "row" in c.evidence}
     failed = {place: check for place, check in cells.items() if check.verdict.failed}
     unfit = {row for (row, _), check in failed.items() if check.evidence["level"] > 1}
-    elsewhere = {row: found for rows, found in other_data(study) for row in rows} if unfit else {}
-    misread = {
-        row: _misread(study.cases[row])
-        for row in unfit
-        if row not in elsewhere or elsewhere[row].kind == "listing"
-    }
+    elsewhere = other_data(study) if unfit else None
+    explained_rows = elsewhere.rows if elsewhere and elsewhere.diagnosis.kind != "listing" else []
+    misread = {row: _misread(study.cases[row]) for row in unfit if row not in explained_rows}
     done = {}
     for (row, _), check in failed.items():
         case, is_arithmetic = study.cases[row], check.evidence["level"] == 1
-        kinds = {diagnosis.kind for diagnosis in check.diagnoses}
-        if (found := elsewhere.get(row)) and ("n" in kinds if is_arithmetic else "convention" not in kinds):
-            kept = tuple(diagnosis for diagnosis in check.diagnoses if diagnosis.kind != "unreachable")
-            check = explained(replace(check, diagnoses=kept), found)
+        check = elsewhere.explain(check) if elsewhere else check
         if not is_arithmetic and (found := misread.get(row)):
             check = caused(explained(check, found), cells.get((row, "estimates")))
         check = traced(study, check, failed)
-        if all(d.kind in ("n", "unreachable", "listing") for d in check.diagnoses):
+        if all(d.kind in ("n", "unreachable", "listing", "neither-data") for d in check.diagnoses):
             check = explained(check, *[*_misplaced(study, check, failed), *_mistyped(case, check)][:1])
         done[check.id] = check
-    whole = set(elsewhere.values()) if elsewhere.keys() == study.cases.keys() else set()
+    whole = [elsewhere.diagnosis] if elsewhere and len(elsewhere.rows) == len(study.cases) else []
     return [done.get(c.id) or (explained(c, *whole) if c.verdict.failed else c) for c in checks]
 
 

@@ -3,16 +3,56 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from repro.checks import Diagnosis
+from repro.checks import Check, Diagnosis, Verdict
 from repro.evaluation.outcomes import NoValue
 from repro.paper.data import Dataset
 from repro.tables.cells.readings import Reading
-from repro.tables.checks.study import DATA_SLACK, Case, Study, title
+from repro.tables.checks.estimates import estimates
+from repro.tables.checks.judges import decided, statistic
+from repro.tables.checks.study import DATA_SLACK, Case, Study, explained, title
 from repro.tables.fitting.sample import Sample
+
+
+@dataclass(frozen=True)
+class Elsewhere:
+    """Rows that other data explain. `study` is the table on those data, where they are known."""
+
+    rows: list[str]
+    diagnosis: Diagnosis
+    study: Study | None = None
+
+    def explain(self, check: Check) -> Check:
+        """A failing cell gets the diagnosis if it holds on the other data, and else what they give."""
+        is_listed, is_arithmetic = check.evidence["row"] in self.rows, check.evidence["level"] == 1
+        kinds = {diagnosis.kind for diagnosis in check.diagnoses}
+        if "convention" in kinds or not (is_listed or "unreachable" in kinds):
+            return check
+        kept = replace(check, diagnoses=tuple(d for d in check.diagnoses if d.kind != "unreachable"))
+        if (there := self._judged(check)) is None or there.verdict is Verdict.INCONCLUSIVE:
+            return explained(kept, self.diagnosis) if is_listed and not is_arithmetic else check
+        if there.verdict is Verdict.HOLDS:
+            return explained(kept, self.diagnosis)
+        if any(diagnosis.kind == "best-fit" for diagnosis in there.diagnoses):
+            text = "It is the value at the best fit to the data that the other rows match."
+            return explained(kept, Diagnosis("best-fit", text))
+        if not is_listed or is_arithmetic:
+            return check
+        text = f"Nor does it hold on the other data: {there.message[0].lower()}{there.message[1:]}"
+        is_unreachable = any(diagnosis.kind == "unreachable" for diagnosis in there.diagnoses)
+        return explained(check if is_unreachable else kept, Diagnosis("neither-data", text))
+
+    def _judged(self, check: Check) -> Check | None:
+        if self.study is None:
+            return None
+        case, cell = self.study.cases[check.evidence["row"]], check.evidence["cell"]
+        if cell == "estimates":
+            return decided(case, cell, 3, None, partial(estimates, case))
+        return statistic(case, cell) if cell in case.row.cells else None
 
 
 def claimed_loglik(case: Case) -> Reading | None:
@@ -48,39 +88,46 @@ def _matching(study: Study, sample: Sample) -> list[str]:
     ]
 
 
-def other_data(study: Study) -> Iterator[tuple[list[str], Diagnosis]]:
-    """Rows, with other data on which they are right. What explains half of the rows is said of them all."""
+def other_data(study: Study) -> Elsewhere | None:
+    """Other data that explain some rows. What explains half of the rows is tried on them all."""
     if study.data is None or study.sample is None:
-        return
+        return None
     for name, data in study.paper.data.items():
         if name != study.data.name and data.values and (rows := _matching(study, Sample.from_data(data))):
-            text = f"On the data '{name}', {_agreement(rows)}."
+            text = f"On the data '{data.title or name}', {_agreement(rows)}."
             partners = [table for table in study.paper.tables if table.data == name]
             partner = next(
                 (t for t in partners if _matching(Study(study.paper, t, study.seed), study.sample)), None
             )
             if partner:
                 text += (
-                    f" {title(partner)} fits '{study.data.name}' likewise: the two tables' data are swapped."
+                    f" {title(partner)} fits this table's data likewise: the two tables' data are swapped."
                 )
             is_whole = partner or 2 * len(rows) >= len(study.cases)
-            yield (
-                list(study.cases) if is_whole else rows,
-                Diagnosis("swapped-tables" if partner else "other-data", text),
+            found = Diagnosis("swapped-tables" if partner else "other-data", text)
+            return Elsewhere(
+                list(study.cases) if is_whole else rows, found, _on(study, Sample.from_data(data))
             )
-            return
     if study.obstacle:
-        return
+        return None
     variants = [
-        (rows, kind, how) for kind, how, sample in _variants(study) if (rows := _matching(study, sample))
+        (rows, kind, how, sample)
+        for kind, how, sample in _variants(study)
+        if (rows := _matching(study, sample))
     ]
     if variants:
-        rows, kind, how = max(variants, key=lambda variant: len(variant[0]))
-        yield rows, Diagnosis(kind, f"T{_agreement(rows)[1:]} {how}.")
-    elif study.data.n and study.data.n != study.n:
+        rows, kind, how, sample = max(variants, key=lambda variant: len(variant[0]))
+        return Elsewhere(rows, Diagnosis(kind, f"T{_agreement(rows)[1:]} {how}."), _on(study, sample))
+    if study.data.n and study.data.n != study.n:
         sizes = f"The listing has {study.n} values and the paper states {study.data.n}"
-        text = f"{sizes}, so the fit may be to others."
-        yield list(study.cases), Diagnosis("listing", text)
+        return Elsewhere(list(study.cases), Diagnosis("listing", f"{sizes}, so the fit may be to others."))
+    return None
+
+
+def _on(study: Study, sample: Sample) -> Study:
+    other = Study(study.paper, study.table, study.seed)
+    other.sample, other.n, other.sizes, other.obstacle = sample, sample.n, {sample.n: ""}, ""
+    return other
 
 
 def _agreement(labels: list[str]) -> str:
