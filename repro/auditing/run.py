@@ -48,7 +48,7 @@ def audit(
 
 def audit_all(papers: Sequence[Audit], options: Options, progress: Progress = silent) -> list[Audit]:
     plans = [_plan(entry.paper, options) for entry in papers]
-    done = _results([unit for plan in plans for unit in plan], options, progress)
+    done = _results([unit for plan in plans for unit in plan], options, progress, "Checking")
     judged = [
         marked(entry.paper, [check for unit in plan for check in done[unit.key]])
         for entry, plan in zip(papers, plans, strict=True)
@@ -56,10 +56,7 @@ def audit_all(papers: Sequence[Audit], options: Options, progress: Progress = si
     seconds = [
         cause_units(entry.paper, checks, options.seed) for entry, checks in zip(papers, judged, strict=True)
     ]
-    before = len(done)
-    done = _results(
-        [unit for plan in seconds for unit in plan], options, lambda n, of: progress(before + n, before + of)
-    )
+    done = _results([unit for plan in seconds for unit in plan], options, progress, "Tracing causes")
     audits = []
     for entry, checks, plan in zip(papers, judged, seconds, strict=True):
         checks = with_causes(entry.paper, checks, (check for unit in plan for check in done[unit.key]))
@@ -67,34 +64,26 @@ def audit_all(papers: Sequence[Audit], options: Options, progress: Progress = si
         if options.only:
             checks = [check for check in checks if matches(check.id, options.only)]
             errata = {key: erratum for key, erratum in errata.items() if matches(key, options.only)}
-        audits.append(Audit(entry.paper, tuple(checks), options.seed, errata))
+        audits.append(replace(entry, checks=tuple(checks), seed=options.seed, errata=errata))
     return audits
 
 
 def _results(
-    work: Sequence[Unit], options: Options, progress: Callable[[int, int], None]
+    work: Sequence[Unit], options: Options, progress: Progress, stage: str
 ) -> dict[str, list[Check]]:
     """The checks of each unit, by its key: from the cache where it has them."""
     distinct = {unit.key: unit for unit in work}
     cache = Cache() if options.cache else None
     done = {key: checks for key in distinct if cache and (checks := cache.get(key)) is not None}
     missing = [unit for key, unit in distinct.items() if key not in done]
-    progress("Checking", len(done), len(distinct))
+    if distinct:
+        progress(stage, len(done), len(distinct))
     for index, checks, sound in results(missing, options.jobs, options.scheduler):
         done[missing[index].key] = checks
         if cache and sound:
             cache.put(missing[index].key, checks)
-        progress("Checking", len(done), len(distinct))
-    audits = []
-    for entry, plan in zip(papers, plans, strict=True):
-        checks = marked(entry.paper, [check for unit in plan for check in done[unit.key]])
-        checks = _with_causes(entry.paper, checks)
-        errata: dict[str, Erratum] = dict(entry.errata)
-        if options.only:
-            checks = [check for check in checks if matches(check.id, options.only)]
-            errata = {key: erratum for key, erratum in errata.items() if matches(key, options.only)}
-        audits.append(replace(entry, checks=tuple(checks), seed=options.seed, errata=errata))
-    return audits
+        progress(stage, len(done), len(distinct))
+    return done
 
 
 def _plan(paper: Paper, options: Options) -> list[Unit]:

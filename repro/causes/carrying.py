@@ -34,7 +34,8 @@ def carried(
 def _mended(target: Node, before: Node, after: Node, fixed: frozenset[str], least: int) -> Iterator[Node]:
     assert isinstance(target, Relation) and isinstance(before, Relation) and isinstance(after, Relation)
     factor = lost_factor(before.right, after.right)
-    if before.left is after.left and least <= factor.count <= _LARGEST_FACTOR and not has_series(factor):
+    is_factor = least <= factor.count < min(after.right.count, _LARGEST_FACTOR) and not has_series(factor)
+    if before.left is after.left and is_factor:
         series = {node for node in walk(target.right) if isinstance(node, Sum)}
         for parts in (series, {target.right}):
             yield Relation(target.op, target.left, scaled(target.right, factor, parts))

@@ -71,7 +71,7 @@ def test_an_interrupted_run_resumes(write_paper, computed, command, monkeypatch)
         assert command("check", folder, "--jobs", 1).code == 130
     computed.clear()
     assert command("check", folder, "--jobs", 1).code == 1
-    assert computed == ["m", "e"]
+    assert computed == ["m", "e", "causes/"]
 
 
 def test_results_do_not_depend_on_jobs(write_paper):
