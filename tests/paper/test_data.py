@@ -7,8 +7,7 @@ import pytest
 from openpyxl import Workbook
 
 from repro.errors import InputError, Place
-from repro.paper import cells, listing
-from repro.paper.data import read_data
+from repro.paper.data import cells, listing, read_data, workbooks
 from repro.paper.load import load
 
 VALUES = (0.08, 2.09, 13.5, 1206.94, 7.0)
@@ -266,7 +265,7 @@ def test_the_limits_on_size(read, monkeypatch, module, limit):
 def test_a_workbook_that_unpacks_past_the_limit(read, tmp_path, monkeypatch):
     with zipfile.ZipFile(tmp_path / "large.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("sheet.xml", "0" * 2000)
-    monkeypatch.setattr(cells, "_MAX_UNZIPPED_BYTES", 1000)
+    monkeypatch.setattr(workbooks, "_MAX_UNZIPPED_BYTES", 1000)
     with pytest.raises(InputError, match="unpacked, it is past the limit"):
         read((tmp_path / "large.zip").read_bytes())
 

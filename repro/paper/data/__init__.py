@@ -4,17 +4,21 @@ from __future__ import annotations
 
 import hashlib
 import os
+from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
+from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
 from repro.errors import Place, suggestion
-from repro.paper.cells import read_grid, text_grid
-from repro.paper.listing import Observation, Reader
+from repro.paper.data.cells import read_grid, text_grid
+from repro.paper.data.columns import ROLES
+from repro.paper.data.figures import Observation
+from repro.paper.data.listing import Reader
 from repro.paper.printed import Printed, read_printed
 from repro.paper.schema import Section, Text, validate
 
@@ -41,11 +45,18 @@ class RepairSection(Section):
 class DataSection(Section):
     title: str = ""
     note: str = ""
+    ocr: str = ""
     file: str | None = None
     values: Values | None = None
     n: Count | None = None
     column: Text | None = None
     event: Text | None = None
+    count: Text | None = None
+    lower: Text | None = None
+    upper: Text | None = None
+    removed: Text | None = None
+    entry: Text | None = None
+    truncation: Text | None = None
     sheet: str | None = None
     decimal: Literal[".", ","] | None = None
     missing: str = ""
@@ -69,7 +80,9 @@ class Dataset:
     """`listing` is as printed, and `observations` is what the tables are run on: the listing, repaired.
 
     `n` is the size that the paper states. `missing` says why some or all of the values are not to be had.
-    `notes` tells what the reader passed over, such as a title line or a column.
+    `notes` tells what the reader passed over, such as a title line or a column. Each unit is one observation:
+    a count repeats it, and the units that a `progressive` scheme removes are censored ones. `columns` names
+    the cells that each has as its `others`. `tallied` says that the listing is a frequency table.
     """
 
     name: str
@@ -83,6 +96,24 @@ class Dataset:
     missing: str
     summary: Mapping[str, Printed]
     notes: tuple[str, ...]
+    ocr: str = ""
+    columns: tuple[str, ...] = ()
+    progressive: bool = False
+    tallied: bool = False
+
+    @cached_property
+    def tally(self) -> Mapping[Observation, int]:
+        """How often each observation occurs, as counts repeat them."""
+        counts = Counter(map(id, self.observations))
+        tally = Counter[Observation]()
+        for key, seen in {id(seen): seen for seen in self.observations}.items():
+            tally[seen] += counts[key]
+        return tally
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether no value is known only to lie in an interval, and none is truncated."""
+        return not any(seen.since or seen.entry for seen in self.tally)
 
     @property
     def values(self) -> tuple[float, ...]:
@@ -103,7 +134,7 @@ class Dataset:
 def read_data(name: str, raw: Any, folder: Path, file: Place) -> Dataset:
     place = file.at(f"data '{name}'")
     section = validate(DataSection, raw, place)
-    listing, notes = _listing(section, folder, place)
+    listing, reader = _listing(section, folder, place)
     observations, repairs = list(listing), []
     for number, entry in enumerate(section.repairs, 1):
         here = place.at(f"repair {number}")
@@ -113,13 +144,25 @@ def read_data(name: str, raw: Any, folder: Path, file: Place) -> Dataset:
         if key not in SUMMARIES:
             raise place.at("summary").error(f"unknown key '{key}'{suggestion(key, SUMMARIES)}")
         summary[key] = read_printed(text, place.at("summary", key))
+    if section.truncation is not None:
+        observations = _truncated(observations, section, place.at("truncation"))
     about = (name, section.title, section.note, section.file or "values", section.n)
-    return Dataset(*about, listing, tuple(observations), tuple(repairs), section.missing, summary, notes)
+    content = (listing, tuple(observations), tuple(repairs), section.missing, summary, tuple(reader.notes))
+    scheme = {"progressive": section.removed is not None, "tallied": section.count is not None}
+    return Dataset(*about, *content, section.ocr, reader.others, **scheme)
 
 
-def _listing(
-    section: DataSection, folder: Path, place: Place
-) -> tuple[tuple[Observation, ...], tuple[str, ...]]:
+def _truncated(observations: list[Observation], section: DataSection, place: Place) -> list[Observation]:
+    if section.entry is not None:
+        raise place.error("give 'entry' or 'truncation', not both")
+    entry = read_printed(section.truncation or "", place, bounds=False).decimal
+    if early := next((seen for seen in observations if Decimal(seen.value) < Decimal(entry)), None):
+        raise place.error(f"the value {early.value} on line {early.line} is below {entry}")
+    moved = {seen: replace(seen, entry=entry) for seen in set(observations)}
+    return [moved[seen] for seen in observations]
+
+
+def _listing(section: DataSection, folder: Path, place: Place) -> tuple[tuple[Observation, ...], Reader]:
     if section.file is not None and section.values is not None:
         raise place.error("give 'file' or 'values', not both")
     if section.file is not None:
@@ -129,15 +172,16 @@ def _listing(
         place = place.at("values")
         grid = text_grid(section.values, section.decimal, place)
     elif section.missing:
-        return (), ()
+        return (), Reader(place)
     else:
         raise place.error("give 'file' or 'values', or say with 'missing' why there are none")
-    reader = Reader(place, _column(section.column), _column(section.event), section.decimal)
-    return reader.read(grid), tuple(reader.notes)
+    roles = {role: _column(key) for role in ROLES if (key := getattr(section, role)) is not None}
+    reader = Reader(place, roles, section.decimal)
+    return reader.read(grid), reader
 
 
-def _column(key: str | None) -> str | int | None:
-    return int(key) if key and key.isdecimal() and len(key) < 4 else key
+def _column(key: str) -> str | int:
+    return int(key) if key.isdecimal() and len(key) < 4 and key != "0" else key
 
 
 def _inside(folder: Path, name: str, place: Place) -> Path:

@@ -3,20 +3,28 @@
 from __future__ import annotations
 
 import csv
-import io
 import re
-import warnings
-import zipfile
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
-from typing import Any
 
-from repro.errors import Place, suggestion
+from repro.errors import Place
 from repro.files import decode, read_bytes
+from repro.paper.data.consoles import without_console
+from repro.paper.data.workbooks import MAX_CELLS, MAX_ROWS, XLS, XLSX, read_sheet
 
 MAX_DATA_BYTES = 20_000_000
-MAX_CELLS = 2_000_000
-_MAX_UNZIPPED_BYTES = 100_000_000
+MAX_VALUES = 200_000
+#: How other kinds of file begin.
+_FOREIGN = {
+    b"%PDF": "a PDF",
+    b"\x1f\x8b": "a compressed file, such as R's rds or RData",
+    b"$FL": "an SPSS file",
+    b"MATLAB 5": "a MATLAB file",
+    b"MATLAB 7": "a MATLAB file",
+    b"<stata_dta>": "a Stata file",
+    **dict.fromkeys((b"<html", b"<!DOCTYPE", b"<table", b"<?xml"), "a web page or XML"),
+}
 _MOST_WRAPPED = 20  # the lines that one quoted cell may span
 #: Invisible marks go, and full-width characters become their ASCII twins.
 _PLAIN = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a")) | {c + 0xFEE0: c for c in range(0x21, 0x7F)}
@@ -47,25 +55,39 @@ class Grid:
 
 def read_grid(path: Path, sheet: str | None, decimal: str | None) -> Grid:
     content, place = read_bytes(path, MAX_DATA_BYTES), Place(str(path))
-    if content.startswith(b"PK\x03\x04"):
-        return _workbook(content, sheet, place)
-    if content.startswith((b"\xd0\xcf\x11\xe0", b"%PDF", b"\x1f\x8b")):
-        raise place.error("this kind of file cannot be read: save the data as CSV or xlsx")
+    if content.startswith((XLSX, XLS)):
+        rows, notes = read_sheet(content, sheet, place)
+        lines = (Line(at, _trimmed([c.translate(_PLAIN) for c in row])) for at, row in enumerate(rows, 1))
+        return Grid(tuple(line for line in lines if line.cells), "", notes=notes)
+    if kind := next((kind for start, kind in _FOREIGN.items() if content.startswith(start)), None):
+        raise place.error(f"{kind} cannot be read: save the data as CSV or xlsx")
     if sheet is not None:
-        raise place.error(f"sheet = '{sheet}' is given, but this is no xlsx workbook")
+        raise place.error(f"sheet = '{sheet}' is given, but this is no workbook")
     return text_grid(decode(content, str(path), "cp1252"), decimal, place)
 
 
 def text_grid(text: str, decimal: str | None, place: Place) -> Grid:
     if "\0" in text:
         raise place.error("this is not a text file: save the data as CSV or xlsx")
-    texts = _unwrapped([_bare(line) for line in text.translate(_PLAIN).split("\n")])
+    _refuse_past_the_limits(text, place)
+    texts = [_bare(line) for line in text.translate(_PLAIN).split("\n")]
+    texts = _unwrapped(without_console(texts, place))
     if declared := re.fullmatch(r'"?sep=(.)"?', texts[0].strip(" ")):
         texts[0] = ""
     separator = declared[1] if declared else _separator(texts, decimal)
     lines = (Line(at, _cut(line, separator, at, place), line) for at, line in enumerate(texts, 1))
     hollow = tuple(at for at, line in enumerate(texts, 1) if line.strip() == '""')
     return Grid(tuple(line for line in lines if any(line.cells)), separator, hollow)
+
+
+def _refuse_past_the_limits(text: str, place: Place) -> None:
+    """Counted before anything is cut up, so that a huge listing costs neither time nor memory."""
+    rows = sum(1 for _ in islice(re.finditer(r"\d.*", text), MAX_ROWS + 1))
+    figures = sum(1 for _ in islice(re.finditer(r"\d[\d.]*", text), MAX_CELLS + 1))
+    if rows > MAX_ROWS or figures > MAX_CELLS or (rows < 100 and figures > 3 * MAX_VALUES):
+        raise place.error(f"the listing is past the limit of {MAX_VALUES:,} values, or {MAX_CELLS:,} cells")
+    if text.count("\n") > 10 * MAX_ROWS:
+        raise place.error(f"the listing is past the limit of {10 * MAX_ROWS:,} lines")
 
 
 def _bare(line: str) -> str:
@@ -113,54 +135,3 @@ def _trimmed(cells: list[str]) -> tuple[str, ...]:
     while cells and not cells[-1]:
         cells.pop()
     return tuple(cells)
-
-
-def _workbook(content: bytes, sheet: str | None, place: Place) -> Grid:
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            if sum(entry.file_size for entry in archive.infolist()) > _MAX_UNZIPPED_BYTES:
-                raise ValueError(f"unpacked, it is past the limit of {_MAX_UNZIPPED_BYTES:,} bytes")
-        saved, typed = _sheets(content, results=True), _sheets(content, results=False)
-    except Exception as error:  # a damaged workbook raises whatever its XML and zip readers do
-        raise place.error(f"cannot be read as an xlsx workbook: {error}") from None
-    filled = [name for name, rows in typed.items() if any(map(any, rows))]
-    notes = []
-    if sheet is None and len(filled) > 1:
-        numeric = [name for name in filled if _has_figures(saved[name] + typed[name])]
-        if len(numeric) != 1:
-            raise place.error(f"the workbook has the sheets {', '.join(filled)}: choose one with sheet = ...")
-        sheet = numeric[0]
-        notes.append(f"The sheet '{sheet}' is read, as the only one with numbers.")
-    name = next((n for n in filled if sheet is None or n.casefold() == sheet.casefold()), None)
-    if name is None:
-        raise place.error(f"no sheet '{sheet}' has data{suggestion(sheet, filled)}" if sheet else "no values")
-    lines = []
-    for at, (results, formulas) in enumerate(zip(saved[name], typed[name], strict=True), 1):
-        if any(cells := _trimmed([a or b for a, b in zip(results, formulas, strict=True)])):
-            lines.append(Line(at, cells))
-    return Grid(tuple(lines), "", notes=tuple(notes))
-
-
-def _has_figures(rows: list[list[str]]) -> bool:
-    return any(re.fullmatch(r"=.*|[-−+\d.,eE\s]*\d[+*]?", cell[:200]) for row in rows for cell in row)
-
-
-def _sheets(content: bytes, results: bool) -> dict[str, list[list[str]]]:
-    """Each sheet's cells as text: the saved `results` of formulas, or else the formulas."""
-    from openpyxl import load_workbook
-
-    sheets: dict[str, list[list[str]]] = {}
-    count = 0
-    with warnings.catch_warnings(action="ignore"):
-        for page in load_workbook(io.BytesIO(content), read_only=True, data_only=results).worksheets:
-            page.reset_dimensions()
-            rows = sheets[page.title] = []
-            for row in page.iter_rows(values_only=True):
-                if (count := count + 1 + len(row)) > MAX_CELLS:
-                    raise ValueError(f"it is past the limit of {MAX_CELLS:,} cells")
-                rows.append([_text(cell) for cell in row])
-    return sheets
-
-
-def _text(cell: Any) -> str:
-    return "" if cell is None else f"{cell:.15g}" if isinstance(cell, float) else str(cell).translate(_PLAIN)
