@@ -15,6 +15,31 @@ from repro.tables.checks.study import Study
 from repro.tables.fitting.fit import Fit, fit
 from repro.tables.fitting.sample import Sample
 
+_LIFETIMES = [
+    "exponential",
+    "weibull",
+    "rayleigh",
+    "gamma",
+    "lognormal",
+    "log_logistic",
+    "gompertz",
+    "lindley",
+    "power_lindley",
+    "lomax",
+    "burr_xii",
+    "dagum",
+    "frechet",
+    "inverse_gamma",
+    "birnbaum_saunders",
+    "half_normal",
+    "half_logistic",
+    "exponentiated_exponential",
+    "exponentiated_weibull",
+    "linear_failure_rate",
+    "nadarajah_haghighi",
+    "chen",
+]
+
 
 def _entry(found: Fit) -> dict[str, Any]:
     k = len(found.estimates)
@@ -35,8 +60,8 @@ def standard_fits(paper: Paper, name: str, seed: int = 0) -> dict[str, Any]:
     """The standard models by rising AIC, the paper's winner after refitting, and a sentence on the two."""
     data, library, place = paper.data[name], catalogue(), Place("the catalogue")
     sample, models = Sample.from_data(data), []
-    for key in library.own:
-        if library.baselines(key, place) or outside_support(data, model := library.get(key, place)):
+    for key in _LIFETIMES:
+        if outside_support(data, model := library.get(key, place)):
             continue
         try:
             found = fit(model, sample, seed=seed)
