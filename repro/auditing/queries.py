@@ -77,6 +77,9 @@ def _inherited(paper: Paper, broken: set[str]) -> Iterator[tuple[str, str]]:
                 yield f"{table.id}/best", f"it rests on the row {row.label}, and {doubt}"
     for run in paper.simulations:
         yield from on(f"{run.id}/", [run.model])
+    for values in paper.values:
+        for entry in values.rows:
+            yield from on(f"{values.id}/{entry.label}/", [entry.model])
 
 
 def _lineage(paper: Paper, model: Model | str | None) -> Iterator[str]:

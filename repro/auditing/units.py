@@ -89,6 +89,8 @@ def units(paper: Paper, seed: int) -> Iterator[Unit]:
         yield unit(f"{table.id}/", "repro.tables:check_table", bare, table.id, seed, many=True, weight=30)
     for run in paper.simulations:
         yield unit(f"{run.id}/", "repro.tables:check_simulation", bare, run.id, seed, many=True, weight=40)
+    for values in paper.values:
+        yield unit(f"{values.id}/", "repro.tables:check_values", bare, values.id, seed, many=True, weight=30)
 
 
 def _hashed(text: str) -> str:
@@ -127,7 +129,7 @@ class Digest:
         if isinstance(value, Formula):
             return self(value.tree)
         if isinstance(value, Paper):
-            return self((value.models, value.data, value.tables, value.simulations))
+            return self((value.models, value.data, value.tables, value.simulations, value.values))
         if is_dataclass(value):
             return self(tuple(getattr(value, entry.name) for entry in fields(value)))
         if isinstance(value, Mapping):

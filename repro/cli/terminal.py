@@ -57,7 +57,7 @@ def _entry(check: Check, surprise: str = "", note: str = "", reading: str = "") 
     if reading:
         _say(f"Read as: {' '.join(reading.split())}", indent=6)
     _say(check.message, indent=6)
-    if check.cause:
+    if check.cause and not any(check.cause in diagnosis.message for diagnosis in check.diagnoses):
         _say(f"Follows from: {check.cause}", indent=6)
     for diagnosis in check.diagnoses:
         _say(f"Diagnosis: {diagnosis.message}", indent=6)

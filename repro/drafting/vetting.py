@@ -81,7 +81,7 @@ def _with_distinct_ids(sections: Sections) -> Sections:
         return [{**part, "id": fresh(part["id"])} for part in parts]
 
     only = next(iter(sections.models)) if len(sections.models) == 1 else None
-    claims = [{**claim, "model": claim.get("model") or only} for claim in renamed(sections.claims)]
+    claims = [{**claim, "model": claim.get("model", only)} for claim in renamed(sections.claims)]
     tables = {kind: renamed(getattr(sections, kind)) for kind in TABLES}
     unchecked = [replace(entry, id=fresh(entry.id)) for entry in sections.unchecked]
     return Sections(sections.models, claims, sections.data, unchecked=unchecked, **tables)

@@ -52,7 +52,10 @@ def _pair(key: str, value: Any) -> str:
 
 def _section(header: str, table: Table) -> str:
     keys = dict.fromkeys([*(key for key in _FIRST if key in table), *table])
-    pairs = (_pair(key, table[key]) for key in keys if table[key] not in (None, "", [], {}))
+    given = (
+        key for key in keys if table[key] not in (None, "", [], {}) or (key, table[key]) == ("model", "")
+    )
+    pairs = (_pair(key, table[key]) for key in given)
     return "".join(f"{line}\n" for line in (header, *pairs))
 
 

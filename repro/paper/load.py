@@ -18,6 +18,7 @@ from repro.paper.schema import Section, Text, Texts, read_toml, reading, validat
 from repro.paper.simulations import Simulation, read_simulation
 from repro.paper.tables import Table, read_table
 from repro.paper.unused import check_unused_lets
+from repro.paper.values import ValueTable, read_values
 
 FILE_NAME = "paper.toml"
 
@@ -35,6 +36,7 @@ class PaperSection(Section):
     data: dict[str, Any] = {}
     tables: list[Any] = []
     simulations: list[Any] = []
+    values: list[Any] = []
     unchecked: dict[str, str] = {}
 
 
@@ -59,6 +61,7 @@ class Paper:
     tables: tuple[Table, ...]
     simulations: tuple[Simulation, ...]
     unchecked: Mapping[str, str]
+    values: tuple[ValueTable, ...] = ()
     marks: Marks = field(default_factory=Marks)
     manuscript: Path | None = None
 
@@ -66,7 +69,7 @@ class Paper:
     def is_empty(self) -> bool:
         """Whether it gives no check at all."""
         described = any(data.n or data.summary for data in self.data.values())
-        return not (self.models or self.claims or self.tables or self.simulations or described)
+        return not (self.models or self.claims or self.tables or self.simulations or self.values or described)
 
 
 def bundled() -> dict[str, Path]:
@@ -118,13 +121,16 @@ def read_paper(document: Mapping[str, Any], path: Path) -> Paper:
         data = {key: read_data(key, raw, path.parent, place) for key, raw in top.data.items()}
         tables = tuple(read_table(raw, n, library, data, place) for n, raw in enumerate(top.tables, 1))
         runs = tuple(read_simulation(raw, n, library, place) for n, raw in enumerate(top.simulations, 1))
+        values = tuple(read_values(raw, n, library, place) for n, raw in enumerate(top.values, 1))
     ids = [claim.id for claim in claims] + [claim.corrected.id for claim in claims if claim.corrected]
     _refuse_twins([*ids, *(f"model/{key}" for key in models)], place)
-    _refuse_twins([*(table.id for table in tables), *(run.id for run in runs)], place)
+    _refuse_twins([table.id for table in (*tables, *runs, *values)], place)
     _check_steps(claims, place)
     about = (top.title, tuple(top.authors), top.year, top.journal, top.doi, top.note)
-    marks = stripper.marks([*tables, *runs])
-    return Paper(paper_id(path), path, *about, models, claims, data, tables, runs, top.unchecked, marks)
+    marks = stripper.marks([*tables, *runs, *values])
+    return Paper(
+        paper_id(path), path, *about, models, claims, data, tables, runs, top.unchecked, values, marks
+    )
 
 
 def _refuse_twins(ids: Iterable[str], place: Place) -> None:

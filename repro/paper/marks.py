@@ -25,7 +25,7 @@ class SourceSection(Section):
     file: str = ""
     box: list[Text] = []
     latex: str = ""
-    cells: dict[str, list[Text]] = {}
+    cells: dict[str, Any] = {}
 
 
 class UncheckedSection(Section):
@@ -149,14 +149,18 @@ def _sources(raw: Any, place: Place) -> dict[str, Source]:
         raise place.error("lines and pages are counted from 1")
     box = _box(section.box, place.at("box")) if section.box else ()
     whole = Source(section.line, section.page, section.number, section.file, box, section.latex)
-    cells = {cell: replace(whole, box=_box(box, place.at(cell))) for cell, box in section.cells.items()}
-    return {"": whole, **cells}
+    return {"": whole} | {key: _cell(cell, whole, place.at(key)) for key, cell in section.cells.items()}
 
 
-def _box(texts: list[str], place: Place) -> tuple[float, ...]:
+def _cell(raw: Any, whole: Source, place: Place) -> Source:
+    """A cell has a box on its row's page, or a source of its own."""
+    return replace(whole, box=_box(raw, place)) if isinstance(raw, list) else _sources(raw, place)[""]
+
+
+def _box(texts: list[Any], place: Place) -> tuple[float, ...]:
     try:
         box = tuple(map(float, texts))
-    except ValueError:
+    except (ValueError, TypeError, OverflowError):
         box = ()
     if len(box) != 4 or not all(map(math.isfinite, box)):
         raise place.error("a box is four numbers: left, top, right and bottom")

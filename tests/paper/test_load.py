@@ -39,7 +39,7 @@ printed = "pdf(x) = theta*S(x)"
         ("exp(-theta*x)", 'T(x)", "T(x) = S(x)', ["model 'm'", "circular let: ", "^"]),
         ('sf = "S(x)"', 'sf = "S(x)"\npdf = "1"', ["exactly one of cdf, sf and pdf"]),
         ('sf = "S(x)"', 'extends = "m"', ["circular models"]),
-        ('support = "(0, inf)"', 'support = "1..4"', ["support", "expected an interval"]),
+        ('support = "(0, inf)"', 'support = "4"', ["support", "expected an interval"]),
         ("format = 1", "format = 2", ["format = 2 is unknown"]),
         ("format = 1", "```toml\nformat = 1", ["code fence"]),
         ("format = 1", "format =\u00a01", ["no-break"]),
