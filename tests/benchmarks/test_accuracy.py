@@ -47,9 +47,9 @@ def test_the_corpus_is_large_and_varied():
     everything = corpus().values()
     models = {identity.settings[0].model.name: identity.settings[0].model for identity in everything}
     supports = [model.support for model in models.values()]
-    assert len(everything) == len(accuracy.identities()) >= 130
+    assert len(everything) == len(accuracy.identities()) >= 350
     assert len(models) >= 20
-    assert 2 * sum(map(accuracy.has_series_or_integral, everything)) >= len(everything)
+    assert sum(map(accuracy.has_series_or_integral, everything)) >= 80
     assert {"(0, inf)", "(0, 1)", "(-inf, inf)"} <= {support.text for support in supports}
     assert any(support.free for support in supports)
 
