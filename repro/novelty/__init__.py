@@ -38,7 +38,7 @@ def diagnose(variants: Sequence[Model]) -> tuple[Diagnosis, ...]:
     for model in variants:
         if len(model.parameters) > _MOST_PARAMETERS:
             continue
-        with suppress(NoValue, np.linalg.LinAlgError), allowance(_WORK):
+        with suppress(NoValue, ArithmeticError, np.linalg.LinAlgError), allowance(_WORK):
             for kind, sentence in _findings(Family(model), with_special_cases=model is variants[0]):
                 start = f"On the {model.baseline} baseline, {sentence[0]}" if len(variants) > 1 else None
                 found.append(Diagnosis(kind, f"{start or sentence[0].upper()}{sentence[1:]}."))

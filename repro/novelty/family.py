@@ -105,10 +105,10 @@ class Family:
     def goals(self, theta: Array, x: Array) -> Array:
         """Like `fingerprints`, with nan wherever rounding leaves too few digits to match another law to."""
         prints = self.fingerprints(theta, x)
-        jolted = self.fingerprints(
-            theta * np.where(self.whole, 1, 1 + 1e-15), x if self.discrete else x * (1 - 1e-15)
-        )
-        return np.where((np.abs(prints - jolted) < 1e-10) & (prints > -200), prints, np.nan)
+        noise = -2 * prints  # a second difference, which is about 1e-12 where the values are smooth
+        for jolt in (1e-6, -1e-6):
+            noise += self.fingerprints(theta * (1 + jolt * self.continuous), x)
+        return np.where((np.abs(noise) < 3e-10) & (prints > -200), prints, np.nan)
 
     def places(self, theta: Array) -> Array:
         """For each law, values of x that span its mass. Raises `Undecided` if it shows none."""

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from itertools import pairwise, product
 
 import numpy as np
@@ -29,11 +31,13 @@ def _close(a: Array, b: Array) -> Array:
 
 
 def _joined(operator: str, left: Node, right: Node) -> Node:
-    """As one would write it: 2*a and a^2, not a*2 and a*a."""
-    if operator == "*" and left is right:
-        return Bin("^", left, TWO)
-    swap = operator == "*" and (right is TWO or right.count < left.count)
-    return Bin(operator, right, left) if swap else Bin(operator, left, right)
+    """As one would write it: 2*a^2/(b*c), not a*a*2/b/c."""
+    tree = Bin(operator, left, right)
+    if operator not in "*/":
+        return tree
+    counts = Counter(algebra.factors(tree))
+    parts = [(algebra.power(factor, num(count)), side) for (factor, side), count in counts.items() if factor is not ONE]
+    return algebra.product(sorted(parts, key=lambda part: (bool(part[0].free), part[0].count)))
 
 
 class Formulas:
@@ -82,7 +86,7 @@ class Formulas:
             wanted = solve(y[0], self.values[:, 0])
             margin = _TOLERANCE * np.abs(wanted)
             lo, hi = firsts.searchsorted(wanted - margin), firsts.searchsorted(wanted + margin)
-            counts = np.minimum(hi - lo, 8)
+            counts = np.clip(hi - lo, 0, 8)
             left = np.arange(len(lo)).repeat(counts)
             right = order[lo[left] + np.arange(len(left)) - (counts.cumsum() - counts)[left]]
             good = np.flatnonzero(_close(_OPERATORS[operator](self.values[left], self.values[right]), y))
@@ -102,8 +106,8 @@ def _unwrapped(y: Array, columns: Mapping[str, Array]) -> Iterator[tuple[Array, 
     yield -np.log1p(-y), lambda tree: Bin("-", ONE, call("exp", Neg(tree)))
     yield 1 / y, lambda tree: Bin("/", ONE, tree)
     for name, column in columns.items():
-        yield y / column, lambda tree, name=name: algebra.mul(Name(name), tree)  # type: ignore[misc]
-        yield y * column, lambda tree, name=name: Bin("/", tree, Name(name))  # type: ignore[misc]
+        yield y / column, partial(_joined, "*", Name(name))
+        yield y * column, partial(_joined, "/", right=Name(name))
 
 
 def identify(y: Array, columns: Mapping[str, Array]) -> Node | None:

@@ -31,16 +31,15 @@ class Redundancy:
 
 def find_redundancy(family: Family) -> Redundancy | None:
     """None if the parameters are independent at any point that is tried. Raises `NoValue`."""
-    # A parameter may matter on only a part of the space, so wider points have their say too.
-    moving, z = family.continuous, np.vstack([family.typical(_POINTS), family.typical(2 * _POINTS, 2.5)])
-    ranks = []
-    for theta in family.members(z):
-        ranks.append(search.rank(family, theta, family.places(theta[None])[0], moving))
-        if ranks[-1] == moving.sum():
-            return None
-    theta = family.members(z[None, np.argmax(ranks)])
-    slopes = precise.cdf_slopes(family, theta[0], family.places(theta)[0])
-    if not max(ranks) <= (needed := precise.rank(slopes)) < moving.sum():
+    moving, z = family.continuous, np.vstack([family.typical(_POINTS), family.typical(2 * _POINTS, 3)])
+    theta = family.members(z)
+    if search.rank(family, theta[0], family.places(theta[:1])[0], moving) == moving.sum():
+        return None
+    # A parameter may matter on only a part of the space, so the point of highest rank has its say too.
+    x = family.places(theta)
+    highest = int(np.argmax([search.rank(family, *law, moving) for law in zip(theta, x, strict=True)]))
+    slopes = max((precise.cdf_slopes(family, theta[at], x[at]) for at in {0, highest}), key=precise.rank)
+    if (needed := precise.rank(slopes)) == moving.sum():
         return None
     idle, tied = [], []
     for row, at in enumerate(np.flatnonzero(moving)):
