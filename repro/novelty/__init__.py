@@ -46,11 +46,12 @@ def diagnose(variants: Sequence[Model]) -> tuple[Diagnosis, ...]:
 
 
 def _findings(family: Family, with_special_cases: bool) -> Iterator[tuple[str, str]]:
-    size = _size(family)
+    size, own, entries = _size(family), Specimens(family), _catalogue()
+    if not family.shows_every_piece(own.theta, own.x):
+        return
     if spare := find_redundancy(family):
         size -= int(family.continuous.sum()) - spare.needed
         yield "redundant", _redundant(spare, size, _size(family))
-    own, entries = Specimens(family), _catalogue()
     if any(_is_restated(family.model, entry.family.model) for entry in entries):
         return
     equals = [e for entry in entries if _size(entry.family) == size for e in embeddings([own], entry)]

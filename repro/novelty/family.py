@@ -11,8 +11,10 @@ from repro.evaluation.numpy import Array
 from repro.evaluation.numpy.budget import spend
 from repro.evaluation.numpy.program import compiled
 from repro.evaluation.outcomes import Undecided
+from repro.language.algebra import sub
+from repro.language.functions import ROUGH, WITHIN
 from repro.language.stability import stable
-from repro.language.tree import Node, walk
+from repro.language.tree import ZERO, Call, Node, call, walk
 from repro.paper.models import Model
 
 #: A parameter reaches a closed end of its range where its coordinate is this far from 0.
@@ -109,6 +111,21 @@ class Family:
         for jolt in (1e-6, -1e-6):
             noise += self.fingerprints(theta * (1 + jolt * self.continuous), x)
         return np.where((np.abs(noise) < 3e-10) & (prints > -200), prints, np.nan)
+
+    def shows_every_piece(self, theta: Array, x: Array) -> bool:
+        """Whether these laws and places fall on two sides of each condition in the density.
+
+        If not, a piece that was never looked at could belie whatever is found.
+        """
+        for node in walk(self.model.law.pdf):
+            if isinstance(node, Call) and node.name in ROUGH - {WITHIN}:
+                if not node.free <= {*self.names, "x"}:
+                    return False
+                first, second = (*node.args, ZERO)[:2]
+                sides = node if node.name == "floor" else call("sign", sub(first, second))
+                if node.free and len(np.unique(self._value(sides, theta, x))) < 2:
+                    return False
+        return True
 
     def places(self, theta: Array) -> Array:
         """For each law, values of x that span its mass. Raises `Undecided` if it shows none."""

@@ -36,7 +36,11 @@ def _joined(operator: str, left: Node, right: Node) -> Node:
     if operator not in "*/":
         return tree
     counts = Counter(algebra.factors(tree))
-    parts = [(algebra.power(factor, num(count)), side) for (factor, side), count in counts.items() if factor is not ONE]
+    parts = [
+        (algebra.power(factor, num(count)), side)
+        for (factor, side), count in counts.items()
+        if factor is not ONE
+    ]
     return algebra.product(sorted(parts, key=lambda part: (bool(part[0].free), part[0].count)))
 
 

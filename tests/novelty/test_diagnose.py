@@ -126,3 +126,13 @@ def test_each_atom_counts():
 
 def test_a_law_given_by_its_quantiles_is_recognised():
     assert "(log_logistic)" in about("ab", quantile="a*(u/(1 - u))^b")["known"]
+
+
+@pytest.mark.parametrize("sf", ["cases(x < 50, exp(-a*x), exp(b*(50 - x) - 50*a))", "exp(-max(a, b/99)*x)"])
+def test_a_piece_that_is_out_of_sight_is_not_taken_to_be_absent(sf):
+    assert about("ab", sf=sf) == {}
+
+
+def test_digits_lost_in_the_tail_hide_nothing():
+    found = about("abgs", let=["G = 1/(1 + (x/s)^(-b))"], cdf="1 - exp(-a*(G/(1 - G))^g)")
+    assert "from 4 to 2" in found["redundant"] and "(weibull)" in found["known"]
