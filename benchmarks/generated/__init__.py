@@ -9,6 +9,7 @@ from __future__ import annotations
 from random import Random
 
 from benchmarks.generated.claim import Claim
+from benchmarks.generated.counts import count_law
 from benchmarks.generated.inequalities import inequality
 from benchmarks.generated.integrals import integral
 from benchmarks.generated.laws import law
@@ -16,7 +17,7 @@ from benchmarks.generated.series import finite_sum, power_series
 
 __all__ = ["Claim", "generate"]
 
-_SHARES = {power_series: 7, finite_sum: 5, integral: 4, law: 3, inequality: 1}
+_SHARES = {finite_sum: 9, power_series: 5, count_law: 2, integral: 1.5, law: 1.5, inequality: 1}
 
 
 def generate(number: int) -> Claim:

@@ -75,7 +75,8 @@ def law(random: Random) -> Twins:
         facts["median"] = ("quantile(1/2)", placed(put(base.quantile, u="1/2")), {})
     if base.hi != "inf":
         facts["closed ends"] = ("cdf(x)", cdf, {"x": f"[{lo}, {hi}]"})
-    given, formula = random.choice([("pdf", pdf), ("cdf", cdf), ("cdf", cdf), ("sf", f"1 - ({cdf})")])
+    definitions = [("pdf", pdf), ("cdf", cdf), ("cdf", cdf), ("sf", f"1 - ({cdf})")]
+    given, formula = random.choice(definitions + ([] if mixed else [("quantile", placed(base.quantile))]))
     model = {"support": f"({lo}, {hi})", "parameters": {"a": "(1/2, 5)", "b": "(0, inf)"}, given: formula}
     name = random.choice(list(facts))
     claim = Claim(*facts[name], ("mixture" if mixed else "law", f"by its {given}", name), model)

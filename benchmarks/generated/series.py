@@ -68,7 +68,8 @@ class _Sum:
 def _rewritten(whole: _Sum, random: Random) -> tuple[str, str]:
     """The same value by another sum, and the name of the step."""
     endless, size = whole.hi == "inf", random.choice([1, 2, 3, 7, 40, 450])
-    step = random.choice(["as it is", "shift", "split", "step", "parity" if endless else "reverse"])
+    ways = ["as it is", "shift", "split", "parity" if endless else "reverse", "step"]
+    (step,) = random.choices(ways, [1, 1, 1, 1, 0.15 if endless else 1])  # a series with a step is slow
     if step == "shift":
         return str(whole.shifted(size)), step
     if step == "split":

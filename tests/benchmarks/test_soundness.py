@@ -10,7 +10,7 @@ def test_claims_come_in_seeded_twins_of_every_kind():
     assert claims == [generate(number) for number in range(400)]
     assert [claim.true for claim in claims] == [True, False] * 200
     assert all(a.paper() != b.paper() for a, b in zip(claims[::2], claims[1::2], strict=True))
-    kinds = {"power series", "sum", "integral", "law", "mixture", "inequality"}
+    kinds = {"power series", "sum", "integral", "law", "count law", "mixture", "inequality"}
     assert {claim.steps[0] for claim in claims} == kinds
 
 
