@@ -1,0 +1,206 @@
+"""Displayed formulas: which lines they are, their numbers, and how their rows go together."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from repro.drafting.sources.composer import AS_PICTURE, passage
+from repro.drafting.sources.document import Passage
+from repro.drafting.sources.pdf.columns import Column
+from repro.drafting.sources.typeset.formulas import Kind, Token, tokens
+from repro.drafting.sources.typeset.lines import Line
+from repro.drafting.sources.typeset.page import CLOSING, OPENING, PICTURE, Box, Mark, around, shared_height
+from repro.drafting.sources.typeset.prose import is_word, mathematics
+from repro.drafting.sources.typeset.symbols import CONNECTIVES, EQUATION_NUMBER, RELATIONS
+
+_LAST, _FIRST = re.compile(rf"(?:[.…\-_]{{4,}}|…+)?{EQUATION_NUMBER}\.?$"), re.compile(EQUATION_NUMBER)
+_OPERATIONS = ("+", "−", "-", "–", "×", "⋅", "∗", "*", "/", "±")
+_PROOF_ENDS = ("□", "■", "∎")
+
+
+@dataclass(eq=False)
+class Row:
+    """A line, with its equation number taken off."""
+
+    line: Line
+    column: Column
+    tokens: list[Token]
+    number: str = ""
+    display: bool = False
+
+    @property
+    def box(self) -> Box:
+        return around([mark for token in self.tokens for mark in token.marks] or self.line.marks)
+
+    @property
+    def words(self) -> list[str]:
+        return [token.text for index, token in enumerate(self.tokens) if is_word(self.tokens, index)]
+
+
+def numbered(line: Line, column: Column) -> tuple[list[Mark], str]:
+    """The marks of a line without its equation number, and that number."""
+    marks, em = [mark for mark in line.marks if mark.text not in _PROOF_ENDS], line.size
+    letters = "".join([mark.text if len(mark.text) == 1 else "?" for mark in marks])
+    if found := _LAST.search(letters, max(0, len(letters) - 150)):
+        rest, first = marks[: found.start()], marks[found.start()]
+        gap = (first.left - max([mark.right for mark in rest], default=0)) / em
+        at_margin = marks[-1].right > column.right - em
+        apart = abs(first.axis - line.axis) > 0.15 * em and first.size > 0.86 * em or found[0][0] != "("
+        bare = "=" in letters and not re.search(r"[a-z]{3}\.? ?$|[A-Za-zΓ]$", letters[: found.start()])
+        stopped = bool(rest) and rest[-1].text in (",", ".")
+        if (
+            gap > 0.9
+            and (rest or first.left > column.left + 3 * em)
+            or apart
+            or gap > 0.2
+            and bare
+            and (at_margin or stopped)
+        ):
+            return rest, found[1].rstrip(".")
+    if (found := _FIRST.match(letters)) and marks[0].left < column.left + 0.5 * em:
+        rest = marks[found.end() :]
+        if rest and rest[0].left - marks[found.end() - 1].right > 0.9 * em and "=" in letters:
+            return rest, found[1]
+    return marks, ""
+
+
+def row_of(line: Line, column: Column) -> Row:
+    marks, number = numbered(line, column)
+    return Row(line, column, tokens(marks), number)
+
+
+def _is_display(row: Row, before: Row | None) -> bool:
+    if not any(token.kind is Kind.MATH for token in row.tokens):
+        return False
+    words, box, em = row.words, row.box, row.line.size
+    foreign = [word for word in words if word not in CONNECTIVES]
+    symbols = len(row.tokens) - len(words)
+    if row.number:
+        return len(foreign) < symbols
+    indent, slack = (box.left - row.column.left) / em, (row.column.right - box.right) / em
+    related = any(token.text in RELATIONS for token in row.tokens if token.text)
+    if before and before.display and not foreign and not is_word(row.tokens, 0):
+        return True
+    if not related and (foreign or symbols < 4 and PICTURE not in row.line.text):
+        return False
+    if foreign or is_word(row.tokens, 0) and row.tokens[0].text in words:
+        return indent > 3 and abs(indent - slack) < 1.5 and len(foreign) < 0.2 * symbols
+    if indent > 0.8:
+        return indent > 2.6 or slack > 1 or not words
+    if not before or before.display:
+        return True
+    runs_on = (
+        before.box.right > before.column.right - 2 * em
+        and before.tokens[-1:]
+        and before.tokens[-1].text != ":"
+    )
+    return not runs_on or row.line.box.top - before.line.box.bottom > 1.1 * em and not words
+
+
+def mark_displays(rows: Sequence[Row]) -> None:
+    """Set `display`, and give each number that stands alone to the nearest row."""
+    before = None
+    for row in rows:
+        if row.tokens:
+            row.display, before = _is_display(row, before), row
+    for index, row in enumerate(rows):
+        if row.number and not row.tokens:
+            near = [
+                other
+                for other in rows[max(index - 1, 0) : index + 2]
+                if other.tokens and not other.number and other.column is row.column
+                if other.display or not other.words and any(token.kind is Kind.MATH for token in other.tokens)
+                if shared_height(other.line.box, row.line.box) > -1.5 * row.line.size
+            ]
+            if near:
+                host = max(
+                    near,
+                    key=lambda other: (
+                        shared_height(other.line.box, row.line.box) - 2 * (other.line.axis > row.line.axis)
+                    ),
+                )
+                host.number, host.display, row.number = row.number, True, ""
+            else:
+                row.display = True
+
+
+def _depth(row: Sequence[Token]) -> int:
+    return sum((token.text in OPENING) - (token.text in CLOSING) for token in row if token.text)
+
+
+def _sign(text: str, like: Token) -> Token:
+    return Token(text, Kind.MATH, 0, [replace(like.marks[0], text=text, loose=False, built=False)])
+
+
+def _continues(above: list[Token], below: list[Token]) -> tuple[bool, str]:
+    """Whether a row goes on with the formula above, and any doubt. Makes it begin with its operator."""
+    if not above or not below:
+        return False, ""
+    last, first = above[-1].text, below[0].text
+    if last and (last in _OPERATIONS or last in RELATIONS) and len(above) > 1:
+        sign = above.pop()
+        if first != last and not (first in _OPERATIONS and last in _OPERATIONS):
+            below.insert(0, _sign(sign.text, below[0]))
+        return (
+            True,
+            "its rows end and begin with different signs"
+            if first != last and first in _OPERATIONS and last != "="
+            else "",
+        )
+    if first and (first in _OPERATIONS or first in RELATIONS):
+        stated = first in ("−", "-") and any(token.text == "=" for token in below) and _depth(above) == 0
+        return not (stated and last in (",", ".")), ""
+    head = below[: next((at for at, token in enumerate(below) if token.gap > 0.85 and at), len(below))]
+    if last in (",", ".", ";") or is_word(below, 0) or any(t.text in RELATIONS for t in head if t.text):
+        return False, ""
+    below.insert(0, _sign("×", below[0]))
+    return True, "no sign joins its rows, which were read as a product"
+
+
+def _formulas(rows: Sequence[Row]) -> Iterator[tuple[list[Row], str]]:
+    """The rows that make up each formula, and any doubt about it."""
+    found: list[Row] = []
+    doubt = ""
+    for row in rows:
+        goes_on, unsure = _continues(found[-1].tokens, row.tokens) if found else (True, "")
+        if not goes_on:
+            yield found, doubt
+            found, doubt = [], ""
+        found.append(row)
+        doubt = doubt or unsure
+    yield found, doubt
+
+
+def _crowded(rows: Sequence[Row], others: Sequence[Row]) -> bool:
+    """Whether something that was not understood as part of the rows stands among them."""
+    return any(
+        other.tokens
+        and other.column is row.column
+        and other is not row
+        and (
+            shared_height(other.box, row.box)
+            > (-0.3 if other.line.size < 0.8 * row.line.size else 0.45) * other.line.size
+        )
+        for row in rows
+        for other in others
+    )
+
+
+def display(rows: Sequence[Row], neighbours: Sequence[Row]) -> list[tuple[int, Passage]]:
+    """The page and the mathematics of each row of a display."""
+    found = []
+    for formula, doubt in _formulas(rows):
+        if _crowded(formula, [*rows, *neighbours]):
+            doubt = doubt or "its rows overlap, or part of it was not placed"
+        doubt = doubt or next((token.doubt for row in formula for token in row.tokens if token.doubt), "")
+        for index, row in enumerate(formula):
+            page, order = row.column.page, [*formula[index:], *reversed(formula[:index])]
+            number = next((other.number for other in order if other.number), "")
+            if row.tokens:
+                found.append((page.number, mathematics(row.tokens, page, number, doubt)))
+            else:
+                box = Box(row.column.left, row.box.top - 6, row.box.left, row.box.bottom + 6)
+                found.append((page.number, passage("", number, page.shown(box), unread=AS_PICTURE)))
+    return found

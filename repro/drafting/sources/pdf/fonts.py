@@ -1,0 +1,205 @@
+"""What each code of a font prints. The Unicode that a PDF offers is the last thing to be believed."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from statistics import median
+from typing import Any
+
+from pdfminer.pdffont import PDFFont, PDFUnicodeNotDefined
+from pdfminer.pdftypes import list_value, resolve1, stream_value
+from pdfminer.psparser import PSLiteral, literal_name
+
+from repro.drafting.sources.pdf import names, shapes
+from repro.drafting.sources.pdf.outlines import Compact, Outline, Program, TrueType, Type1
+from repro.drafting.sources.typeset.page import BARS, CLOSING, OPENING, OPERATORS, UNKNOWN
+from repro.drafting.sources.typeset.symbols import unstyled
+
+ACCENTS = "ˆ^˜~¯˙¨´`ˇ˘\u20d7"
+PIECES = "⎛⎜⎝⎞⎟⎠⎡⎢⎣⎤⎥⎦⎧⎨⎩⎫⎬⎭⎪⎷⏐⌠⎮⌡"
+#: The top and bottom of the ink, in ems, of the glyphs for which it matters, where no outline is embedded.
+_INK = (
+    dict.fromkeys(OPENING + CLOSING + BARS + "/", (0.69, -0.19))
+    | dict.fromkeys(PIECES, (0.93, -0.1))
+    | dict.fromkeys(OPERATORS, (0.75, -0.11))
+    | dict.fromkeys(ACCENTS, (0.67, 0.52))
+    | {"∫": (0.92, -0.11), "√": (0.92, -0.04), "~": (0.33, 0.18), names.RADICAL_BAR: (0.92, 0.88)}
+)
+_MATH = re.compile(
+    r"math|cm(mi|sy|ex|bsy)|mt(mi|sy|ex|2)|[tp]x(mi|sy|ex)|symbol|ms[ab]m|eu[rsf]m|AdvP4C4E", re.I
+)
+_ITALIC = re.compile(
+    r"ital|obli|slant|-It|\.B?I\b|cm(mi|ti|sl|bxti)|sf(ti|sl|bi)|mtmi|[tp]xb?mi|MathMI|4C4E51", re.I
+)
+_BOLD = re.compile(r"bold|black|demi|-Medi?(?!um)|\.BI?\b|cm(bx|mib|b\d)|sf(bx|bi)|mtmib", re.I)
+_ALPHABETS = (
+    (re.compile(r"msbm|dsrom|bbm|bbold|Blackboard|[tp]xsyb", re.I), "mathbb"),
+    (
+        re.compile(r"cmb?sy|rsfs|eusm|mtsy|[tp]xsy|Maths?_?Symbols|-Symbol-|4C4E74|EuclidMathOne", re.I),
+        "mathcal",
+    ),
+)
+_SYMBOL_FONT = re.compile(r"(?:^|\+)Symbol(?:MT)?(?:$|[,-])")
+_CLEAR_LEAD = 0.08
+
+
+@dataclass(frozen=True, slots=True)
+class Face:
+    """One glyph of a font. `ink` is (left, top, right, bottom) in ems, y upwards, where its shape matters."""
+
+    text: str
+    advance: float
+    italic: bool = False
+    bold: bool = False
+    math: bool = False
+    ink: tuple[float, float, float, float] | None = None
+    doubt: str = ""
+
+
+def _usable(text: str) -> bool:
+    return bool(text) and all(
+        c != UNKNOWN and unicodedata.category(c) not in ("Cc", "Co", "Cs", "Cn") for c in text
+    )
+
+
+class Font(dict[int, Face]):
+    """The faces of a font by code, each worked out when it is first asked for."""
+
+    def __init__(self, font: PDFFont, spec: Mapping[str, Any]) -> None:
+        self._font, self._spec = font, spec
+        base = resolve1(spec.get("BaseFont"))
+        self.name = str(base.name if isinstance(base, PSLiteral) else font.fontname)
+        self._drawn = literal_name(spec.get("Subtype")) == "Type3"
+        self._italic = bool(_ITALIC.search(self.name) or font.italic_angle and not _MATH.search(self.name))
+        widths = [width * font.hscale for width in font.widths.values() if self._drawn and width]
+        #: The size of the letters at a nominal size of 1. A font of bitmaps has units of its own.
+        self.em = 1.0 if not widths or 0.3 < median(widths) < 0.8 else median(widths) / 0.52
+
+    @cached_property
+    def _program(self) -> Program:
+        for key, kind in (("FontFile", Type1), ("FontFile2", TrueType), ("FontFile3", Compact)):
+            if key in self._font.descriptor:
+                data = stream_value(self._font.descriptor[key]).get_data()
+                try:
+                    return TrueType(data) if data.startswith(b"OTTO") else kind(data)
+                except Exception:  # a damaged font fails in fontTools in any way at all
+                    break
+        return Program()
+
+    @cached_property
+    def _names(self) -> dict[int, str]:
+        if self._font.is_multibyte():
+            return {}
+        encoding = resolve1(self._spec.get("Encoding"))
+        changes = encoding if isinstance(encoding, dict) else {}
+        standard = isinstance(encoding, PSLiteral) or "BaseEncoding" in changes
+        found, code = {} if standard else dict(self._program.names), 0
+        for entry in list_value(changes.get("Differences", [])):
+            if isinstance(entry, PSLiteral):
+                found[code] = str(entry.name)
+            code = entry if isinstance(entry, int) else code + 1
+        return found
+
+    def _key(self, code: int, offered: str) -> str:
+        if not self._font.is_multibyte():
+            standard = names.standard_name(offered)
+            return self._program.select(code, self._names.get(code, standard), offered)
+        mapping = resolve1(self._spec.get("CIDToGIDMap"))
+        if hasattr(mapping, "get_data"):
+            code = int.from_bytes(mapping.get_data()[2 * code : 2 * code + 2])
+        return self._program.numbered(code)
+
+    def _outline(self, code: int, offered: str) -> Outline | None:
+        try:
+            return self._program.outline(self._key(code, offered))
+        except Exception:  # as above
+            return None
+
+    def _offered(self, code: int) -> str:
+        try:
+            text = self._font.to_unichr(code)
+        except (PDFUnicodeNotDefined, ValueError):
+            return ""
+        return text[0] if len(set(text)) == 1 and not text.isascii() else text  # Word doubles some
+
+    def _known(self, code: int, offered: str) -> str:
+        """The character, from the best evidence short of its shape."""
+        name = self._names.get(code, "")
+        if (placed := names.by_place(self.name, name or names.standard_name(offered))) is not None:
+            return placed
+        if (
+            self._font.is_multibyte()
+            and re.search("Cambria.?Math", self.name)
+            and "CIDToGIDMap" in self._spec
+        ):
+            numbered = isinstance(resolve1(self._spec["CIDToGIDMap"]), PSLiteral)
+            if numbered and (found := names.in_cambria(code)):
+                return found
+        if _usable(named := names.by_name(name)):
+            return named
+        if self._font.is_multibyte() and (not _usable(offered) or ord(offered[0]) == code > 255):
+            offered = offered if "\uf020" <= offered <= "\uf0ff" else self._own_character(code)
+        if "\uf020" <= offered <= "\uf0ff" and re.search("Symbol(?!s)", self.name):
+            return names.in_symbol(ord(offered[0]) - 0xF000)
+        if _SYMBOL_FONT.search(self.name) and not self._font.is_multibyte() and "ToUnicode" not in self._spec:
+            return names.in_symbol(code)
+        if self._drawn and not _usable(offered):
+            return names.in_tex_text(code)
+        if name not in ("", ".notdef") and "ToUnicode" not in self._spec and not self._drawn:
+            return ""
+        return names.from_private(offered) or (offered if _usable(offered) else "")
+
+    def _own_character(self, code: int) -> str:
+        try:
+            return self._program.character(self._key(code, ""))
+        except Exception:  # as above
+            return ""
+
+    @cached_property
+    def _letters(self) -> tuple[Mapping[str, str], bool]:
+        """What the shapes say of a font whose name does not: which letters it has, and whether they slant."""
+        outlines = {c: o for c in "abglmtyhkqsxdnGCF" if (o := self._outline(self._codes.get(c, ord(c)), c))}
+        return shapes.alphabet(outlines, names.GREEK_LAYOUTS)
+
+    @cached_property
+    def _codes(self) -> dict[str, int]:
+        return {name: code for code, name in self._names.items()}
+
+    def __missing__(self, code: int) -> Face:
+        offered, advance = self._offered(code), self._font.char_width(code)
+        text, italic, doubt = self._known(code, offered), self._italic, ""
+        if not text:
+            text, italic, doubt = self._guess(self._outline(code, offered))
+        elif text.isalpha() and names.MAY_BE_GREEK.search(self.name):
+            layout, slanted = self._letters
+            text, italic = layout.get(text, text), italic or slanted
+        text, style = unstyled(text)
+        if len(text) == 1 and text.isascii() and text.isupper():
+            command = next((command for pattern, command in _ALPHABETS if pattern.search(self.name)), "")
+            text = rf"\{command}{{{text}}}" if command else text
+        ink = None
+        if text in _INK:
+            ink = 0.0, _INK[text][0], advance / self.em, _INK[text][1]
+            if outline := self._outline(code, offered):
+                xs, ys = zip(*(point for contour in outline for point in contour), strict=True)
+                ink = min(xs), max(ys), max(xs), min(ys)
+        if self._drawn and not self._spec.get("ToUnicode"):
+            doubt = "its font is made of bitmaps, which do not say what they show"
+        bold = bool(_BOLD.search(self.name)) or "BOLD" in style
+        math = bool(style or _MATH.search(self.name))
+        self[code] = Face(text, advance, italic or "ITALIC" in style, bold, math, ink, doubt)
+        return self[code]
+
+    def _guess(self, outline: Outline | None) -> tuple[str, bool, str]:
+        if outline == []:
+            return " ", False, ""
+        text, italic, lead = shapes.likeness(outline) if outline else ("", False, 0.0)
+        if not text:
+            return UNKNOWN, False, "the file does not say what one of its glyphs is"
+        if text in OPENING + CLOSING + OPERATORS + PIECES + "√" and lead > _CLEAR_LEAD:
+            return text, False, ""
+        return text, italic, f"the glyph {unstyled(text)[0]} was guessed from its shape"

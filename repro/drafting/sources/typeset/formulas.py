@@ -1,0 +1,291 @@
+"""A line of marks to tokens, each with its scripts, and tokens to LaTeX."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from enum import Enum, auto
+
+from repro.drafting.sources.typeset.lines import (
+    SMALLER,
+    SMALLEST_BASE,
+    Line,
+    by_left,
+    leader,
+    lines_of,
+    phrases,
+)
+from repro.drafting.sources.typeset.page import (
+    BARS,
+    CLOSING,
+    OPENING,
+    OPERATORS,
+    PICTURE,
+    Mark,
+    around,
+    doubt_of,
+)
+from repro.drafting.sources.typeset.symbols import FUNCTIONS, SHORT_WORDS, command
+
+_FUNCTION = re.compile(f"({'|'.join(sorted(FUNCTIONS, key=len, reverse=True))})")
+_SIGNS = "=<>+±×÷⋅′ℓ^_"
+_STRAY = "some of it stands off its line"
+
+
+class Kind(Enum):
+    WORD = auto()
+    MATH = auto()  # found only in mathematics
+    EITHER = auto()  # a digit, a bracket, a stop, an upright letter
+
+
+@dataclass(slots=True)
+class Token:
+    """A word or a symbol. `gap` is the space before it in ems, and `marks` has its scripts too."""
+
+    text: str
+    kind: Kind
+    gap: float
+    marks: list[Mark]
+    scripts: str = ""
+    doubt: str = ""
+
+
+@dataclass(slots=True)
+class _Atom:
+    base: Mark
+    above: list[Mark] = field(default_factory=list)
+    below: list[Mark] = field(default_factory=list)
+    doubt: str = ""
+
+    def attach(self, mark: Mark, axis: float) -> None:
+        """A script of a script goes with its own base, on whichever side of the axis it comes to lie."""
+        hosts = [
+            side
+            for side in (self.above, self.below)
+            if side
+            and mark.size < SMALLER * side[0].size
+            and abs(mark.left - max(other.right for other in side)) < 0.5 * mark.size
+            and abs(mark.axis - side[0].axis) < 0.8 * side[0].size
+        ]
+        side = self.above if mark.axis < axis else self.below
+        min(hosts, key=lambda side: abs(side[0].axis - mark.axis), default=side).append(mark)
+
+
+def built(text: str, parts: Sequence[Mark], axis: float, doubt: str = "") -> Mark:
+    """One mark for a fraction, a root or the like."""
+    size, doubt = max(part.size for part in parts), doubt or doubt_of(parts)
+    return Mark(text, *around(parts), axis, size, math=True, loose=True, built=True, doubt=doubt)
+
+
+def _partner(marks: Sequence[Mark], index: int) -> int:
+    """The index of the bracket that closes a tall one, or the length of the line."""
+    opening, depth = marks[index], 0
+    for at in range(index + 1, len(marks)):
+        mark = marks[at]
+        alike = abs(mark.height - opening.height) + abs(mark.axis - opening.axis) < 0.15 * opening.height
+        if mark.loose and alike and mark.text in OPENING + CLOSING:
+            depth += 1 if mark.text in OPENING else -1
+            if depth < 0:
+                return at
+    return len(marks)
+
+
+def _stacked(opening: Mark, rows: Sequence[Line], closing: Mark | None) -> tuple[str, str]:
+    """A binomial coefficient, cases or a matrix, and any doubt."""
+    cells = [[formula(cell.marks) for cell in row.cut(0.75)] for row in rows]
+    doubt = next((doubt for row in cells for _, doubt in row if doubt), "")
+    texts = [[text for text, _ in row] for row in cells]
+    if opening.text == "(" and closing and [len(row) for row in texts] == [1, 1]:
+        return rf"\binom{{{texts[0][0]}}}{{{texts[1][0]}}}", doubt
+    if opening.text == "{" and not closing:
+        name, lines = "cases", [" & ".join(filter(None, [row[0], " ".join(row[1:])])) for row in texts]
+    else:
+        name, lines = "pmatrix" if opening.text == "(" else "bmatrix", [" & ".join(row) for row in texts]
+        doubt = doubt or "it has several rows inside one pair of brackets"
+    return rf"\begin{{{name}}} " + r" \\ ".join(lines) + rf" \end{{{name}}}", doubt
+
+
+def _with_stacks(marks: list[Mark]) -> list[Mark]:
+    """The marks, with one for each tall bracket that holds several rows."""
+    for index in reversed([at for at, mark in enumerate(marks) if mark.loose and mark.text in OPENING]):
+        opening, end = marks[index], _partner(marks, index)
+        inside = [m for m in marks[index + 1 : end] if opening.top - 2 < m.axis < opening.bottom + 2]
+        if not any(abs(mark.axis - opening.axis) > 0.2 * mark.size for mark in inside):
+            continue
+        rows = lines_of(phrases(inside))
+        if len(rows) > 1 and min(row.size for row in rows) > SMALLER * max(row.size for row in rows) * 0.8:
+            closing = marks[end] if end < len(marks) else None
+            if closing and min(r.size for r in rows) < SMALLER * max(r.size for r in rows):
+                continue
+            text, doubt = _stacked(opening, rows, closing)
+            parts = [opening, *inside, *marks[end : end + 1]]
+            gone = set(parts)
+            marks[index:] = [
+                built(text, parts, opening.axis, doubt),
+                *(m for m in marks[index:] if m not in gone),
+            ]
+    return marks
+
+
+def _atoms(marks: list[Mark]) -> list[_Atom]:
+    first = leader(marks)
+    axis, size = first.axis, 0.0 if first.loose else first.size
+    atoms: list[_Atom] = []
+    for mark in marks:
+        offset, em = abs(mark.axis - axis), size or mark.size
+        last = atoms[-1] if atoms else None
+        scripted = bool(last and (last.above or last.below))
+        doubt = ""
+        if mark.loose:
+            level = offset < (0.17 if scripted or mark.built else 0.24) * em or mark.text == PICTURE
+        elif mark.size > SMALLER * size:
+            level = offset < 0.15 * em or mark is first
+            if not level and size > SMALLEST_BASE:
+                level, doubt = offset < 0.3 * em, "" if offset < 0.22 * em else _STRAY
+        else:
+            level = not scripted and abs(mark.baseline - axis - 0.26 * size) < 0.05 * size
+        if level:
+            atoms.append(_Atom(mark, doubt=doubt))
+            if not mark.loose and mark.size > SMALLER * size:
+                axis, size = mark.axis, mark.size
+            continue
+        edge = max(m.right for m in (last.base, *last.above, *last.below)) if last else 0
+        if not last or mark.left - edge > (0.6 if scripted or last.base.loose else 0.28) * em:
+            atoms.append(last := _Atom(Mark("", mark.left, mark.top, mark.left, mark.bottom, axis, em)))
+            doubt = doubt or ("" if mark.text.isdigit() else _STRAY)
+        last.attach(mark, axis)
+        last.doubt = last.doubt or doubt
+    return atoms
+
+
+def _scripts(atom: _Atom) -> tuple[str, str]:
+    (below, first), (above, second) = formula(atom.below), formula(atom.above)
+    primes = re.match(r"['’ ]*", above)[0] if above else ""  # type: ignore[index]
+    above = above[len(primes) :]
+    text = (
+        "'" * len(primes.replace(" ", ""))
+        + (f"_{{{below}}}" if below else "")
+        + (f"^{{{above}}}" if above else "")
+    )
+    return text, first or second
+
+
+def _is_letter(mark: Mark) -> bool:
+    return not mark.built and mark.text.isalpha() and mark.text < "\u02b0"
+
+
+def _symbol_kind(mark: Mark) -> Kind:
+    text = mark.text
+    if mark.built or mark.loose or text[:1] == "\\" and len(text) > 1 or text in _SIGNS or "Α" <= text <= "ϵ":
+        return Kind.MATH
+    return Kind.MATH if len(text) == 1 and text != "−" and unicodedata.category(text) == "Sm" else Kind.EITHER
+
+
+def _letters(marks: list[Mark], scripted: bool) -> Iterator[tuple[str, Kind, list[Mark]]]:
+    """Letters of one style without a space: a word, or variables and the names of functions."""
+    text, first = "".join([mark.text for mark in marks]), marks[0]
+    pieces = [piece for piece in _FUNCTION.split(text) if piece]
+    rest = sum(len(piece) for piece in pieces if piece not in ("exp", "log", "ln"))
+    spoken = text.lower() in SHORT_WORDS or rest > 3 and len(re.findall("[aeiouy]", text.lower())) > 0
+    if len(text) > 1 and text not in FUNCTIONS:
+        if first.math:
+            word = spoken and (not first.italic or text.lower() in SHORT_WORDS and len(text) > 2)
+        elif first.italic:
+            word = spoken and not (scripted and len(text) < 3) or len(text) != len(marks)
+        else:
+            word = spoken or not (len(pieces) > 1 and pieces[0] in ("log", "exp", "ln") and rest == 1)
+            word = word and (spoken or len(text) > 2 or text.isupper() or not scripted)
+        if word:
+            yield text, Kind.WORD, marks
+            return
+    kind, start = Kind.MATH if first.math or first.italic and text not in ("a", "A") else Kind.EITHER, 0
+    for piece in pieces:
+        for part in [piece] if piece in FUNCTIONS else piece:
+            own = marks[start : start + len(part)] or marks[-1:]
+            yield part, Kind.EITHER if len(part) > 1 else kind, own
+            start += len(part)
+
+
+def tokens(marks: Sequence[Mark]) -> list[Token]:
+    """The words and symbols of a line, from the left."""
+    if not marks:
+        return []
+    atoms = _atoms(_with_stacks(sorted(marks, key=by_left)))
+    found: list[Token] = []
+    index, edge = 0, atoms[0].base.left
+    while index < len(atoms):
+        atom, first = atoms[index], atoms[index].base
+        run, doubt = [first], atom.doubt
+        index += 1
+        letter = _is_letter(first)
+        while letter and index < len(atoms) and not (atom.above or atom.below):
+            mark = atoms[index].base
+            alike = mark.italic == first.italic and mark.math == first.math and _is_letter(mark)
+            if not alike or mark.left - run[-1].right > 0.12 * first.size:
+                break
+            atom, index = atoms[index], index + 1
+            run.append(mark)
+        scripts, unsure = _scripts(atom) if atom.above or atom.below else ("", "")
+        gap = (first.left - edge) / first.size
+        parts = _letters(run, bool(scripts)) if letter else [(first.text, _symbol_kind(first), run)]
+        for text, kind, own in parts:
+            found.append(Token(text, kind, gap, own, doubt=doubt or doubt_of(own)))
+            gap = 0
+        if scripts:
+            last = found[-1]
+            last.scripts, last.marks = scripts, [*last.marks, *atom.above, *atom.below]
+            last.doubt = last.doubt or atom.doubt or unsure
+            last.kind = Kind.MATH if last.kind is Kind.EITHER and last.text not in ".,;" else last.kind
+        edge = max([mark.right for mark in found[-1].marks])
+    return found
+
+
+def _paired(row: Sequence[Token]) -> dict[int, str]:
+    r"""\left or \right for the index of each tall bracket that has a partner."""
+    sides, waiting = {}, list[int]()
+    for index, token in enumerate(row):
+        if token.text and token.marks[0].loose and token.text in OPENING + CLOSING + BARS:
+            same = bool(waiting) and row[waiting[-1]].text == token.text
+            if token.text in OPENING or token.text in BARS and not same:
+                waiting.append(index)
+                continue
+            while token.text in CLOSING and waiting and row[waiting[-1]].text in BARS:
+                waiting.pop()
+            if waiting:
+                sides[waiting.pop()], sides[index] = r"\left", r"\right"
+    return sides
+
+
+def _spelled(token: Token, after: Token | None) -> str:
+    text, mark = token.text, token.marks[0]
+    if token.kind is Kind.WORD:
+        spaced = not token.scripts and (text.lower() in SHORT_WORDS or after and after.gap > 0.2 < token.gap)
+        return rf"\text{{ {text} }}" if spaced else rf"\mathrm{{{text}}}"
+    if mark.built:
+        return text
+    if text in FUNCTIONS:
+        return "\\" + text
+    return rf"\boldsymbol{{{command(text)}}}" if mark.bold and text.isalpha() else command(text) or "{}"
+
+
+def latex(row: Sequence[Token]) -> str:
+    sides, text = _paired(row), ""
+    for index, token in enumerate(row):
+        before = row[index - 1] if index else None
+        piece = sides.get(index, "") + _spelled(token, row[index + 1] if index + 1 < len(row) else None)
+        if before and token.gap > 0.85 and before.text not in OPERATORS + "=" and token.text not in "=,.":
+            text += r" \quad "
+        elif before and (token.gap > 0.19 or piece[0].isalpha() and re.search(r"\\[a-zA-Z]+$", text[-15:])):
+            text += " "
+        text += piece + token.scripts
+    text = re.sub(r"\(_\{([^{}]+)\}\^\{([^{}]+)\} ?\)", r"\\binom{\2}{\1}", text)
+    text = re.sub(r"\. ?\. ?\.(?: ?\.)*|\\cdot ?\\cdot ?\\cdot", r"\\ldots ", text)
+    return text.replace(r" } \text{ ", " ").strip()
+
+
+def formula(marks: Sequence[Mark]) -> tuple[str, str]:
+    """The LaTeX of marks that are all mathematics, and any doubt about it."""
+    row = tokens(marks)
+    return latex(row), next((token.doubt for token in row if token.doubt), "")
