@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import cache
 
 from repro.language.algebra import add, branch, div, mul, neg, power, sub
-from repro.language.functions import BRANCH, CONSTANTS, FUNCTIONS, JUMPS, ROUGH, WITHIN
+from repro.language.functions import BRANCH, CONSTANTS, ENTRIES, FUNCTIONS, JUMPS, ROUGH, WITHIN
 from repro.language.parser import parse
 from repro.language.tree import (
     INF,
@@ -24,6 +24,7 @@ from repro.language.tree import (
     Quantile,
     Sum,
     call,
+    rewrite,
     substitute,
     walk,
 )
@@ -31,7 +32,13 @@ from repro.language.tree import (
 
 @cache
 def _template(formula: str) -> Node:
-    return substitute(parse(formula), {name: Const(name) for name in CONSTANTS})
+    def as_root(node: Node) -> Node:
+        match node:
+            case Call("quantile", (cdf, Name(var), lo, hi, level)):
+                return Quantile(cdf, var, lo, hi, level)
+        return node
+
+    return rewrite(substitute(parse(formula), {name: Const(name) for name in CONSTANTS}), as_root)
 
 
 def instance(formula: str, function: str, args: tuple[Node, ...]) -> Node:
@@ -121,7 +128,8 @@ class _Differentiator:
         return branch(factor, ZERO, slope, ZERO, slope) if clips else slope
 
     def chain(self, node: Call) -> Node | None:
-        function = FUNCTIONS[node.name]
+        if not (function := ENTRIES.get(node.name)) or function.lists:
+            return None
         result: Node = ZERO
         for name, arg in zip(function.names, node.args, strict=True):
             if self.var in arg.free:

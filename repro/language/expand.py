@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
+from itertools import chain
 
 from repro.errors import suggestion
 from repro.language import limits
@@ -16,12 +17,14 @@ from repro.language.lets import Let
 from repro.language.parser import CASES, CASES_FORM, FORMS, Formula
 from repro.language.spelling import find
 from repro.language.tree import (
+    LIST,
     ONE,
     Bin,
     Binder,
     Call,
     Const,
     Diff,
+    Estimated,
     Limit,
     Name,
     Neg,
@@ -213,6 +216,8 @@ class Expander:
         lets = [key for key, let in self.scope.lets.items() if let.arguments]
         known = [*QUANTITIES] if node.model else [*lets, *FUNCTIONS, *QUANTITIES, CASES]
         name = find(node.name, known)
+        if node.name == LIST:
+            raise site.formula.error("a list such as [a, b] can stand only in hyper and meijerg", node)
         if name is None:
             is_value = not node.model and self.lookup(node.name, site)
             hint = (
@@ -227,6 +232,8 @@ class Expander:
             return self.cases(node, site)
         if any(isinstance(arg, Relation) for arg in node.args):
             raise site.formula.error(f"{name}() is a let here, and takes no condition", node)
+        if name not in lets and FUNCTIONS[name].lists and not node.keywords:
+            return self.with_lists(node, name, site)
         args = [self.visit(arg, site) for arg in node.args]
         if name in lets:
             self.count(node, self.scope.lets[name].arguments, site)
@@ -241,6 +248,15 @@ class Expander:
         else:
             self.count(node, function.names, site)
         return instance(function.means, name, tuple(args)) if function.means else call(name, *args)
+
+    def with_lists(self, node: Call, name: str, site: _Site) -> Node:
+        function = FUNCTIONS[name]
+        self.count(node, function.names, site)
+        lists = [
+            a.args if isinstance(a, Call) and a.name == LIST else (a,) for a in node.args[: function.lists]
+        ]
+        items = (self.visit(item, site) for item in chain(*lists, node.args[function.lists :]))
+        return (Call if function.ball else Estimated)(name, (*(num(len(each)) for each in lists), *items))
 
     def cases(self, node: Call, site: _Site) -> Node:
         conditions = [isinstance(arg, Relation) for arg in node.args]

@@ -13,6 +13,7 @@ from lark import Lark, Token, UnexpectedCharacters, UnexpectedToken
 
 from repro.language import limits
 from repro.language.tree import (
+    LIST,
     SAMPLE,
     Bin,
     Call,
@@ -40,6 +41,7 @@ GRAMMAR = r"""
 ?postfix: atom | postfix "!" -> factorial | postfix "!!" -> double_factorial
         | postfix SUPERSCRIPT -> superscript
 ?atom: NUMBER -> number | NAME -> name | "(" sum ")" | "[" sum "]"
+     | "[" "]" -> listed | "[" sum ("," sum)+ "]" -> listed
      | NAME "(" [argument ("," argument)*] ")" -> call
      | NAME "." NAME ["(" [argument ("," argument)*] ")"] -> model_call
 ?argument: sum | NAME EQUALS sum [".." sum] -> binding | sum "in" NAME -> member | condition
@@ -159,6 +161,9 @@ class _Builder:
 
     def factorial(self, arg: Node) -> Node:
         return call("factorial", arg)
+
+    def listed(self, *items: Node) -> Node:
+        return call(LIST, *items)
 
     def double_factorial(self, arg: Node) -> Node:
         return call("double_factorial", arg)

@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from repro.language import limits
 from repro.language.tree import (
+    LIST,
     Bin,
     Binder,
     Call,
@@ -73,6 +74,8 @@ def text(node: Node) -> str:
             return f"{_operand(left, TERM)}{op}{_operand(right, POWER)}"
         case Relation(op, left, right):
             return f"{text(left)} {op} {text(right)}"
+        case Call(name, args) if name == LIST:
+            return f"[{', '.join(map(text, args))}]"
         case Call(name, args, keywords, model):
             parts = [text(arg) for arg in args] + [f"{key} = {text(value)}" for key, value in keywords]
             return f"{model + '.' if model else ''}{name}({', '.join(parts)})"

@@ -151,6 +151,10 @@ class Call(Node):
         return type(self)(self.name, children[:count], keywords, self.model)
 
 
+class Estimated(Call):
+    """A call of a function that has no rigorous enclosure. Core only."""
+
+
 class Diff(Node):
     """`diff(body, var)`. Surface only."""
 
@@ -251,6 +255,7 @@ class Relation(Node):
 
 
 SAMPLE = "sample"
+LIST = "[]"  # the name of the surface call that [a, b] stands for
 
 
 def num(value: int | Fraction) -> Num:

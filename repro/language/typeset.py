@@ -27,6 +27,7 @@ from repro.language.parser import CASES
 from repro.language.printer import number_text
 from repro.language.spelling import GREEK, spelled
 from repro.language.tree import (
+    LIST,
     Bin,
     Call,
     Const,
@@ -150,6 +151,11 @@ _NOTATION: dict[tuple[str, int], Callable[..., Box]] = {
     ("polylog", 2): _indexed("Li"),
     ("expint", 2): _indexed("E"),
     ("besseli", 2): _indexed("I"),
+    ("besselj", 2): _indexed("J"),
+    ("bessely", 2): _indexed("Y"),
+    ("rising", 2): lambda x, n: scripts(fenced(x), n),
+    ("owens_t", 2): lambda h, a: _applied(name_box("T"), h, a),
+    ("beta_reg", 3): lambda z, a, b: _applied(scripts(name_box("I"), z), a, b),
     ("besselk", 2): _indexed("K"),
     ("hyp1f1", 3): _hypergeometric,
     ("hyp2f1", 4): _hypergeometric,
@@ -253,6 +259,8 @@ class _Typesetter:
                 return scripts(_word("e"), above=args[0]), _FACTOR
             if node.name in _POSTFIX and len(args) == 1:
                 return row(self.box(node.args[0], _BASE), Symbol(_POSTFIX[node.name], Role.SIGN)), _FACTOR
+            if node.name == LIST:
+                return fenced(listed(args), "[]"), _BASE
             if node.name == CASES and len(args) % 2:
                 return _cases(*args), _TERM
             if notation := _NOTATION.get((node.name, len(args))):

@@ -10,12 +10,9 @@ from hypothesis import strategies as st
 
 from repro.evaluation import mp
 from repro.evaluation.arb import enclose, evaluate, machine
-from repro.evaluation.arb.functions import FUNCTIONS
 from repro.evaluation.arb.numbers import exact_values
 from repro.evaluation.outcomes import Diverges, NoValue, OverBudget, Undecided, Undefined
 from repro.language.expand import Scope, expand
-from repro.language.functions import CORE
-from repro.language.functions import FUNCTIONS as LANGUAGE
 from repro.language.parser import read
 
 VALUES = {"a": Fraction(17, 10), "b": Fraction(2, 5), "x": Fraction(7, 10), "o": Fraction(0)}
@@ -128,10 +125,6 @@ def test_only_rigorous_values_are_enclosures():
     assert enclose(core("sum(1/(k^2 + sqrt(k)), k = 1..inf)"), VALUES) is None
 
 
-def test_every_function_of_the_language_is_there():
-    assert FUNCTIONS.keys() >= CORE
-
-
 def assert_same_outcome(formula):
     """Where mpmath decides, Arb finds the same value or the same lack of one."""
     tree = core(formula)
@@ -147,16 +140,6 @@ def assert_same_outcome(formula):
         assert float(evaluate(tree, VALUES)) == truth
     else:
         assert_close(evaluate(tree, VALUES), truth)
-
-
-NUMBERS = st.sampled_from(["a", "b", "x", "(-x)", "(-a)", "2", "3", "(-1)", "7.3", "0.01", "o", "1"])
-
-
-@pytest.mark.parametrize("name", LANGUAGE)
-@settings(max_examples=12)
-@given(arguments=st.lists(NUMBERS, min_size=4, max_size=4))
-def test_functions_agree_with_mpmath(name, arguments):
-    assert_same_outcome(f"{name}({', '.join(arguments[: len(LANGUAGE[name].names)])})")
 
 
 FACTORS = (

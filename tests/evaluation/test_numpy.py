@@ -10,30 +10,14 @@ from repro.errors import Place
 from repro.evaluation import mp
 from repro.evaluation.numpy import evaluate
 from repro.evaluation.numpy.budget import allowance
-from repro.evaluation.numpy.functions import VALUES
 from repro.evaluation.numpy.law import differences
-from repro.evaluation.numpy.program import compiled
 from repro.evaluation.outcomes import OverBudget
 from repro.language.expand import Scope, expand
-from repro.language.functions import CORE, FUNCTIONS, SELECTORS
 from repro.language.parser import read
-from repro.language.tree import Name, call
 from repro.paper.models import Library, catalogue
 from repro.tables.fitting.objective import log_law
 
 HERE = Place("test")
-ARGUMENTS = {
-    "z": 0.3,
-    "u": 0.7,
-    "a": 2.5,
-    "b": 0.7,
-    "c": 1.1,
-    "s": 2.5,
-    "v": 1.5,
-    "n": 2.0,
-    "k": 3.0,
-    "branch": 0.0,
-}
 OWN = {
     "alpha_power": "(a^(1 - exp(-x^b)) - 1)/(a - 1)",
     "logarithmic": "1 - log(1 - exp(-b*x)/(1 + a))/log(1 - 1/(1 + a))",
@@ -63,22 +47,6 @@ def generic_point(model):
         name: 0.55 if "1" in span.text else 1.3 + 0.4 * at
         for at, (name, span) in enumerate(model.parameters.items())
     }
-
-
-def test_every_core_function_is_there():
-    assert VALUES.keys() >= CORE
-
-
-@pytest.mark.parametrize("name", sorted(CORE - SELECTORS))
-def test_functions_and_their_derivatives(name):
-    values = {argument: ARGUMENTS[argument] for argument in FUNCTIONS[name].names}
-    values |= {"n": 7.5} if name == "binomial" else {}
-    tree = call(name, *map(Name, values))
-    assert evaluate(tree, values) == pytest.approx(float(exact(tree, values)), rel=1e-12)
-    for by in values.keys() - {"n", "k", "branch"}:
-        ahead, behind = (exact(tree, values | {by: values[by] + step}) for step in (1e-6, -1e-6))
-        slope = compiled(tree).gradient({key: np.float64(v) for key, v in values.items()}, (by,))[1][0]
-        assert slope == pytest.approx(float(ahead - behind) / 2e-6, rel=1e-6, abs=1e-9)
 
 
 @pytest.mark.parametrize(

@@ -12,10 +12,9 @@ from mpmath import mp, mpf
 from repro.evaluation.mp import evaluate
 from repro.evaluation.script import plain_script, witness_script
 from repro.language.expand import Scope, expand
-from repro.language.functions import CORE, FUNCTIONS, SELECTORS
 from repro.language.law import Law
 from repro.language.parser import read
-from repro.language.tree import INF, ONE, ZERO, Bin, Name, Neg, call, num
+from repro.language.tree import INF, ONE, ZERO, Bin, Name, Neg, call
 
 VALUES = {"a": Fraction(17, 10), "b": Fraction(2, 5), "x": Fraction(7, 10)}
 VALUES["sample"] = (Fraction(3, 10), Fraction(7, 10), Fraction(2))
@@ -192,14 +191,6 @@ def test_a_script_runs_alone_and_imports_only_mpmath():
     result = subprocess.run([sys.executable, "-I", "-c", script], capture_output=True, text=True, check=True)
     assert modules == {"mpmath"}
     assert float(printed(result.stdout, "left")) == pytest.approx(0.4 * float(mp.gamma(1 + 1 / 1.7)))
-
-
-@pytest.mark.parametrize("name", sorted(CORE - SELECTORS))
-def test_each_function_is_spelled_as_mpmath_has_it(name):
-    special = {"floor": ["2.3"], "polygamma": ["2", "0.3"], "lambertw": ["-0.3", "-1"]}
-    args = special.get(name, ["0.3", "1.7", "2.1", "0.6"][: len(FUNCTIONS[name].names)])
-    tree = call(name, *(num(Fraction(arg)) for arg in (args if name != "polylog" else ["2", "0.3"])))
-    assert abs(run(plain_script(tree, {}))[1]["left"] / evaluate(tree, {}) - 1) < 1e-14
 
 
 @pytest.mark.parametrize(

@@ -5,17 +5,23 @@ from __future__ import annotations
 from contextlib import suppress
 from functools import lru_cache, partial
 
-from flint import arb
+from flint import arb, ctx
+from mpmath import mp
 
+from reference import NumericalError
 from repro.evaluation.arb.axis import End
 from repro.evaluation.arb.machine import Function, Machine
 from repro.evaluation.arb.numbers import INFINITY, Env, Value, accuracy, blur, sign, size, two_to, widened
+from repro.evaluation.mp.functions import apply
+from repro.evaluation.mp.numbers import rounded
 from repro.evaluation.outcomes import Diverges, Imprecise, OverBudget, Undecided, Undefined
 from repro.language.algebra import factors, product
 from repro.language.calculus import derivative
 from repro.language.functions import WITHIN
 from repro.language.stability import inside_support, stable
-from repro.language.tree import INF, Bin, Call, Derivative, Limit, Node, walk
+from repro.language.tree import INF, Bin, Call, Derivative, Estimated, Limit, Node, walk
+
+_MPMATH_COST = 8_000
 
 
 def limit(machine: Machine, node: Limit, env: Env) -> Value:
@@ -116,3 +122,19 @@ def slope(machine: Machine, node: Derivative, env: Env) -> Value:
             f(at.mid())
             raise Undecided("a derivative is taken at the edge of where its function has values") from None
     return widened(near, size(near - far))
+
+
+def by_mpmath(machine: Machine, node: Estimated, env: Env) -> Value:
+    """A function that Arb lacks, at two precisions and at two points of its arguments' balls."""
+    machine.estimated = True
+    args, values = [arb(machine.value(arg, env)) for arg in node.args], []
+    machine.charge(_MPMATH_COST)
+    for bits, corner in ((ctx.prec, arb.upper), (ctx.prec + 32, arb.mid)):
+        with mp.workprec(bits):
+            try:
+                value = apply(node.name, [mp.mpf(tuple(map(int, corner(arg).man_exp()))) for arg in args])
+            except (NumericalError, ValueError):
+                raise Undecided(f"{node.name} could not be computed") from None
+            mantissa, exponent = rounded(value).man_exp
+            values.append(arb((int(mantissa) * (-1 if value < 0 else 1), int(exponent))))
+    return widened(values[1], max(size(values[1] - values[0]) + 4, size(values[1]) - ctx.prec))

@@ -12,13 +12,14 @@ from typing import Any, TypeAlias
 
 from flint import arb, fmpq
 
-from repro.evaluation.arb.functions import FUNCTIONS, divide, power
+from repro.evaluation.arb.functions import ROUTINES
 from repro.evaluation.arb.numbers import ZERO_BALL, Value, size, whole
+from repro.language.functions.balls import divide, power
 
 Step = tuple[Callable[..., Value], Any, int, int]  # function, first operand(s), second operand, result
 UNARY, MANY = -1, -2  # in place of the second operand
 Column: TypeAlias = Any
-_LOWER, _UPPER = FUNCTIONS["gamma_lower"], FUNCTIONS["gamma_upper"]
+_LOWER, _UPPER = ROUTINES["gamma_lower"], ROUTINES["gamma_upper"]
 
 
 def run_columns(steps: list[Step], columns: list[Column]) -> None:

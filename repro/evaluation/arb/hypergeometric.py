@@ -13,13 +13,13 @@ from functools import lru_cache
 
 from flint import acb, arb, ctx, fmpq
 
-from repro.evaluation.arb.functions import hyp1f1, hyp2f1
 from repro.evaluation.arb.machine import Machine
 from repro.evaluation.arb.numbers import NAN, Env, Value, accuracy, decimal, sign, size, whole
 from repro.evaluation.outcomes import Diverges, Imprecise, Undefined
 from repro.language.algebra import add, div, factors, mul, neg, power, product, sub, terms
 from repro.language.calculus import linear_slope
 from repro.language.functions import SELECTORS
+from repro.language.functions.hypergeometric import hyp1f1, hyp2f1
 from repro.language.tree import (
     INF,
     ONE,
@@ -90,6 +90,8 @@ class Ratio:
             case Call("binomial", (n, k)):
                 parts = [(add(n, ONE), 1), (add(k, ONE), -1), (add(sub(n, k), ONE), -1)]
                 return all(self.gamma(arg, times * exponent) for arg, exponent in parts)
+            case Call("rising", (x, n)):
+                return self.gamma(add(x, n), times) and self.gamma(x, -times)
             case Call("beta", (a, b)):
                 return self.gamma(a, times) and self.gamma(b, times) and self.gamma(add(a, b), -times)
             case Name() | Bin("+" | "-") if step := self.slope(factor):

@@ -11,14 +11,16 @@ from typing import Any, TypeAlias
 from flint import arb, fmpq
 
 from repro.evaluation.outcomes import Undecided
+from repro.language.functions.balls import NAN as NAN
+from repro.language.functions.balls import ZERO_BALL as ZERO_BALL
+from repro.language.functions.balls import Value as Value
+from repro.language.functions.balls import sign as sign
+from repro.language.functions.balls import size as size
+from repro.language.functions.balls import whole as whole
 
-Value: TypeAlias = Any  # fmpq | arb
 Env: TypeAlias = Mapping[str, Any]  # name -> Value, and "sample" -> tuple of them
 
-NAN = arb("nan")
-ZERO_BALL = arb(0)
 INFINITY = arb("inf")
-_VAST = 10**300
 _INDICES = [fmpq(index) for index in range(1024)]
 
 
@@ -58,32 +60,6 @@ def is_infinite(value: Value) -> bool:
 
 def all_finite(values: list[Value]) -> bool:
     return all([value.is_finite() for value in values if type(value) is arb])  # noqa: C419 - a list is quicker
-
-
-def whole(value: Value) -> int | None:
-    """The integer that the value is known to be."""
-    if type(value) is fmpq:
-        return int(value.p) if value.q == 1 else None
-    return int(value.unique_fmpz()) if value.is_integer() and size(value) < 1000 else None
-
-
-def sign(value: Value) -> int:
-    """0 where the sign is not known."""
-    return 1 if value > 0 else -1 if value < 0 else 0
-
-
-def size(value: Value) -> float:
-    """log2 of an upper bound on |value|."""
-    bound = (arb(value) if type(value) is fmpq else value).abs_upper()
-    rough = float(bound)
-    if 1e-300 < rough < 1e300:
-        return math.log2(rough)
-    if bound.is_zero():
-        return -math.inf
-    if not bound.is_finite():
-        return math.inf
-    mantissa, exponent = bound.man_exp()
-    return math.log2(int(mantissa)) + max(-_VAST, min(_VAST, int(exponent)))
 
 
 def blur(value: Value) -> float:

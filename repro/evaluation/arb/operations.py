@@ -10,7 +10,7 @@ from itertools import chain
 
 from flint import arb, fmpq
 
-from repro.evaluation.arb.approach import limit, slope
+from repro.evaluation.arb.approach import by_mpmath, limit, slope
 from repro.evaluation.arb.hypergeometric import closed_sum
 from repro.evaluation.arb.integrals import integral
 from repro.evaluation.arb.machine import Function, Machine, Operation
@@ -29,6 +29,7 @@ from repro.language.tree import (
     SAMPLE,
     Call,
     Derivative,
+    Estimated,
     Integral,
     Limit,
     Mode,
@@ -168,6 +169,7 @@ OPERATIONS: dict[type, Operation] = {
     Integral: integral,
     Quantile: quantile,
     Mode: mode,
+    Estimated: by_mpmath,
     Root: root,
     WholeQuantile: whole_quantile,
     WholeMode: whole_mode,

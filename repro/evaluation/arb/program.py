@@ -13,11 +13,12 @@ from typing import Any
 from flint import arb, fmpq
 
 from repro.evaluation.arb.columns import MANY, UNARY, Step
-from repro.evaluation.arb.functions import FUNCTIONS, Function, divide, one_minus_power, power
+from repro.evaluation.arb.functions import ROUTINES, Routine, one_minus_power
 from repro.evaluation.arb.numbers import INFINITY, Value, as_ball, decimal, exact, is_infinite
 from repro.evaluation.arb.selection import choices
 from repro.evaluation.outcomes import Imprecise, NoValue, Undefined
 from repro.language.functions import SELECTORS
+from repro.language.functions.balls import divide, power
 from repro.language.stability import shortfall
 from repro.language.tree import ONE, Bin, Binder, Call, Const, Name, Neg, Node, Num, Relation
 
@@ -132,7 +133,7 @@ class Program:
         if type(node) is Const:
             return self._emit(_CONSTANTS[node.name], [], 0.3, 0)
         if type(node) is Call and (node.name not in SELECTORS or is_plain(node)):
-            return self._call(FUNCTIONS[node.name], [self._place(arg) for arg in node.args])
+            return self._call(ROUTINES[node.name], [self._place(arg) for arg in node.args])
         names = sorted(node.free)
         self.columnar &= self.var not in names
         operands = [MACHINE, *(self._place(Name(name)) for name in names)]
@@ -145,9 +146,7 @@ class Program:
         first, second = self._bits[a], self._bits[b]
         if node.op == "^":
             return (
-                self._call(FUNCTIONS["^"], [a, b])
-                if first
-                else self._emit(power, self._matched(a, b), 1.5, 0)
+                self._call(ROUTINES["^"], [a, b]) if first else self._emit(power, self._matched(a, b), 1.5, 0)
             )
         raised = node.right if node.left is ONE and node.op == "-" else None
         if type(raised) is Bin and raised.op == "^" and (gap := shortfall(raised.left)):
@@ -157,11 +156,11 @@ class Program:
             return self._emit(_ARITHMETIC.get(node.op, divide), [a, b], 0.3, first + second)
         return self._emit(_ARITHMETIC.get(node.op, operator.truediv), self._matched(a, b), 0.3, 0)
 
-    def _call(self, entry: Function, operands: list[int]) -> int:
-        if entry.on_ball:
-            return self._emit(entry.on_ball, [self._ball(operands[0])], entry.cost, 0)
-        bits = max(1500, *(self._bits[operand] for operand in operands)) if entry.keeps_exact else 0
-        return self._emit(entry if entry.cost >= 30 else entry.compute, operands, entry.cost, bits)
+    def _call(self, routine: Routine, operands: list[int]) -> int:
+        if not routine.ball.keeps_exact:
+            return self._emit(routine.step, [self._ball(operands[0])], routine.ball.cost, 0)
+        bits = max(1500, *(self._bits[operand] for operand in operands))
+        return self._emit(routine.step, operands, routine.ball.cost, bits)
 
     def fault(self, registers: list[Any]) -> NoValue:
         """Why the result is not finite: the first step with good arguments and a bad value tells."""
@@ -178,7 +177,7 @@ class Program:
             if not bad:
                 break
             node = bad[0]
-        entry = FUNCTIONS.get(_name(node))
+        entry = ROUTINES.get(_name(node))
         if entry and all(type(arg) is fmpq or arg.is_finite() for arg in args) and entry.outside(*args):
             return Undefined(_describe(_name(node), args))
         return Imprecise("a value is too large or too close to a pole to compute")

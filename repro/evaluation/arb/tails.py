@@ -10,12 +10,12 @@ from functools import reduce
 
 from flint import arb, fmpq
 
-from repro.evaluation.arb.functions import power
 from repro.evaluation.arb.machine import Machine
 from repro.evaluation.arb.numbers import Env, Value, exact, fraction, sign, size
 from repro.evaluation.outcomes import Diverges, Undecided
 from repro.language.algebra import factors
 from repro.language.calculus import derivative
+from repro.language.functions.balls import power
 from repro.language.tree import ONE, Bin, Call, Name, Neg, Node
 
 Rate = tuple[fmpq, fmpq]  # q and p; tuples are ordered as the terms grow

@@ -20,6 +20,7 @@ from repro.language.tree import (
     Bin,
     Binder,
     Call,
+    Estimated,
     Integral,
     Node,
     OverSample,
@@ -37,14 +38,16 @@ def _by_weight(body: Node, var: str | None) -> tuple[Node, Node, bool]:
     def is_light(tree: Node) -> bool:
         if is_plain(tree) or (var and var not in tree.free):
             return True
-        return not isinstance(tree, Binder) and all(map(is_light, tree.children()))
+        return not isinstance(tree, Binder | Estimated) and all(map(is_light, tree.children()))
 
     if is_light(body):
         return body, ONE, True
     light, heavy = (
         [part for part in factors(body) if is_light(part[0]) == wanted] for wanted in (True, False)
     )
-    may_end = any(isinstance(n, Call) and n.name in ("binomial", "rgamma") for n in walk(product(light)))
+    may_end = any(
+        isinstance(n, Call) and n.name in ("binomial", "rgamma", "rising") for n in walk(product(light))
+    )
     return product(light), product(heavy), may_end
 
 

@@ -7,7 +7,8 @@ from typing import Any
 from mpmath import mp, mpf
 
 from reference import Divergent, NoRealValue, NotConverged
-from repro.evaluation.mp.evaluator import Frame, Work
+from repro.evaluation.mp.binders import Work
+from repro.evaluation.mp.evaluator import Frame
 from repro.evaluation.mp.numbers import is_exact, mpq, refuse_zero, rounded
 from repro.evaluation.outcomes import Diverges, Imprecise, Undecided, Undefined
 from repro.language.tree import SAMPLE, Node

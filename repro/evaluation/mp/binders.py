@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import reduce
 from itertools import count, pairwise, takewhile
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from mpmath import mp
 
@@ -14,13 +14,12 @@ import reference
 from reference import Divergent, NoRealValue, NotConverged, NumericalError
 from reference.axis import END_BITS
 from reference.precision import real
-from repro.evaluation.mp.functions import FUNCTIONS
+from repro.evaluation.mp.evaluator import Frame, Ledger
 from repro.evaluation.mp.numbers import ONE, ZERO, Number, is_whole, less, mpq, multiply, portable, rounded
 from repro.language import limits
 from repro.language.algebra import factors
-from repro.language.functions import BRANCH, WITHIN
+from repro.language.functions import BRANCH, ENTRIES, WITHIN
 from repro.language.tree import (
-    INF,
     Bin,
     Binder,
     Call,
@@ -42,21 +41,14 @@ from repro.language.tree import (
     walk,
 )
 
-if TYPE_CHECKING:
-    from repro.evaluation.mp.evaluator import Frame
 
+class Work(Ledger):
+    """One evaluation, with a numerical method for each kind of binder."""
 
-def is_costly(node: Node) -> bool:
-    """Does the node run a numerical method, whose cost climbs steeply with the precision?"""
-    if isinstance(node, Sum | Product):
-        return node.hi is INF
-    return isinstance(node, Binder) and not isinstance(node, OverSample)
-
-
-def compute(node: Binder, frame: Frame) -> Number:
-    underflows = frame.work.underflows
-    value = _METHODS[type(node)](node, frame)
-    return value if value or frame.work.underflows > underflows else ZERO
+    def run(self, node: Binder, frame: Frame) -> Number:
+        underflows = self.underflows
+        value = _METHODS[type(node)](node, frame)
+        return value if value or self.underflows > underflows else ZERO
 
 
 def as_function(body: Node, var: str, frame: Frame) -> Callable[[Any], Any]:
@@ -145,7 +137,7 @@ def _has_zero_factor(body: Node, indices: set[str], frame: Frame) -> bool:
 def _grows_costly(node: Node) -> bool:
     """Would this node take long at an index of 2^56?"""
     if isinstance(node, Call):
-        return node.name in FUNCTIONS and bool(FUNCTIONS[node.name].orders)
+        return node.name in ENTRIES and bool(ENTRIES[node.name].orders or ENTRIES[node.name].lists)
     return isinstance(node, Binder) and not isinstance(node, OverSample)
 
 

@@ -6,18 +6,34 @@ computes its operands again with that many more. Integration variables and indic
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from mpmath import mp
 
 from reference import NoRealValue, NotConverged
-from repro.evaluation.mp import binders, numbers
-from repro.evaluation.mp.functions import FUNCTIONS, SATURATING, apply
+from repro.evaluation.mp import numbers
+from repro.evaluation.mp.functions import FUNCTIONS, apply
 from repro.evaluation.mp.numbers import ONE, ZERO, Number, is_exact, magnitude, mpq, rounded
 from repro.evaluation.outcomes import OverBudget
 from repro.language.functions import BRANCH, WITHIN
-from repro.language.tree import Bin, Binder, Call, Const, Name, Neg, Node, Num, num, walk
+from repro.language.tree import (
+    INF,
+    Bin,
+    Binder,
+    Call,
+    Const,
+    Name,
+    Neg,
+    Node,
+    Num,
+    OverSample,
+    Product,
+    Sum,
+    num,
+    walk,
+)
 
 SLACK_BITS = 12
 """A node may lose this many bits without doing anything about it."""
@@ -25,8 +41,15 @@ MOST_LOST_BITS = 12_000
 _QUARTER_TURN = Bin("/", Const("pi"), num(2))
 
 
+def is_costly(node: Node) -> bool:
+    """Does the node run a numerical method, whose cost climbs steeply with the precision?"""
+    if isinstance(node, Sum | Product):
+        return node.hi is INF
+    return isinstance(node, Binder) and not isinstance(node, OverSample)
+
+
 @dataclass
-class Work:
+class Ledger(ABC):
     """What all the frames of one evaluation share.
 
     `lost_bits` is the worst cancellation so far, and `branches` tells which way each `within` has gone.
@@ -44,9 +67,9 @@ class Work:
         if self.spent > self.budget:
             raise OverBudget("the work allowed for the second method is spent")
 
+    @abstractmethod
     def run(self, node: Binder, frame: Frame) -> Number:
         """Compute a binder. A subclass that overrides this and `probe` can watch the methods at work."""
-        return binders.compute(node, frame)
 
     def probe(self, body: Node, frame: Frame) -> Number:
         """Compute the body of an integral, series or search at one point."""
@@ -62,7 +85,7 @@ class Frame:
     """
 
     names: Mapping[str, Number]
-    work: Work
+    work: Ledger
     parent: Frame | None = None
     bits: int | None = None
     known: dict[Node, tuple[Number, int]] = field(default_factory=dict)
@@ -73,7 +96,7 @@ class Frame:
     def value(self, node: Node) -> Number:
         home, bits = self._home(node)
         # An invariant integral or series must not be computed again for each cancellation in the loop.
-        if bits is None or not binders.is_costly(node):
+        if bits is None or not is_costly(node):
             return home._remembered(node)
         with mp.workprec(bits):
             return home._remembered(node)
@@ -145,12 +168,12 @@ class Frame:
             extreme = max(extreme, self._hidden_bits(part))
         if extreme > MOST_LOST_BITS:
             raise NotConverged("a difference in it cancels beyond any precision within reach")
-        is_costly = any(binders.is_costly(part) and not self._home(part)[1] for part in walk(node))
-        return 3 * extreme + (mp.prec if is_costly else 768)
+        is_slow = any(is_costly(part) and not self._home(part)[1] for part in walk(node))
+        return 3 * extreme + (mp.prec if is_slow else 768)
 
     def _hidden_bits(self, node: Node) -> int:
         """How far from 1, in bits, is the number that `node` gave, or one that it may have absorbed?"""
-        exponent = SATURATING.get(node.name, 0) if isinstance(node, Call) else 0
+        exponent = FUNCTIONS[node.name].saturation if isinstance(node, Call) and node.name in FUNCTIONS else 0
         subject = node.children()[-1] if exponent else node
         known = self._home(subject)[0].known.get(subject)
         if known is None or mp.isinf(value := rounded(known[0])):

@@ -1,4 +1,4 @@
-"""The core functions on arrays, and the further ones that logarithms of formulas are written in."""
+"""The language's functions on arrays, and the further ones that logarithms of formulas are written in."""
 
 from __future__ import annotations
 
@@ -10,8 +10,10 @@ import mpmath
 import numpy as np
 from scipy import special
 
+from reference import NumericalError
 from repro.evaluation.numpy.budget import spend
-from repro.language.functions import BRANCH, WITHIN
+from repro.language.functions import BRANCH, ENTRIES, JUMPS, SELECTORS, WITHIN
+from repro.language.functions.entry import Function
 
 Array = Any  # a float64 array or scalar; NumPy's own annotations do not follow broadcasting
 TINY = 1e-100
@@ -23,8 +25,8 @@ def _elementwise(function: Callable[..., Any]) -> Callable[..., Array]:
     def one(*args: float) -> float:
         spend(1e6)
         try:
-            return float(function(*args)) if np.isfinite(args).all() else np.nan
-        except (TypeError, ValueError, ArithmeticError, mpmath.libmp.NoConvergence):
+            return float(function(*map(mpmath.mpf, args))) if np.isfinite(args).all() else np.nan
+        except (TypeError, ValueError, ArithmeticError, NumericalError, mpmath.libmp.NoConvergence):
             return np.nan
 
     return np.vectorize(one, otypes=[float])
@@ -39,33 +41,13 @@ def _patched(values: Array, where: Array, function: Callable[..., Array], *args:
     return values
 
 
-def _binomial(n: Array, k: Array) -> Array:
-    whole = k == np.floor(k)
-    reflected = np.where(k % 2, -1.0, 1.0) * special.binom(k - n - 1, k)
-    return np.where(whole & (k < 0), 0.0, np.where(whole & (n < 0), reflected, special.binom(n, k)))
-
-
-def _gamma_upper(s: Array, z: Array) -> Array:
-    return _patched(special.gammaincc(s, z) * special.gamma(s), s <= 0, _elementwise(mpmath.gammainc), s, z)
-
-
-def _beta_inc(z: Array, a: Array, b: Array) -> Array:
-    series = lambda z, a, b: z**a / a * special.hyp2f1(a, 1 - b, a + 1, z)  # noqa: E731
-    return _patched(special.betainc(a, b, z) * special.beta(a, b), (a <= 0) | (b <= 0), series, z, a, b)
-
-
-def _lambertw(z: Array, branch: Array) -> Array:
-    w = special.lambertw(z, np.asarray(branch).astype(int), tol=1e-14)
-    return np.where(w.imag == 0, w.real, np.nan)
-
-
-def _zeta(s: Array, a: Array) -> Array:
-    return _patched(special.zeta(s, a), s < 1, _elementwise(mpmath.zeta), s, a)
-
-
-def _polylog(s: float, z: float) -> Any:
-    value = mpmath.polylog(s, z)
-    return value.real if z <= 1 else value
+def _on_arrays(entry: Function) -> Callable[..., Array]:
+    fast, gap = entry.array, entry.array_gap
+    if fast and not gap:
+        return fast
+    assert entry.mp
+    slow = _elementwise(entry.mp.compute)
+    return (lambda *args: _patched(fast(*args), gap(*args), slow, *args)) if fast and gap else slow
 
 
 def _within(x: Array, lo: Array, hi: Array, below: Array, inside: Array, above: Array) -> Array:
@@ -154,31 +136,7 @@ VALUES: dict[str, Callable[..., Array]] = {
     "/": np.divide,
     "^": np.power,
     "neg": operator.neg,
-    **{name: getattr(np, name) for name in ("exp", "expm1", "log", "log1p", "sqrt", "abs", "sign", "floor")},
-    **{name: getattr(np, name) for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
-    **{
-        name: getattr(special, name)
-        for name in ("gamma", "rgamma", "beta", "erf", "erfc", "erfinv", "hyp1f1", "hyp2f1")
-    },
-    "min": np.minimum,
-    "max": np.maximum,
-    "asin": np.arcsin,
-    "acos": np.arccos,
-    "atan": np.arctan,
-    "loggamma": special.loggamma,
-    "polygamma": lambda n, z: special.psi(z) if np.all(n == 0) else special.polygamma(n, z),
-    "binomial": _binomial,
-    "gamma_upper": _gamma_upper,
-    "gamma_lower": lambda s, z: special.gammainc(s, z) * special.gamma(s),
-    "beta_inc": _beta_inc,
-    "Phi": special.ndtr,
-    "Phi_inv": special.ndtri,
-    "lambertw": _lambertw,
-    "zeta": _zeta,
-    "polylog": _elementwise(_polylog),
-    "expint": lambda n, z: special.exp1(z) if np.all(n == 1) else z ** (n - 1) * _gamma_upper(1 - n, z),
-    "besseli": special.iv,
-    "besselk": special.kv,
+    **{name: _on_arrays(entry) for name, entry in ENTRIES.items()},
     WITHIN: _within,
     BRANCH: _branch,
     "log_abs": lambda z: np.log(np.abs(z)),
@@ -201,7 +159,7 @@ VALUES: dict[str, Callable[..., Array]] = {
 }
 
 #: Functions that are constant between jumps.
-STEPS = frozenset({"sign", "floor", "sum_sign", "sign_of", "sign_bit", "if_positive"})
+STEPS = (JUMPS - SELECTORS) | frozenset({"sum_sign", "sign_of", "sign_bit", "if_positive"})
 
 
 def _outside_tiny(l: Array, slope: Array) -> Array:

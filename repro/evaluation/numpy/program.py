@@ -10,7 +10,7 @@ import numpy as np
 from repro.evaluation.numpy import binders
 from repro.evaluation.numpy.functions import PARTIALS, STEPS, VALUES, Array
 from repro.language.calculus import instance
-from repro.language.functions import FUNCTIONS, SELECTORS
+from repro.language.functions import ENTRIES, SELECTORS
 from repro.language.tree import Bin, Binder, Call, Const, Name, Neg, Node, Num
 
 Env = Mapping[str, Array]
@@ -110,15 +110,15 @@ class Program:
 def _partial(name: str, function: Callable[..., Array], at: int) -> Callable[..., Array]:
     if (name, at) in PARTIALS:
         return PARTIALS[name, at]
-    if name in FUNCTIONS and FUNCTIONS[name].names[at] in FUNCTIONS[name].partials:
+    if (entry := ENTRIES.get(name)) and entry.partials and entry.names[at] in entry.partials:
         return _tabulated(name, at)
     return partial(_central_difference, function, at)
 
 
 @cache
 def _tabulated(name: str, at: int) -> Callable[..., Array]:
-    names = FUNCTIONS[name].names
-    program = Program(instance(FUNCTIONS[name].partials[names[at]], name, tuple(map(Name, names))))
+    names = ENTRIES[name].names
+    program = Program(instance(ENTRIES[name].partials[names[at]], name, tuple(map(Name, names))))
     return lambda value, *args: program(dict(zip(names, args, strict=True)))
 
 

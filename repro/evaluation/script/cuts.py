@@ -13,7 +13,7 @@ from flint import arb
 
 from repro.evaluation.arb import machine
 from repro.evaluation.arb.numbers import exact_values
-from repro.evaluation.mp.binders import is_costly
+from repro.evaluation.mp.evaluator import is_costly
 from repro.evaluation.outcomes import Diverges, Imprecise, NoValue, Undefined
 from repro.language.algebra import add, factors, mul, product, sub, terms, total
 from repro.language.tree import INF, ONE, Bin, Limit, Neg, Node, Num, Sum, num, rewrite, substitute, walk

@@ -12,7 +12,7 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from repro.evaluation.mp.binders import is_costly
+from repro.evaluation.mp.evaluator import is_costly
 from repro.language.expand import SAMPLE_SIZE, Expander, Scope
 from repro.language.functions import ROUGH, WITHIN
 from repro.language.law import QUANTITIES, Law

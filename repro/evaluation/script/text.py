@@ -11,7 +11,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from repro.evaluation.mp.binders import integrand
-from repro.language.functions import SELECTORS, WITHIN
+from repro.language.functions import ENTRIES, SELECTORS, WITHIN
+from repro.language.functions.entry import unpacked
 from repro.language.printer import ATOM, POWER, SIGNED, SUM, TERM, number_text
 from repro.language.tree import (
     ONE,
@@ -38,16 +39,7 @@ from repro.language.tree import (
     walk,
 )
 
-TEMPLATES = {
-    "polygamma": "psi({}, {})",
-    "gamma_upper": "gammainc({}, {})",
-    "gamma_lower": "gammainc({}, 0, {})",
-    "beta_inc": "betainc({1}, {2}, 0, {0})",
-    "Phi": "ncdf({})",
-    "Phi_inv": "(sqrt(2)*erfinv(2*({}) - 1))",
-    "lambertw": "lambertw({}, int({}))",
-    "polylog": "chop(polylog({}, {}))",
-}
+TEMPLATES = {name: entry.script for name, entry in ENTRIES.items() if entry.script}
 """The functions that mpmath spells differently."""
 
 _MACHINERY = (
@@ -143,6 +135,10 @@ class Translator:
     def call(self, name: str, args: Sequence[Node]) -> Code:
         codes = [self.code(arg) for arg in args]
         texts = [code.text for code in codes]
+        if lists := ENTRIES[name].lists:
+            texts = [
+                part if isinstance(part, str) else f"[{', '.join(part)}]" for part in unpacked(lists, texts)
+            ]
         text = TEMPLATES[name].format(*texts) if name in TEMPLATES else f"{name}({', '.join(texts)})"
         return Code(text, ATOM, name in ("abs", "min", "max") and any(code.native for code in codes))
 

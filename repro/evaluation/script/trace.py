@@ -17,8 +17,8 @@ from mpmath import mp
 
 from reference import NumericalError
 from repro.evaluation.mp import top_frame
-from repro.evaluation.mp.binders import is_costly
-from repro.evaluation.mp.evaluator import Frame, Work
+from repro.evaluation.mp.binders import Work
+from repro.evaluation.mp.evaluator import Frame, is_costly
 from repro.evaluation.mp.numbers import Number, rounded
 from repro.evaluation.outcomes import OverBudget
 from repro.language.tree import Binder, Integral, Node, Product, Ranged, Sum

@@ -8,7 +8,8 @@ from typing import Any
 
 from mpmath import mp
 
-from repro.evaluation.mp.binders import corners, integrand, is_costly
+from repro.evaluation.mp.binders import corners, integrand
+from repro.evaluation.mp.evaluator import is_costly
 from repro.evaluation.script import hints
 from repro.evaluation.script.text import Code, Identifiers, Translator
 from repro.evaluation.script.trace import Run, Trace
