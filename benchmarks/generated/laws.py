@@ -66,6 +66,7 @@ def law(random: Random) -> Twins:
         pdf, cdf = (f"({f} + {put(f, x=f'x - {gap}')})/2" for f in (pdf, cdf))
         mean = mean and f"{mean} + {gap}/2"
     lo, hi, inside = placed(base.lo), placed(base.hi), {"u": "(0, 1)"}
+    facts: dict[str, tuple[str, str, dict[str, str]]]
     facts = {"density": ("pdf(x)", pdf, {}), "cdf": ("cdf(x)", cdf, {})}
     facts["hazard"] = ("hazard(x)", f"{pdf}/(1 - ({cdf}))", {})
     if mean:

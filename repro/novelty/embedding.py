@@ -64,7 +64,7 @@ class Embedding:
         }
         if search.rank(self.outer, theta[0], self.inner.x[0], moving) - len(twins) > size:
             return {}
-        return {name: num(value) for name, value in self.constants.items()} | twins
+        return {**{name: num(value) for name, value in self.constants.items()}, **twins}
 
     def mapping(self) -> dict[str, Node]:
         """Each outer parameter as a formula in the inner ones; empty unless all are short."""

@@ -83,7 +83,7 @@ class Formulas:
 
     def matching(self, y: Array) -> Iterator[Node]:
         """The formulas with these values, among those listed and those that join two of them."""
-        yield from map(self.tree, np.flatnonzero(_close(self.values, y)))
+        yield from map(self.tree, np.flatnonzero(_close(self.values, y)).tolist())
         order = self.values[:, 0].argsort(kind="stable")
         firsts = self.values[order, 0]
         for operator, solve in _SOLVED.items():

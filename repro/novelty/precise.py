@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -48,7 +47,7 @@ def _gaps(profile: Exact, other: Exact) -> Array:
     return np.array([float(a - b) for a, b in zip(profile, other, strict=True)])
 
 
-def _slopes(family: Family, curve: Node, theta: Exact, x: Array, moving: Sequence[int]) -> Array:
+def _slopes(family: Family, curve: Node, theta: Exact, x: Array, moving: Array) -> Array:
     """The derivatives of the profile, with a row for each of the `moving` parameters."""
     here = _profile(family, curve, theta, x)
     moved = ([value + _STEP * (at == one) for at, value in enumerate(theta)] for one in moving)

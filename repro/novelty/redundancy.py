@@ -42,7 +42,7 @@ def find_redundancy(family: Family) -> Redundancy | None:
     if (needed := precise.rank(slopes)) == moving.sum():
         return None
     idle, tied = [], []
-    for row, at in enumerate(np.flatnonzero(moving)):
+    for row, at in enumerate(np.flatnonzero(moving).tolist()):
         if not slopes[row].any():
             idle.append(at)
         elif precise.rank(np.delete(slopes, row, axis=0)) == needed:
@@ -50,9 +50,8 @@ def find_redundancy(family: Family) -> Redundancy | None:
     others = [at for at in range(len(moving)) if at not in idle + tied]
     count = needed - moving[others].sum()
     combinations = _combinations(family, z[:_POINTS], tied, others, count) if tied else ()
-    return Redundancy(
-        needed, *(tuple(family.names[at] for at in part) for part in (idle, tied)), combinations
-    )
+    names = family.names
+    return Redundancy(needed, tuple(names[at] for at in idle), tuple(names[at] for at in tied), combinations)
 
 
 def _combinations(
