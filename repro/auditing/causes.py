@@ -25,14 +25,24 @@ def cause_units(paper: Paper, checks: Sequence[Check], seed: int) -> list[Unit]:
 
 
 def with_causes(paper: Paper, checks: Sequence[Check], traced: Iterable[Check]) -> list[Check]:
-    """The checks, each with its `cause`, and with the first failing step of its derivation."""
+    """The checks, each failure with its `cause`, any doubt about the OCR, and its first failing step."""
     found = {check.id: check for check in traced}
     first = _first_failing_steps(paper, {check.id for check in checks if check.verdict.failed})
+
+    doubts = {claim.id: claim.ocr for claim in paper.claims}
+    doubts |= {
+        c.id: data.ocr
+        for name, data in paper.data.items()
+        for c in checks
+        if c.id.startswith(f"data/{name}/")
+    }
 
     def linked(check: Check) -> Check:
         if not check.verdict.failed:
             return check
         check = replace(check, cause=check.cause or check.evidence.get("cause"))
+        if doubt := doubts.get(check.id):
+            check = replace(check, evidence={**check.evidence, "ocr": doubt})
         if (step := first.get(check.id, check.id)) == check.id:
             return check
         told = Diagnosis("earlier-step", f"The first step of its derivation that fails is {step}.")

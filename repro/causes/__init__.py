@@ -62,6 +62,7 @@ def _by_one(links: Sequence[Link]) -> Check | None:
         for link in links:
             if test(link):
                 earlier, check = link.earlier.check, _repaired(link)
+                name = earlier.evidence["link"] if earlier.cause and name == "repetition" else name
                 return replace(
                     check, cause=earlier.cause or earlier.id, evidence={**check.evidence, "link": name}
                 )

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from repro.causes.failure import Failure
 from repro.causes.patterns import changes, lost_factor, replaced, scaled
-from repro.language.tree import Name, Node, Num, Relation, Sum, has_series, walk
+from repro.language.tree import Name, Node, Num, Relation, Sum, walk
 
 #: In nodes. Where no derivation links two formulas, a smaller part is in both by accident.
 _TELLING = 4
@@ -34,7 +34,7 @@ def carried(
 def _mended(target: Node, before: Node, after: Node, fixed: frozenset[str], least: int) -> Iterator[Node]:
     assert isinstance(target, Relation) and isinstance(before, Relation) and isinstance(after, Relation)
     factor = lost_factor(before.right, after.right)
-    is_factor = least <= factor.count < min(after.right.count, _LARGEST_FACTOR) and not has_series(factor)
+    is_factor = least <= factor.count < min(after.right.count, _LARGEST_FACTOR) and Sum not in factor.kinds
     if before.left is after.left and is_factor:
         series = {node for node in walk(target.right) if isinstance(node, Sum)}
         for parts in (series, {target.right}):

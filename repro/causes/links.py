@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import chain, islice
+from typing import Any
 
 from repro.causes.carrying import carried, is_findable
 from repro.causes.failure import Failure
@@ -74,19 +75,19 @@ class Link:
                 )
                 if tree is not target and later.holds_as(tree):
                     return True
-        law = self._printed_law(first) if second.op == "=" and second.right.free else None
-        return law is not None and later.holds_as(later.tree, law=law)
+        laws = self._printed_laws(first) if second.op == "=" and second.right.free else ()
+        return any(later.holds_as(later.tree, law=law) for law in laws)
 
-    def _printed_law(self, tree: Relation) -> Law | None:
-        """The law that the earlier formula would define, if it gives the pdf, cdf or sf in closed form."""
+    def _printed_laws(self, tree: Relation) -> Iterator[Law]:
+        """The law with the earlier formula as its pdf, cdf or sf; and the law that it would define."""
         setting, law = self.earlier.setting, self.later.setting.scope.law
         match tree:
             case Relation("=", Call("pdf" | "cdf" | "sf" as given, args, (), None), right) if args == (X,):
                 is_closed = Sum not in right.kinds and right.free <= {"x", *self.earlier.fixed}
                 if law and law == setting.scope.law and is_closed and not self.later.statement.settings[1:]:
-                    formula = expand(Formula("", right), setting.scope)
-                    return Law.defined_by(given, formula, law.parameters, law.lo, law.hi)
-        return None
+                    formula: Any = expand(Formula("", right), setting.scope)
+                    yield replace(law, **{given: formula})
+                    yield Law.defined_by(given, formula, law.parameters, law.lo, law.hi, law.discrete)
 
     def is_same_region(self) -> bool:
         """Both hold in part. The later fails only where the earlier does, and stops when that one does."""

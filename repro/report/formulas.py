@@ -2,45 +2,52 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from repro.auditing.result import Audit
 from repro.checks import Check, Verdict
-from repro.language.boxes import Box, Role, Symbol, fenced, row, scripts, symbols, width
-from repro.language.changes import marked, marked_once, marked_symbols
-from repro.language.lets import Let, inlined, reachable
+from repro.language.boxes import (
+    Box,
+    Role,
+    Shape,
+    Symbol,
+    descendants,
+    fenced,
+    has_shape,
+    row,
+    scripts,
+    symbols,
+)
+from repro.language.changes import marked, marked_symbols
+from repro.language.lets import Let, inlined, mentioned, reachable
 from repro.language.parser import FormulaError, parse
 from repro.language.ranges import Range
-from repro.language.tree import Call, Name, Node, Relation
+from repro.language.tree import ONE, Bin, Call, Name, Node, Relation, call, rewrite
 from repro.language.typeset import infix, listed, name_box, typeset
 from repro.paper.claims import Claim, Statement
 from repro.paper.models import Model
 
 _LONGEST_SHOWN = 28  # characters of a coordinate
-_REWRITTEN = 0.55  # past this share of both formulas, what they have in common is an accident
-_LINE = 38  # ems
+_REWRITTEN = 0.5  # past this share of both formulas, what they have in common is an accident
+_MOST_NODES = 400  # of a formula with its lets written out
 
 
 @dataclass(frozen=True)
 class Correction:
     """`check` judges the paper file's correction. One that the search found has none, and holds."""
 
+    tree: Node
     before: Box
     after: Box
     check: Check | None = None
     ranges: tuple[Box, ...] = ()  # those that it narrows
+    is_quadrature: bool = False  # it only gives the quantity as an integral, as no series converges
 
     @property
     def holds(self) -> bool:
         return self.check is None or self.check.verdict is Verdict.HOLDS
-
-    @property
-    def is_small_mend(self) -> bool:
-        """Whether it can be taken in at a glance: a line long, and mostly as printed."""
-        is_near = all(2 * marked_symbols(box) < len(symbols(box)) for box in (self.before, self.after))
-        return self.holds and is_near and width(self.after) < _LINE and marked_symbols(self.after) > 0
 
 
 @dataclass(frozen=True)
@@ -51,43 +58,65 @@ class Shown:
     ranges: tuple[Box, ...]
 
 
-def shown(audit: Audit, claim: Claim) -> Shown:
-    """The printed formula is marked against its first correction."""
+def shown(audit: Audit, claim: Claim, printed: bool = True) -> Shown:
+    """The printed formula is marked against its first correction. Without it, nothing is marked."""
     statement = claim.printed or claim.corrected
     if statement is None:
         return Shown(None, (), (), ())
     setting = statement.settings[0]
     lets = setting.scope.lets
-    forms, trees, corrections = _forms(statement), [statement.formula.tree], []
+    forms = [spelt_out(form, lets) for form in _forms(statement)]
+    trees, corrections = forms[:1], []
     if claim.corrected and claim.corrected.id in audit:
-        trees.append(claim.corrected.formula.tree)
+        trees.append(tree := spelt_out(claim.corrected.formula.tree, lets))
         ranges = claim.corrected.settings[0].ranges
         differing = _ranges({name: span for name, span in ranges.items() if span != setting.ranges.get(name)})
+        check = audit[claim.corrected.id]
         corrections.append(
-            Correction(*_compared(forms, trees[-1], lets), audit[claim.corrected.id], differing)
+            Correction(tree, *_compared(forms, tree, lets), check, differing, bool(claim.no_series))
         )
     if not any(correction.holds for correction in corrections):
-        for tree in _repairs(audit[claim.id]):
+        for tree in (spelt_out(repair, lets) for repair in _repairs(audit[claim.id])):
             trees.append(tree)
-            corrections.insert(0, Correction(*_compared(forms, tree, lets)))
-    printed = None
-    if claim.printed:
-        printed = corrections[0].before if corrections else typeset(forms[0], lets)
-    used = _definitions(trees, lets)
+            corrections.insert(0, Correction(tree, *_compared(forms, tree, lets)))
+    first = None
+    if claim.printed and printed:
+        first = corrections[0].before if corrections else typeset(forms[0], lets)
+    elif claim.printed:
+        corrections = [
+            replace(c, before=typeset(forms[0], lets), after=typeset(c.tree, lets)) for c in corrections
+        ]
+    used = _definitions(trees if printed else trees[1:], lets)
     own = setting.model.parameters if setting.model else {}
     narrowed = {n: span for n, span in setting.ranges.items() if n in setting.bounds or n not in own}
     if setting.model and "x" in narrowed and narrowed["x"].text == setting.model.support.text:
         del narrowed["x"]
-    return Shown(printed, tuple(corrections), used, _ranges(narrowed))
+    return Shown(first, tuple(corrections), used, _ranges(narrowed))
 
 
-def at_a_glance(audit: Audit, claim: Claim) -> tuple[Box, str] | None:
-    """One short formula for the errata, with its label: the correction, or else the formula that fails."""
-    found = shown(audit, claim)
-    if mend := next((correction for correction in found.corrections if correction.is_small_mend), None):
-        return mend.after, "Corrected"
-    printed = claim.printed and typeset(claim.printed.formula.tree, claim.printed.settings[0].scope.lets)
-    return (printed, "Printed") if printed and width(printed) < _LINE else None
+def spelt_out(tree: Node, lets: Mapping[str, Let]) -> Node:
+    """The tree without the lets that are named by a word: those are the transcriber's, not the paper's."""
+    words = {name: let for name, let in lets.items() if any(len(s.text) > 1 for s in symbols(name_box(name)))}
+    written = inlined(tree, words, most=_MOST_NODES)
+    return rewrite(written if written.count <= _MOST_NODES else tree, _without_computer_words)
+
+
+def _without_computer_words(node: Node) -> Node:
+    match node:
+        case Call("log1p", (z,), (), None):
+            return call("log", Bin("+", ONE, z))
+        case Call("expm1", (z,), (), None):
+            return Bin("-", call("exp", z), ONE)
+    return node
+
+
+def labels(claim: Claim, check: Check) -> tuple[str, str]:
+    """What to call a claim's formula, and a correction of it that holds."""
+    first = "Our formula" if claim.formulated else "Read as" if check.source else "Printed"
+    return (
+        first,
+        "No series; by quadrature" if claim.no_series else "Would hold" if check.query else "Corrected",
+    )
 
 
 def definition(model: Model) -> Shown:
@@ -96,7 +125,8 @@ def definition(model: Model) -> Shown:
     if model.parent:
         fixed = [_let(model.lets[name], model.lets) for name in model.fixed if name in model.lets]
         return Shown(listed(fixed) if fixed else None, (), (), ranges)
-    tree = Relation("=", Call(model.law.given, (Name("x"),)), model.definition.tree)
+    variable = Name("u" if model.law.given == "quantile" else "x")
+    tree = Relation("=", Call(model.law.given, (variable,)), spelt_out(model.definition.tree, model.lets))
     return Shown(typeset(tree, model.lets), (), _definitions([tree], model.lets), ranges)
 
 
@@ -125,26 +155,33 @@ def _forms(statement: Statement) -> list[Node]:
     setting, tree = statement.settings[0], statement.formula.tree
     lets = setting.scope.lets
     shared = {let.name for let in reachable(setting.model.definition.tree, lets)} if setting.model else set()
-    return [tree, inlined(tree, {name: let for name, let in lets.items() if name not in shared}, most=400)]
+    return [
+        tree,
+        inlined(tree, {name: let for name, let in lets.items() if name not in shared}, most=_MOST_NODES),
+    ]
 
 
 def _compared(forms: list[Node], after: Node, lets: Mapping[str, Let]) -> tuple[Box, Box]:
     fitting = [forms[0], *(form for form in dict.fromkeys(forms[1:]) if form.count <= 2 * after.count)]
     pairs = [marked(typeset(form, lets), typeset(after, lets)) for form in fitting]
     old, new = min(pairs, key=lambda pair: sum(map(marked_symbols, pair)))
-    if all(marked_symbols(box) > _REWRITTEN * len(symbols(box)) for box in (old, new)):
-        return typeset(forms[0], lets), marked_once(new, typeset(after, lets))
+    marks = max(sum(has_shape(part, Shape.MARKED) for part in descendants(box)) for box in (old, new))
+    share = min(marked_symbols(box) / len(symbols(box)) for box in (old, new))
+    if share > _REWRITTEN or (marks > 2 and share > _REWRITTEN / 2):
+        return typeset(forms[0], lets), typeset(after, lets)
     return old, new
 
 
 def _let(let: Let, lets: Mapping[str, Let]) -> Box:
     head = Call(let.name, tuple(map(Name, let.arguments))) if let.arguments else Name(let.name)
-    return typeset(Relation("=", head, let.body), lets)
+    return typeset(Relation("=", head, spelt_out(let.body, lets)), lets)
 
 
-def _definitions(trees: Iterable[Node], lets: Mapping[str, Let]) -> tuple[Box, ...]:
+def _definitions(trees: Sequence[Node], lets: Mapping[str, Let]) -> tuple[Box, ...]:
     used = {let.name: let for tree in trees for let in reachable(tree, lets)}
-    return tuple(_let(let, lets) for let in used.values())
+    shown = [*trees, *(spelt_out(let.body, lets) for let in used.values())]
+    named = {let.name for tree in shown for let in mentioned(tree, lets)}
+    return tuple(_let(let, lets) for let in used.values() if let.name in named)
 
 
 def _ranges(ranges: Mapping[str, Range]) -> tuple[Box, ...]:

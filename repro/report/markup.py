@@ -43,7 +43,9 @@ BASES = {
     "proved": "rigorous enclosures of the two values do not overlap, so rounding cannot explain it",
     "arithmetic": "it follows from counting, or from other printed numbers within their rounding",
     "numerical evidence": "it rests on error estimates, as of an integral or a fit, and is not a proof",
+    "OCR in doubt": "the text was read by OCR, which may explain it; a proof is of the formula as read",
 }
+QUERY = "it fails as we read it, but the reading is not established; it is no erratum"
 
 
 def anchor(name: str, kind: str = "check") -> str:
@@ -84,7 +86,7 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals.update(SIGNS=SIGNS, MEANINGS=MEANINGS, BASES=BASES)
+    environment.globals.update(SIGNS=SIGNS, MEANINGS=MEANINGS, BASES=BASES, QUERY=QUERY)
     environment.globals.update(asset=asset, math_font=math_font, count=count, told=told)
     environment.filters.update(
         anchor=anchor,
@@ -92,6 +94,8 @@ def _environment() -> Environment:
         by_id=lambda checks: [(check.id, check) for check in checks],
         counted=sorting.counted,
         basis=sorting.basis,
+        is_doubtful=sorting.is_doubtful,
+        named=lambda checks, audit: [(sorting.name_of(audit, check), check) for check in checks],
         cell_name=sorting.cell_name,
         common_causes=sorting.common_causes,
         sentence=sentence,

@@ -11,9 +11,11 @@ from typing import Any
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
+from repro.paper.simulations import Simulation
 from repro.paper.tables import Table
+from repro.paper.values import ValueTable
 from repro.report.sections import Report
-from repro.report.sorting import all_tables, model_names
+from repro.report.sorting import all_tables, formula_checks
 
 NOT_ON_PAGE = "notebook-only"
 
@@ -35,6 +37,7 @@ _METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
     "language_info": {"name": "python", "pygments_lexer": "ipython3"},
 }
+_TABLES = {Table: "table", Simulation: "simulation", ValueTable: "values"}
 
 Step = tuple[str, tuple[str, ...], dict[str, Any]]
 
@@ -60,16 +63,18 @@ def _steps(report: Report) -> Iterator[Step]:
     audit, paper = report.audit, report.audit.paper
     for method in ("style", "summary", "errata"):
         yield method, (), {}
+    if "queries" in report.parts:
+        yield "queries", (), {}
     if "formulas" in report.parts:
         yield "formulas", (), {}
-        yield from (("model", (name,), {}) for name in model_names(paper) if f"model/{name}" in audit)
-    for claim in report.claims.values():
-        point = dict(audit[claim.id].point)
-        yield "claim", (claim.id,), {"at": point} if point else {}
+    for check in formula_checks(audit):
+        if check.id in report.claims:
+            yield "claim", (check.id,), {"at": dict(check.point)} if check.point else {}
+        else:
+            yield "model", (check.id.removeprefix("model/"),), {}
     if "tables" in report.parts:
         yield "tables", (), {}
         yield from (("data", (name,), {}) for name in paper.data)
-        for part in all_tables(paper):
-            yield "table" if isinstance(part, Table) else "simulation", (part.id,), {}
+        yield from ((_TABLES[type(part)], (part.id,), {}) for part in all_tables(paper))
     for method in ("unchecked", "method"):
         yield method, (), {}

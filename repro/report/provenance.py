@@ -47,7 +47,8 @@ def name_from(paper: Paper, folder: Path) -> str:
 
 def command(audit: Audit) -> str:
     """The paper is named from the working folder if it lies there, and else by its last name alone."""
-    name, path = audit.paper.id, _named(audit.paper)
+    manuscript = audit.paper.manuscript
+    name, path = audit.paper.id, Path(os.path.abspath(manuscript)) if manuscript else _named(audit.paper)
     if not _is_bundled(audit.paper):
         name = path.relative_to(Path.cwd()).as_posix() if path.is_relative_to(Path.cwd()) else path.name
     return shlex.join(["repro", "report", "./" * name.startswith("-") + name, "--seed", str(audit.seed)])

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import os
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -16,12 +16,21 @@ from repro.auditing.result import Audit
 from repro.auditing.run import Options
 from repro.errors import InputError
 from repro.report.letter import letter
+from repro.report.letter.formats import as_latex, as_word
 from repro.report.notebook import notebook
 from repro.report.page import index, page, verdicts
 from repro.report.provenance import name_from
 from repro.report.sections import Report
 
 _INDEX = "index"
+#: By format: the suffix of the letter's file, and what makes it from the Markdown.
+_LETTERS: dict[str, tuple[str, Callable[[str], str | bytes]]] = {
+    "markdown": ("md", str),
+    "latex": ("tex", as_latex),
+    "docx": ("docx", as_word),
+}
+
+File = tuple[str, str | bytes]  # a name, and the content
 
 
 def write_reports(
@@ -30,15 +39,15 @@ def write_reports(
     format: str = "html",
     options: Options | None = None,
 ) -> list[Path]:
-    """Write ID.html, ID.ipynb and index.html; or, with the format "markdown", ID.md.
+    """Write ID.html, ID.ipynb and index.html; or the letter, in the format "markdown", "latex" or "docx".
 
     No file is replaced until every one has been built, so a run that fails leaves earlier reports whole.
     Of the `options`, the jobs and the cache serve for the mpmath scripts.
     """
-    if format not in ("html", "markdown"):
-        raise InputError(f"unknown format '{format}'; expected html or markdown")
+    if format != "html" and format not in _LETTERS:
+        raise InputError(f"unknown format '{format}'; expected html, markdown, latex or docx")
     folder = Path(output)
-    files = _pages(audits, folder, options) if format == "html" else _letters(audits)
+    files = _pages(audits, folder, options) if format == "html" else _letters(audits, format)
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with TemporaryDirectory(prefix=".repro-", dir=folder) as staging:
@@ -84,7 +93,7 @@ def _stems(audits: Sequence[Audit]) -> dict[str, Audit]:
     return stems
 
 
-def _pages(audits: Sequence[Audit], folder: Path, options: Options | None) -> Iterator[tuple[str, str]]:
+def _pages(audits: Sequence[Audit], folder: Path, options: Options | None) -> Iterator[File]:
     stems = _stems(audits)
     for stem, audit in stems.items():
         report = Report(audit, options)
@@ -94,16 +103,19 @@ def _pages(audits: Sequence[Audit], folder: Path, options: Options | None) -> It
     yield f"{_INDEX}.html", index(stems)
 
 
-def _letters(audits: Sequence[Audit]) -> Iterator[tuple[str, str]]:
-    return ((f"{stem}.md", letter(audit)) for stem, audit in _stems(audits).items())
+def _letters(audits: Sequence[Audit], format: str) -> Iterator[File]:
+    suffix, written = _LETTERS[format]
+    return ((f"{stem}.{suffix}", written(letter(audit))) for stem, audit in _stems(audits).items())
 
 
-def _replace_all(files: Iterable[tuple[str, str]], staging: Path, folder: Path) -> list[Path]:
+def _replace_all(files: Iterable[File], staging: Path, folder: Path) -> list[Path]:
     paths = []
-    for name, text in files:
+    for name, content in files:
         if (folder / name).is_dir():
             raise InputError(f"{folder / name}: cannot be written: it is a folder")
-        (staging / name).write_text(text, encoding="utf-8", errors="replace", newline="\n")
+        (staging / name).write_bytes(
+            content.encode(errors="replace") if isinstance(content, str) else content
+        )
         paths.append(folder / name)
     for path in paths:
         os.replace(staging / path.name, path)

@@ -12,15 +12,17 @@ from markupsafe import Markup
 from repro.auditing.result import Audit
 from repro.auditing.run import Options
 from repro.auditing.sides import Number, sides
-from repro.checks import Verdict
+from repro.checks import Source, Verdict
 from repro.errors import InputError, printable, suggestion
 from repro.paper.tables import Table
-from repro.report import formulas, grids, provenance, sorting
-from repro.report.claim_plots import claim_plots
-from repro.report.errata import errata
-from repro.report.fit_plots import fit_plots, shape_plots
+from repro.report import formulas, gaps, grids, provenance, sorting
+from repro.report.errata import topics
+from repro.report.errata.formulas import followers
+from repro.report.errata.mends import mend
+from repro.report.first_page import first_page
 from repro.report.markup import render
-from repro.report.simulation_grid import simulation_grid
+from repro.report.pandoc import typeset_sources
+from repro.report.plots import claim_plots, fit_plots, shape_plots
 from repro.report.snippets import snippets
 from repro.report.summary import score, summary
 
@@ -41,6 +43,14 @@ class Section:
         return printable(self.text)
 
 
+@dataclass(frozen=True)
+class Original:
+    """A formula as the manuscript has it: its LaTeX, and that typeset where it could be."""
+
+    latex: str
+    mathml: Markup | None
+
+
 class Report:
     """Each method gives one section of the report on an audit. `options` says how scripts are computed."""
 
@@ -52,8 +62,9 @@ class Report:
         titles = {
             "summary": "Summary",
             "errata": "Errata",
+            "queries": "Queries" if gaps.queries(audit) else "",
             "formulas": "Formulas" if sorting.formula_checks(audit) else "",
-            "tables": "Data and tables" if paper.data or paper.tables or paper.simulations else "",
+            "tables": "Data and tables" if paper.data or sorting.all_tables(paper) else "",
             "unchecked": "Not checked",
             "method": "Method",
         }
@@ -63,8 +74,19 @@ class Report:
     def _scripts(self) -> dict[str, str]:
         return snippets(self.audit, self.options)
 
+    @cached_property
+    def _typeset(self) -> dict[str, Markup]:
+        """The manuscript's own formulas, by their LaTeX."""
+        sources = [*(check.source for check in self.audit), *(entry.source for entry in self.audit.unchecked)]
+        return typeset_sources(source.latex for source in sources if source)
+
     def _section(self, template: str, text: str, **values: Any) -> Section:
-        return Section(render(template, audit=self.audit, **values), text)
+        return Section(render(template, audit=self.audit, original=self._original, **values), text)
+
+    def _original(self, source: Source | None) -> Original | None:
+        if source is None or not source.latex:
+            return None
+        return Original(source.latex, self._typeset.get(source.latex))
 
     def style(self) -> Section:
         """The style sheet, which a notebook needs once."""
@@ -72,15 +94,36 @@ class Report:
         return Section(html, f"{len(self.audit)} checks")
 
     def summary(self) -> Section:
-        found = summary(self.audit)
+        """The first page, which stands alone."""
+        page = first_page(self.audit)
+        found = page.summary
         text = " ".join(filter(None, [found.scope, found.outcome, found.conclusion, found.grounds]))
-        return self._section("summary", text, summary=found)
+        return self._section("summary", text, page=page, summary=found)
 
     def errata(self) -> Section:
-        found = errata(self.audit)
-        text = "\n".join(f"{number}. {erratum.title}" for number, erratum in enumerate(found, 1))
-        entries = [(e, formulas.at_a_glance(self.audit, e.claim) if e.claim else None) for e in found]
-        return self._section("errata", text or "No errata", errata=entries)
+        found = topics(self.audit)
+        lines = (f"{topic.label(e)}. {e.place}: {e.statement}" for topic in found for e in topic.errata)
+        return self._section(
+            "errata",
+            "\n".join(lines) or "No errata",
+            topics=found,
+            mend=lambda erratum: mend(self.audit, erratum.claim) if erratum.claim else (),
+            followers=followers,
+            claims=self.claims,
+            detail=summary(self.audit).detail,
+        )
+
+    def queries(self) -> Section:
+        """What fails as it was read, where the reading is not established."""
+        found = gaps.queries(self.audit)
+        text = "\n".join(f"Q{number}. {query.name}: {query.doubt}" for number, query in enumerate(found, 1))
+        entries = [(query, self._reading(query)) for query in found]
+        return self._section("queries", text or "No queries", queries=entries)
+
+    def _reading(self, query: gaps.Query) -> formulas.Shown | None:
+        if variants := self.audit.paper.models.get(query.checks[0].id.removeprefix("model/")):
+            return formulas.definition(variants[0]) if query.claim is None else None
+        return formulas.shown(self.audit, query.claim) if query.claim else None
 
     def formulas(self) -> Section:
         """The heading of the formulas, with a link to each."""
@@ -90,7 +133,7 @@ class Report:
         variants, check = _named(self.audit.paper.models, name, "model"), self.audit[f"model/{name}"]
         model = variants[0]
         has_shapes = name == self.main_model and (
-            check.verdict is Verdict.PARTIAL or not check.verdict.failed
+            check.verdict is Verdict.PARTIAL or not (check.verdict.failed or check.query)
         )
         return self._section(
             "model",
@@ -107,7 +150,8 @@ class Report:
         """One formula with its evidence. Both sides are also evaluated `at` any point but the check's own."""
         audit, claim = self.audit, _named(self.claims, name, "claim")
         judged = [(s, audit[s.id]) for s in (claim.printed, claim.corrected) if s and s.id in audit]
-        check, step = audit[name], audit[name].evidence.get("first_failing_step")
+        check = audit[name]
+        causes = [key for key in check.evidence.get("causes", [check.cause]) if key in self.claims]
         settings = judged[0][0].settings if judged else ()
         model = settings[0].model if settings else None
         moved = sides(audit.paper, name, at, seed=audit.seed) if at and at != check.point else None
@@ -125,8 +169,8 @@ class Report:
             model=model if model and model.name != self.main_model else None,
             baselines=[s.model.baseline for s in settings if s.model and s.model.baseline],
             at_mle=any(statement.at_mle for statement, _ in judged),
-            cause=sorting.lookup(audit, step),
-            cause_name=sorting.heading(self.claims[step]) if step in self.claims else "",
+            labels=formulas.labels(claim, check),
+            causes=[(sorting.heading(self.claims[key]), audit[key]) for key in causes],
             moved=moved,
             plots={found.id: claim_plots(found) for _, found in judged},
             scripts=self._scripts,
@@ -176,13 +220,28 @@ class Report:
             title=sorting.heading(run),
             checks=checks,
             score=score(checks, "row", "rows"),
-            reasons=sorting.undecided(checks),
+            reasons=gaps.undecided(checks),
             low=sum(any(d.kind == "asymptotic" for d in check.diagnoses) for check in checks),
-            grid=simulation_grid(self.audit, run),
+            grid=grids.simulation_grid(self.audit, run),
+        )
+
+    def values(self, name: str) -> Section:
+        """A table of numerical values, such as moments or quantiles."""
+        table = _named({table.id: table for table in self.audit.paper.values}, name, "table of values")
+        checks = sorting.checks_under(self.audit, name)
+        text = score(checks, "value", "values")
+        return self._section(
+            "values",
+            f"{name}: {text}",
+            table=table,
+            title=sorting.heading(table),
+            checks=checks,
+            score=text,
+            grids=grids.value_grids(self.audit, table),
         )
 
     def unchecked(self) -> Section:
-        undecided, aside = sorting.undecided(self.audit), sorting.set_aside(self.audit)
+        undecided, aside = gaps.undecided(self.audit), gaps.set_aside(self.audit)
         text = "\n".join([*undecided, *aside]) or "Every check was decided"
         return self._section("unchecked", text, undecided=undecided, unchecked=aside)
 

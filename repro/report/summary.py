@@ -11,31 +11,44 @@ from repro.checks import Check, Verdict
 from repro.paper.tables import Table
 from repro.report.errata import errata
 from repro.report.sorting import (
+    all_tables,
     basis,
     correction_checks,
     counted,
     formula_checks,
     heading,
+    is_doubtful,
     lookup,
     number_checks,
     refit,
 )
-from repro.report.words import count, series, told
+from repro.report.words import count, places, series, shortened
+
+_MOST_GROUNDS = 4
 
 
 @dataclass(frozen=True)
 class Summary:
-    """`conclusion` says whether the paper's comparison of models survives, and `grounds` says why."""
+    """`conclusion` says whether the paper's comparison of models survives, and `grounds` says why.
+
+    `outcome` counts the verdicts, `doubt` the failures that the OCR may explain, and `detail` their proofs.
+    """
 
     scope: str
+    soundness: str
     outcome: str
+    doubt: str
     conclusion: str
     grounds: str
     detail: str
 
 
 def summary(audit: Audit) -> Summary:
-    return Summary(_scope(audit), _outcome(audit), *_conclusion(audit), _detail(audit))
+    claims = {claim.id for claim in audit.paper.claims}
+    soundness = _soundness(audit, [check for check in formula_checks(audit) if check.id not in claims])
+    return Summary(
+        _scope(audit), soundness, _outcome(audit), _doubt(audit), *_conclusion(audit), _detail(audit)
+    )
 
 
 def _scope(audit: Audit) -> str:
@@ -43,46 +56,56 @@ def _scope(audit: Audit) -> str:
     sizes = {
         "model": len(paper.models),
         "formula": len(paper.claims),
-        "table": len(paper.tables) + len(paper.simulations),
+        "table": len(all_tables(paper)),
         "data set": len(paper.data),
     }
-    if not audit.checks:
-        return "The paper file has nothing to check."
-    claims = {claim.id for claim in paper.claims}
-    soundness = _soundness(audit, [check for check in formula_checks(audit) if check.id not in claims])
     parts = series([count(size, name) for name, size in sizes.items() if size])
-    return told(f"This report checks {parts}", soundness)
+    return f"This report checks {parts}." if audit.checks else "The paper file has nothing to check."
 
 
 def _outcome(audit: Audit) -> str:
     claims = {claim.id for claim in audit.paper.claims}
-    formulas = formula_checks(audit)
     sentences = [
-        score([check for check in formulas if check.id in claims], "formula", "formulas"),
+        score([check for check in audit if check.id in claims], "formula", "formulas"),
         score(number_checks(audit), "check of printed numbers", "checks of printed numbers"),
     ]
     found = errata(audit)
     if (failures := sum(len(erratum.checks) for erratum in found)) > len(found):
-        sentences.append(f"The {failures} failures come down to {count(len(found), 'erratum', 'errata')}.")
+        subjects = len({erratum.subject for erratum in found})
+        headings = f", under {subjects} headings" if 1 < subjects < len(found) else ""
+        sentences.append(
+            f"The {failures} failures come down to {count(len(found), 'erratum', 'errata')}{headings}."
+        )
     return " ".join(filter(None, sentences))
 
 
+def _doubt(audit: Audit) -> str:
+    failures = [check for check in counted(audit) if check.verdict.failed]
+    if not (doubtful := sum(map(is_doubtful, failures))):
+        return ""
+    which = f"Of the failures, {doubtful}" if failures[1:] else "The failure"
+    return f"{which} may come from the OCR of the text, and should be compared with the original."
+
+
 def _soundness(audit: Audit, checks: Sequence[Check]) -> str:
-    titles = {f"model/{name}": model.title or name for name, (model, *_) in audit.paper.models.items()}
-    if unsound := [titles[check.id] for check in checks if check.verdict.failed]:
-        subject = f"models {series(unsound)} are" if unsound[1:] else f"model {unsound[0]} is"
-        return f"The {subject} not a distribution over the whole stated range."
-    if checks and all(check.verdict is Verdict.HOLDS for check in checks):
-        return f"{'Each' if checks[1:] else 'The'} model, as the paper file defines it, is a distribution."
-    return score(checks, "model", "models")
+    """How many of the models are distributions. One that is not has its erratum."""
+    sound = sum(check.verdict is Verdict.HOLDS for check in checks)
+    if sound == len(checks) > 0:
+        return f"{'Each' if checks[1:] else 'The'} model, as we define it, is a distribution."
+    return (
+        f"Of the {len(checks)} models, {count(sound, 'is a distribution', 'are distributions')}."
+        if sound
+        else ""
+    )
 
 
 def score(checks: Sequence[Check], one: str, many: str) -> str:
     """How many of the checks hold, fail and are undecided."""
-    undecided = sum(check.verdict is Verdict.INCONCLUSIVE for check in checks)
+    undecided = sum(check.verdict is Verdict.INCONCLUSIVE and not check.query for check in checks)
     sizes = {
         ("holds", "hold"): sum(check.verdict is Verdict.HOLDS for check in checks),
         ("fails", "fail"): sum(check.verdict.failed for check in checks),
+        ("is a query", "are queries"): sum(check.query for check in checks),
         ("could not be decided",) * 2: undecided,
     }
     sizes = {verbs: size for verbs, size in sizes.items() if size}
@@ -102,10 +125,12 @@ def _conclusion(audit: Audit) -> tuple[str, str]:
         for judgement in _judgements(audit, table):
             judged[judgement].append(heading(table))
     outcomes = {survives for survives, _ in judged}
-    grounds = " ".join(f"In {series(names)}, {text}." for (_, text), names in judged.items())
+    told_first = sorted(judged, key=lambda judgement: (judgement[0] is not False, judgement[0] is None))
+    names = {key: places(at) if len(at) < 5 else count(len(at), "table") for key, at in judged.items()}
+    grounds = " ".join(f"In {names[key]}, {shortened(key[1], 20)}." for key in told_first[:_MOST_GROUNDS])
     proviso = " where it can be tested" if None in outcomes else ""
     if not judged:
-        return "", "The paper file names no best model for any data, so no such conclusion is tested."
+        return "", "No choice among fitted models was checked, so no such conclusion is tested."
     if outcomes == {None}:
         return "Whether the paper’s conclusion survives could not be decided.", grounds
     if False not in outcomes:
@@ -144,5 +169,17 @@ def _detail(audit: Audit) -> str:
     elif bases:
         parts = [count(bases[key], *verbs[key]) for key in verbs if bases[key]]
         sentences.append(f"Of the failures, {series(parts)}.")
-    sentences.append(score(correction_checks(audit), "proposed correction", "proposed corrections"))
+    doubtful = sum(check.certified for check in counted(audit) if is_doubtful(check))
+    sentences.append(
+        f"Of those proved, {count(doubtful, 'is', 'are')} proved only as the OCR has the formula."
+        if doubtful
+        else ""
+    )
+    integrals = {claim.corrected.id for claim in audit.paper.claims if claim.corrected and claim.no_series}
+    corrections = [check for check in correction_checks(audit) if check.id not in integrals]
+    sentences.append(score(corrections, "proposed correction", "proposed corrections"))
+    if integrals:
+        sentences.append(
+            f"For {count(len(integrals), 'formula')} there is no series, and we give a quadrature."
+        )
     return " ".join(filter(None, sentences))

@@ -25,11 +25,16 @@ _STATISTICS = {
     "cvm": "CvM",
     "lr_p": "p (LR)",
     "chi2": "χ²",
+    "ci": "interval",
+    "wald": "Wald statistic",
+    "wald_p": "p (Wald)",
+    "expected": "expected count",
+    "observed": "observed counts",
     "chi2_p": "p (χ²)",
     "chi2_min_expected": "least expected count",
     **{
         key: key.upper()
-        for key in ("aic", "caic", "bic", "hqic", "ks", "ad", "lr", "mse", "rmse", "sd", "se")
+        for key in ("aic", "caic", "bic", "hqic", "ks", "ad", "lr", "mse", "rmse", "sd", "se", "mre")
     },
 }
 
@@ -46,18 +51,69 @@ def series(words: Sequence[str]) -> str:
 def sentence(text: str) -> str:
     """The text with a full stop. Its first letter is left alone, since it may be a symbol."""
     text = text.strip()
-    return text if not text or text[-1] in ".!?" else f"{text}."
+    return text if not text or text[-1] in ".!?…" else f"{text}."
+
+
+def capital(text: str) -> str:
+    """With a capital, unless it opens with a symbol."""
+    return text[0].upper() + text[1:] if re.match(r"(?:[a-z]{2,}|a)[ ,.:-]", text) else text
+
+
+def lowered(text: str) -> str:
+    """The reverse of `capital`."""
+    return text[0].lower() + text[1:] if re.match(r"(?:[A-Z][a-z]+|A)[ ,]", text) else text
+
+
+def sentences(text: str) -> list[str]:
+    """A full stop after a single letter ends a sentence too, as formulas often end so."""
+    return [
+        part
+        for part in re.split(r"(?<!\bal\.)(?<!\bEq\.)(?<!\.[a-z]\.)(?<=[.?])\s+(?=[A-Z])", text.strip())
+        if part
+    ]
+
+
+def first_sentence(text: str) -> tuple[str, str]:
+    """The first sentence, and the rest."""
+    first, *rest = sentences(text) or [""]
+    return first, " ".join(rest)
+
+
+def with_subject(text: str, subject: str) -> str:
+    """A text that opens with "It", or with a bare verb, made to stand alone."""
+    return re.sub(
+        r"^(?:It\b|(Fails|Holds)\b)", lambda found: f"{subject} {(found[1] or '').lower()}".strip(), text
+    )
+
+
+def shortened(text: str, most: int) -> str:
+    """At most so many words."""
+    words = text.split()
+    return text if len(words) <= most else f"{' '.join(words[:most]).rstrip(',;:')}…"
+
+
+def places(names: Sequence[str]) -> str:
+    """Names in a row, with a word that they share said once.
+
+    >>> places(["Table 2", "Table 4"]), places(["Equation (7)", "Theorem 1"])
+    ('Tables 2 and 4', 'Equation (7) and Theorem 1')
+    """
+    names = list(dict.fromkeys(names))
+    for word in ("Table", "Equation"):
+        if names[1:] and all(re.fullmatch(rf"{word} \S+", name) for name in names):
+            return f"{word}s {series([name.split()[1] for name in names])}"
+    return "; ".join(names) if any("," in name for name in names) else series(names)
 
 
 def told(*texts: str) -> str:
     """Sentences in a row, each once."""
-    return " ".join(dict.fromkeys(sentence(text) for text in texts if text.strip()))
+    return " ".join(dict.fromkeys(part for text in texts for part in sentences(sentence(text))))
 
 
 def with_letters(message: str, names: Iterable[str]) -> str:
     """The checker's sentence, with `alpha = 2` as `α = 2` for these variables."""
     letters = {name: plain_name(name) for name in names}
-    pattern = r"\b\w+(?=\s(?:[=<>≤≥]|below|above)\s)|(?<=[<>≤≥]\s)\w+"
+    pattern = r"\b\w+(?=\s(?:[=<>≤≥→]|below|above)\s)|(?<=[<>≤≥]\s)\w+|(?<=\bof )\w+(?= is)"
     return re.sub(pattern, lambda found: letters.get(found[0], found[0]), message)
 
 
@@ -74,7 +130,9 @@ def statistic(key: str) -> str:
     measure, _, names = key.partition("/")
     heading = _STATISTICS.get(measure, measure)
     if names.startswith("vs-"):
-        return f"{heading} against {names[3:]}"
+        return f"{heading} against {names[3:].replace('table-', 'Table ')}"
+    if measure == "expected" and names:
+        return f"{heading} of {names}"
     return f"{heading} of {', '.join(map(plain_name, names.split(',')))}" if names else heading
 
 

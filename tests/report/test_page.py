@@ -65,7 +65,7 @@ def test_a_series_and_a_partial_claim_get_their_pictures(page):
 def test_each_failure_says_what_it_rests_on(page):
     keys = ["eq-2", "table-1/E/aic", "data/short/n", "table-1/W/estimates"]
     bases = [card(page, key).select_one(".basis").string for key in keys]
-    assert bases == ["proved", "arithmetic", "arithmetic", "numerical evidence"]
+    assert bases == ["proved as read", "arithmetic", "arithmetic", "numerical evidence"]
     assert card(page, "eq-1").select_one(".basis") is None
 
 
@@ -100,7 +100,7 @@ def test_the_standard_models_are_compared_with_the_winner(page):
 
 def test_what_was_not_checked_and_how_to_do_it_again(page):
     assert "The second line is cut off" in words(page.find(id="unchecked").parent)
-    assert "eq-9: A definition." in words(page.find(id="unchecked").parent)
+    assert "Equation (9): A definition." in words(page.find(id="unchecked").parent)
     command = page.find(id="method").parent.code.string
     assert command.startswith("repro report ") and command.endswith("slips.toml --seed 0")
     assert " /" not in command

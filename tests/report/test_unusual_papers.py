@@ -45,7 +45,7 @@ PAPERS = {
     "all censored": ({}, EXPONENTIAL, fitted("1+, 2+, 3+"), "3 of them censored"),
     "data alone": ({}, None, {"data": {"d": {"values": "1, 2", "n": 2}}}, "2 values used"),
     "no data": ({}, None, {"tables": [ARITHMETIC]}, "Only the arithmetic is corrected"),
-    "simulation": ({}, EXPONENTIAL, {"simulations": [SIMULATION]}, "the simulation is not reproduced"),
+    "simulation": ({}, EXPONENTIAL, {"simulations": [SIMULATION]}, "The simulation is not reproduced"),
 }
 
 

@@ -9,7 +9,7 @@ from repro.auditing.result import Audit
 from repro.checks import Check
 from repro.paper.printed import Printed
 from repro.paper.simulations import Setting, Simulation
-from repro.report.grids import Cell, Grid, Line
+from repro.report.grids.grid import Cell, Grid, Line
 from repro.report.sorting import lookup
 from repro.report.words import figure, plain_name, statistic
 

@@ -14,7 +14,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
 from repro.checks import Check
-from repro.report.drawing import BLUE, GREY, INK, RED, Plot, label, plot
+from repro.report.plots.drawing import BLUE, GREY, INK, RED, Plot, label, plot
 from repro.report.words import plain_name, with_letters
 
 

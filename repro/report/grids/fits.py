@@ -3,44 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 from repro.auditing.result import Audit
 from repro.checks import Check, Verdict
 from repro.paper.printed import Printed
 from repro.paper.tables import LIKELIHOODS, Row, Table
+from repro.report.grids.grid import Cell, Grid, Line, in_parts, printed_cell, recomputed_cell
 from repro.report.sorting import failures_under, lookup, refit
 from repro.report.words import NO_VALUE, figure, plain_name, sentence, statistic
 
-
-@dataclass(frozen=True)
-class Cell:
-    """A cell with a `check` shows its verdict and links to it."""
-
-    text: str = ""
-    check: Check | None = None
-    is_strong: bool = False
-
-
-Line = Sequence[Cell]
-_MOST_COLUMNS = 6
 _RECOMPUTED = (
     "Criteria and p-values are recomputed from the printed cell they derive from, "
     "and the rest from the data at the printed estimates. A cell holds if rounding can explain the gap."
 )
 _ANSWERS = {Verdict.HOLDS: "yes", Verdict.INCONCLUSIVE: "unknown"}
-
-
-@dataclass(frozen=True)
-class Grid:
-    """Lines come in blocks. The first `labels` columns are words, and the rest are numbers."""
-
-    title: str
-    head: Sequence[str]
-    blocks: Sequence[Sequence[Line]]
-    labels: int = 1
-    notes: Sequence[str] = ()
 
 
 def table_grids(audit: Audit, table: Table) -> list[Grid]:
@@ -73,17 +51,6 @@ def _estimates(fit: Mapping[str, Any], with_se: bool) -> str:
     return ",\n".join(lines).replace("= →", "→")
 
 
-def _recomputed(check: Check | None, printed: Printed | None) -> Cell:
-    if not (check and printed):
-        return Cell(NO_VALUE if printed else "")
-    is_fixed_point = printed.text.strip("+-−<>≤≥ ").replace(".", "").isdigit()
-    return Cell(figure(check.computed, printed.decimal if is_fixed_point else None))
-
-
-def _printed(check: Check | None, printed: Printed | None) -> Cell:
-    return Cell(printed.text, check) if printed else Cell()
-
-
 def _precisions(row: Row) -> dict[str, Mapping[str, Printed]]:
     covariances = {",".join(pair): cell for pair, cell in row.covariance.items()}
     return {"se": row.se, "variance": {**row.variance, **covariances}}
@@ -101,9 +68,7 @@ class _TableView:
 
     def statistics(self) -> list[Grid]:
         """A table that is wider than a page goes on below."""
-        parts = -(-len(self.keys) // _MOST_COLUMNS)
-        size = -(-len(self.keys) // parts) if parts else 1
-        grids = [self.beside(self.keys[first : first + size]) for first in range(0, len(self.keys), size)]
+        grids = [self.beside(keys) for keys in in_parts(self.keys)]
         if grids:
             grids[0] = replace(grids[0], title="Printed and recomputed")
             grids[-1] = replace(grids[-1], notes=[_RECOMPUTED])
@@ -113,8 +78,12 @@ class _TableView:
         blocks = []
         for row in (row for row in self.table.rows if row.cells.keys() & keys):
             pairs = [(self.check(row, key), row.cells.get(key)) for key in keys]
-            above = [Cell(row.label, is_strong=True), Cell("printed"), *(_printed(*pair) for pair in pairs)]
-            blocks.append([above, [Cell(), Cell("recomputed"), *(_recomputed(*pair) for pair in pairs)]])
+            above = [
+                Cell(row.label, is_strong=True),
+                Cell("printed"),
+                *(printed_cell(*pair) for pair in pairs),
+            ]
+            blocks.append([above, [Cell(), Cell("recomputed"), *(recomputed_cell(*pair) for pair in pairs)]])
         return Grid("", ["Model", "", *map(statistic, keys)], blocks, 2)
 
     def estimates(self) -> Grid:
@@ -137,13 +106,13 @@ class _TableView:
             line = [Cell(), Cell()] if lines else [Cell(row.label, is_strong=True), answer]
             line += [
                 Cell(", ".join(map(plain_name, name.split(",")))),
-                _printed(None, row.estimates.get(name)),
+                printed_cell(None, row.estimates.get(name)),
             ]
             line += [Cell(_estimate(fit, name) if fit and fit["regular"] else NO_VALUE)]
             for key in measures:
                 kind = "covariance" if "," in name else key
                 pair = self.check(row, f"{kind}/{name}"), cells[key].get(name)
-                line += [_printed(*pair), _recomputed(*pair)]
+                line += [printed_cell(*pair), recomputed_cell(*pair)]
             lines.append(line)
         return lines
 
@@ -178,8 +147,8 @@ class _TableView:
     def mended(self, row: Row, key: str) -> Cell:
         check, printed = self.check(row, key), row.cells.get(key)
         if check and check.verdict.failed and key != "chi2_min_expected":  # of which only a bound is known
-            return Cell(_recomputed(check, printed).text, is_strong=True)
-        return _printed(None, printed)
+            return Cell(recomputed_cell(check, printed).text, is_strong=True)
+        return printed_cell(None, printed)
 
     def refitted_line(self, row: Row, keys: Sequence[str]) -> Line:
         if (fit := self.fits.get(row.label)) is None:

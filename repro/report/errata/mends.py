@@ -1,0 +1,85 @@
+"""A correction in the fewest words, as a list of errata gives it: "for this read that"."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+
+from repro.auditing.result import Audit
+from repro.causes.patterns import lost_factor
+from repro.language.algebra import factors, product, terms, total
+from repro.language.boxes import Box, width
+from repro.language.tree import ONE, ZERO, Call, Neg, Node, Relation
+from repro.language.typeset import typeset
+from repro.paper.claims import Claim
+from repro.report import formulas
+
+#: Words and formulas, in turn.
+Phrase = tuple[str | Box, ...]
+_WIDEST = 30  # ems, of all the formulas in a phrase
+_SMALLEST = 3  # nodes; a reader could not find a smaller part in the formula
+
+
+def mend(audit: Audit, claim: Claim) -> Phrase:
+    """Empty where no correction holds, or where none is short."""
+    found = formulas.shown(audit, claim)
+    correction = next((correction for correction in found.corrections if correction.holds), None)
+    if correction is None or correction.is_quadrature or claim.printed is None:
+        return ()
+    lets = claim.printed.settings[0].scope.lets
+    before = formulas.spelt_out(claim.printed.formula.tree, lets)
+    if before is correction.tree:
+        ranges = [part for span in correction.ranges for part in (" and ", span)][1:]
+        return ("The condition should be ", *ranges, ".") if ranges else ()
+    if claim.formulated or correction.ranges:
+        return ()
+    phrases = (
+        tuple(part if isinstance(part, str) else typeset(part, lets) for part in words)
+        for words in _wordings(before, correction.tree)
+    )
+    return next(
+        (p for p in phrases if sum(width(box) for box in p if not isinstance(box, str)) < _WIDEST), ()
+    )
+
+
+def _wordings(before: Node, after: Node) -> Iterator[tuple[str | Node, ...]]:
+    assert isinstance(before, Relation) and isinstance(after, Relation)
+    if before.left is after.left:
+        factor = lost_factor(before.right, after.right)
+        if factor is Neg(ONE):
+            yield ("Reverse the sign of the right side.",)
+        if not Counter(factors(before.right)) - Counter(factors(after.right)) and factor is not ONE:
+            yield "Multiply the right side by ", factor, "."
+    for old, new in reversed(list(_differences(before, after))):
+        if old is ZERO:
+            yield "Add the term ", new, "."
+        elif new is ZERO:
+            yield "Delete the term ", old, "."
+        elif (
+            not isinstance(old, Relation)
+            and (old.count >= _SMALLEST or isinstance(old, Call))
+            and old is not before.right
+        ):
+            yield "For ", old, " read ", new, "."
+    yield "Read ", after, "."
+
+
+def _differences(before: Node, after: Node) -> Iterator[tuple[Node, Node]]:
+    """Ever smaller parts of two formulas, outside which they are the same."""
+    yield before, after
+    for split, join in ((terms, total), (factors, product)):
+        old, new = Counter(split(before)), Counter(split(after))
+        if old & new:
+            lost, gained = join((old - new).elements()), join((new - old).elements())
+            is_smaller = lost.count + gained.count < before.count + after.count
+            if is_smaller and (split is terms or ONE not in (lost, gained)):
+                yield from _differences(lost, gained)
+            return
+    pairs = list(zip(before.children(), after.children(), strict=False))
+    changed = [(old, new) for old, new in pairs if old is not new]
+    if (
+        len(changed) == 1
+        and len(before.children()) == len(pairs)
+        and before.with_children(*(n for _, n in pairs)) is after
+    ):
+        yield from _differences(*changed[0])

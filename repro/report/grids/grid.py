@@ -1,0 +1,71 @@
+"""A table as text, ready for a page or a letter."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from repro.checks import Check
+from repro.paper.printed import Printed
+from repro.report.words import NO_VALUE, figure
+
+
+@dataclass(frozen=True)
+class Cell:
+    """A cell with a `check` shows its verdict and links to it."""
+
+    text: str = ""
+    check: Check | None = None
+    is_strong: bool = False
+
+
+Line = Sequence[Cell]
+_MOST_COLUMNS = 6
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Lines come in blocks. The first `labels` columns are words, and the rest are numbers."""
+
+    title: str
+    head: Sequence[str]
+    blocks: Sequence[Sequence[Line]]
+    labels: int = 1
+    notes: Sequence[str] = ()
+
+
+def in_parts(keys: Sequence[str]) -> list[Sequence[str]]:
+    """Columns in equal runs, each of which fits a page."""
+    parts = -(-len(keys) // _MOST_COLUMNS)
+    size = -(-len(keys) // parts) if parts else 1
+    return [keys[first : first + size] for first in range(0, len(keys), size)]
+
+
+def printed_cell(check: Check | None, printed: Printed | None) -> Cell:
+    return Cell(printed.text, check) if printed else Cell()
+
+
+def recomputed_cell(check: Check | None, printed: Printed | None) -> Cell:
+    if not (check and printed):
+        return Cell(NO_VALUE if printed else "")
+    is_fixed_point = printed.text.strip("+-−<>≤≥ ").replace(".", "").isdigit()
+    return Cell(figure(check.computed, printed.decimal if is_fixed_point else None))
+
+
+def failing_cells(named: Sequence[tuple[str, Check]]) -> Grid | None:
+    """The numbers of one erratum, each beside its true value. None unless there are several."""
+    cells = [(name, check) for name, check in named if "cell" in check.evidence]
+    has_others = any("elsewhere" in check.evidence for _, check in cells)
+    lines = []
+    for name, check in cells:
+        values = [check.computed, *([check.evidence.get("elsewhere")] if has_others else [])]
+        if check.evidence["cell"] == "estimates":
+            texts = [
+                f"{name}: the fit that they reach",
+                *(figure(v, "0.000") for v in (check.printed, *values)),
+            ]
+        else:
+            texts = [name, check.printed or NO_VALUE, *(figure(value, check.printed) for value in values)]
+        lines.append([Cell(text.replace("-", "−", 1) if text[0] == "-" else text) for text in texts])
+    head = ["", "Printed", "Recomputed", *(["On the other data"] if has_others else [])]
+    return Grid("", head, [lines]) if lines[1:] else None
