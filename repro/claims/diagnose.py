@@ -1,245 +1,162 @@
-"""Search for the slip: a lost factor, or one small edit. A repair must hold at fresh points."""
+"""Search for the slip: one edit, a lost factor or term, or two edits. A repair must hold at fresh points."""
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from fractions import Fraction
+from itertools import chain, count
+
+import numpy as np
 
 from repro.checks import Diagnosis
-from repro.claims import edits
-from repro.claims.compare import SLOW, Kind, Outcome, side_value
-from repro.claims.ratio import lost_factors
-from repro.claims.second_opinion import probe_claim
-from repro.claims.survey import ENOUGH, Survey, Trial
+from repro.claims.compare import Kind, Outcome
+from repro.claims.repairs.atoms import Atoms
+from repro.claims.repairs.choices import width
+from repro.claims.repairs.conditions import other_conditions
+from repro.claims.repairs.confirm import Confirmer
+from repro.claims.repairs.edits import NARROW, WIDE, Kinds
+from repro.claims.repairs.fitted import Fits
+from repro.claims.repairs.floats import TooLarge
+from repro.claims.repairs.form import Form
+from repro.claims.repairs.proposals import Candidate, Proposals, rank
+from repro.claims.repairs.screen import Screen
+from repro.claims.survey import Trial
 from repro.claims.verdict import Finding
 from repro.claims.witness import oddness
 from repro.evaluation.arb import machine
-from repro.evaluation.arb.numbers import Value, blur, is_infinite, sign, size
-from repro.evaluation.outcomes import NoValue, OverBudget
-from repro.language.algebra import factors
-from repro.language.expand import Expander
-from repro.language.law import QUANTITIES
-from repro.language.lets import inlined, reachable
-from repro.language.parser import Formula, FormulaError
+from repro.evaluation.numpy.functions import Array
+from repro.evaluation.outcomes import OverBudget
+from repro.language.parser import FormulaError
 from repro.language.printer import text
-from repro.language.tree import (
-    ONE,
-    ZERO,
-    Bin,
-    Call,
-    Diff,
-    Limit,
-    Name,
-    Neg,
-    Node,
-    Relation,
-    Sum,
-    has_series,
-    rewrite,
-    walk,
-)
-from repro.paper.claims import Setting
+from repro.language.tree import Node, Relation, has_series
 
 _BUDGET = 8e5
-_NODE_COST = 7  # of expanding and compiling a candidate, by the node; thrice that in sums
 _LONG = 150  # nodes
-_MOST_VERIFIED = 4
-_LARGEST_FACTOR = 20  # in nodes; a larger one is another formula, not a slip
-_SHORT_FACTOR = 9
-_FRESH = 1_000_003  # added to the seed
-
-Candidate = tuple[str, str, Relation]
+_SHORT_FACTOR = 9  # nodes
+_MOST_AT_ONCE = 2e6  # formulas times the points of their grid
+_READING_COST = 400
+_MOST_READ, _MOST_TRIED = 24, 6  # of the formulas in one tree of choices that come close
 
 
 def diagnose(relation: Relation, trial: Trial, finding: Finding, effort: float = 1) -> tuple[Diagnosis, ...]:
+    """The repair of a failing equation, if one is found. `effort` scales the budget of about a second."""
     assert finding.shown
     setting = finding.shown.point.setting
     if relation.op != "=" or finding.shown.void or finding.shown.point.end:
         return ()
     known = [o for o in [finding.shown, *finding.outcomes] if o.point.setting is setting and not o.point.end]
-    known = sorted((o for o in known if o.kind is not Kind.UNDECIDED and not o.void), key=oddness)
+    known = _varied(o for o in known if o.kind is not Kind.UNDECIDED and not o.void)
     if finding.holds_at and all(o.kind in (Kind.AGREE, Kind.DIVERGES) for o in known):
         return ()  # the formula is right wherever it converges: its range is at fault
-    search = _Search(relation, trial, setting, known, effort)
-    factor = search.first_repair(search.factors())
-    if factor and not _is_clumsy(factor[2], relation):
-        found: Candidate | None = factor
-    else:
-        found = search.first_repair(search.edited()) or factor
-    return (Diagnosis(found[0], found[1], text(found[2])),) if found else ()
+    # A formula that has no value at all is seldom one slip from the truth, least of all a long series.
+    if not any(o.kind is Kind.DIFFER for o in known):
+        effort /= 8 if setting.core.right.count > _LONG and has_series(setting.core.right) else 2
+    form, runner = Form(relation, setting), machine(effort * _BUDGET)
+    confirmer = Confirmer(relation, trial, known, runner)
+    with suppress(OverBudget, TooLarge), np.errstate(all="ignore"):
+        for found in (
+            _Search(form, Screen(form, known, runner), known).candidates() if form.open_sides else ()
+        ):
+            if confirmer.accepts(found.relation):
+                return (Diagnosis(found.kind, found.message, text(found.relation), found.edits),)
+            if confirmer.is_spent:
+                break
+    return ()
 
 
-def _is_clumsy(repair: Relation, printed: Relation) -> bool:
-    """Whether the lost factor is long or undoes a printed one, in which case an edit may say it better."""
-    if repair.count > printed.count + _SHORT_FACTOR:
-        return True
-    parts = set(factors(repair.right))
-    return any((part, -exponent) in parts for part, exponent in factors(printed.right))
+def _varied(outcomes: Iterable[Outcome]) -> list[Outcome]:
+    """Ordinary points first, but each set of whole numbers once before any comes again."""
+    turns: dict[tuple[Fraction, ...], Iterator[int]] = defaultdict(count)
 
+    def turn(outcome: Outcome) -> int:
+        return next(turns[tuple(value for value in outcome.point.values.values() if value.denominator == 1)])
 
-def _prefixed(factor: Node, tree: Node) -> Node:
-    """The product, in a form that needs no new brackets."""
-    if isinstance(tree, Bin) and tree.op in "*/":
-        return Bin(tree.op, _prefixed(factor, tree.left), tree.right)
-    return factor if tree is ONE else Bin("*", factor, tree)
-
-
-def _is_true_value(node: Node) -> bool:
-    return (
-        isinstance(node, Diff | Limit)
-        or (isinstance(node, Call) and node.name in QUANTITIES)
-        or node is Name("loglik")
-        or node is ZERO
-    )
-
-
-def _is_infinity(node: Node) -> bool:
-    return node in (Name("inf"), Neg(Name("inf")))
-
-
-def _throughout(tree: Node, spot: edits.Spot, new: Node) -> Node:
-    """A slip in a subexpression is often copied with it."""
-    mended = spot.parent.with_children(
-        *(new if child is spot.node else child for child in spot.parent.children())
-    )
-    return rewrite(tree, lambda node: mended if node is spot.parent else node)
+    return sorted(sorted(outcomes, key=oddness), key=turn)
 
 
 class _Search:
-    def __init__(
-        self, relation: Relation, trial: Trial, setting: Setting, known: Sequence[Outcome], effort: float
-    ) -> None:
-        self.relation, self.trial, self.setting, self.known = relation, trial, setting, known
-        self.expander = Expander(setting.scope)
-        # A point without a value may be cheap only because it failed early: a true repair costs more there.
-        valued = [o for o in known if o.kind is Kind.DIFFER]
-        first = min(valued or (o for o in known if o.kind.failed), key=lambda o: o.work + 300 * oddness(o))
-        by_use = sorted(known, key=lambda o: o.kind not in (Kind.DIFFER, Kind.AGREE))
-        self.screen = [first, *(o for o in by_use if o is not first)][:3]
-        right = setting.core.right
-        budget = effort * _BUDGET
-        # A formula that has no value at all is seldom one slip from the truth, least of all a long series.
-        if not valued:
-            budget /= 8 if right.count > _LONG and has_series(right) else 3
-        self.machine, self.reserve = machine(budget + 2 * first.work), machine(budget / 2)
-        self.edit_cost = 100 + _NODE_COST * min(right.count, _LONG) * (3 if Sum in right.kinds else 1)
-        self.seen: set[Node] = {relation}
-        self.verified = 0
+    def __init__(self, form: Form, screen: Screen, known: Sequence[Outcome]) -> None:
+        self.form, self.screen = form, screen
+        self.proposals = Proposals(form, Atoms(form))
+        self.fits = Fits(self.proposals, screen, known)
 
-    def first_repair(self, candidates: Iterator[Candidate]) -> Candidate | None:
-        for candidate in candidates:
-            if self.machine.work > self.machine.limit or self.verified >= _MOST_VERIFIED:
-                break
-            if self.is_plausible(candidate[2]) and self.holds(candidate[2]):
-                return candidate
-        return None
-
-    def edited(self) -> Iterator[Candidate]:
-        relation, lets = self.relation, self.setting.scope.lets
-        model = self.setting.model
-        shared = {let.name for let in reachable(model.definition.tree, lets)} if model else set()
-        opened = inlined(relation, {name: let for name, let in lets.items() if name not in shared})
-        forms = [relation] if opened.count > 400 else list(dict.fromkeys([relation, opened]))
-        for kinds in (edits.KINDS[:6], edits.KINDS[6:]):
-            for form in forms:
-                assert isinstance(form, Relation)
-                spots = list(self.spots(form))
-                places = Counter((spot.parent, spot.node) for spot in spots)
-                for kind, edit in kinds:
-                    for spot in spots:
-                        for new, message in edit(spot):
-                            changed = [(message, spot.rebuild(new))]
-                            if places[spot.parent, spot.node] > 1:
-                                changed.insert(
-                                    0, (f"{message[:-1]}, each time.", _throughout(form, spot, new))
-                                )
-                            for words, candidate in changed:
-                                assert isinstance(candidate, Relation)
-                                if 2 * candidate.count >= form.count:
-                                    yield kind, words, candidate
-
-    def spots(self, relation: Relation) -> Iterator[edits.Spot]:
-        left, right = relation.left, relation.right
-        names = (*self.setting.ranges, *(["n"] if self.setting.scope.has_sample else []))
-        if right is not ZERO and not _is_infinity(right):
-            yield from edits.spots(right, relation, names, lambda new: Relation("=", left, new))
-        opened = inlined(left, self.setting.scope.lets)
-        defines = any(_is_true_value(node) for node in walk(opened) if node is not ZERO)
-        mislabelled = isinstance(left, Call) and left.name in ("cdf", "sf")
-        if mislabelled or (not _is_true_value(left) and (not defines or not right.free)):
-            yield from edits.spots(left, relation, names, lambda new: Relation("=", new, right), sealed=True)
-
-    def factors(self) -> Iterator[Candidate]:
-        usable = [o for o in self.known if o.kind is Kind.DIFFER and o.digits > 8]
-        usable = [
-            o for o in usable if all(sign(side) and abs(size(side)) < 1e6 for side in (o.left, o.right))
-        ]
-        if len(usable) < min(3, len(self.known)):
-            return
-        left, right, model = self.relation.left, self.relation.right, self.setting.model
-        trees = [right, *(let.body for let in self.setting.scope.lets.values())]
-        trees += [model.definition.tree] if model else []
-        for factor in lost_factors(trees, usable[:6], self.expander):
-            if factor is Neg(ONE):
-                yield "sign", "The right side has the opposite sign.", Relation("=", left, Neg(right))
-            elif factor is not ONE and factor.count <= _LARGEST_FACTOR:
-                message = f"The right side lacks the factor {text(factor)}."
-                yield "factor", message, Relation("=", left, _prefixed(factor, right))
-
-    def is_plausible(self, candidate: Relation) -> bool:
-        """Whether it agrees to a few digits at points already tried, whose values serve again."""
-        if candidate in self.seen:
-            return False
-        self.seen.add(candidate)
-        self.machine.work += self.edit_cost
-        try:
-            core = self.expander(Formula("", candidate))
-        except FormulaError:
-            return False
-        assert isinstance(core, Relation)
-        if (
-            core.left is core.right
-            or not core.free <= self.screen[0].point.env().keys() | self.setting.core.free
-        ):
-            return False
-        return all(self.agrees(core, outcome) for outcome in self.screen)
-
-    def agrees(self, core: Relation, outcome: Outcome) -> bool:
-        before, values = self.setting.core, []
-        for new, old, value in (
-            (core.left, before.left, outcome.left),
-            (core.right, before.right, outcome.right),
-        ):
-            if new is not old:
-                value = self.rough(new, outcome)
-            if isinstance(value, NoValue) or is_infinite(value):
-                return False
-            values.append(value)
-        difference = values[0] - values[1]
-        return size(difference) <= max(max(map(size, values)) - 20, blur(difference) + 3)
-
-    def rough(self, side: Node, outcome: Outcome) -> Value | NoValue:
-        """A slip can make a series cheap at one point, so a side that overruns there gets a second try."""
-        point, most = outcome.point, max(o.work for o in self.screen)
-        for runner, work in ((self.machine, outcome.work), (self.reserve, most)):
-            with runner.allowance(2 * work + 6e3), runner.precision(128, 30):
-                value = side_value(runner, point.pinned(side), point.env())
-            if not isinstance(value, OverBudget) or most < 2 * work:
-                break
-        return value
-
-    def holds(self, candidate: Relation) -> bool:
-        self.verified += 1
-        try:
-            cores = [Expander(setting.scope)(Formula("", candidate)) for setting in self.trial.settings]
-        except FormulaError:
-            return False
-        settings = [replace(s, core=core) for s, core in zip(self.trial.settings, cores, strict=True)]  # type: ignore[arg-type]
-        trial = Trial(probe_claim, settings, self.trial.seed + _FRESH, self.trial.at_mle)
-        survey = Survey(trial, 8e6, stop_at_failure=True).run()
-        agreed = [outcome for outcome in survey.outcomes if outcome.kind is Kind.AGREE]
-        enough = len(agreed) >= (1 if survey.finite else ENOUGH) and len(agreed) >= survey.number(
-            Kind.UNDECIDED
+    def candidates(self) -> Iterator[Candidate]:
+        """The simplest explanations first. A number is a stage's share of the budget that is left."""
+        proposals, fits, printed = self.proposals, self.fits, self.form.printed
+        factors = list(fits.factor())
+        short = [f for f in factors if f.edits and not self.form.undoes_a_factor(f.relation)]
+        short = [factor for factor in short if factor.relation.count <= printed.count + _SHORT_FACTOR]
+        yield from sorted(chain(short, self.singles(NARROW, 0.5)), key=self.unlikeliness)
+        yield from other_conditions(printed, self.form.setting)
+        yield from sorted(self.singles(WIDE, 0.3), key=self.unlikeliness)
+        scaled = self.close(proposals.scaled(), 0.5)
+        if self.screen.is_costly:  # it is far cheaper there than the other pairs
+            yield from scaled
+        yield from chain(
+            factors, fits.factor_of_a_term(), () if self.screen.is_trusted else self.unscreened(0.7)
         )
-        return enough and not survey.failures() and min(outcome.digits for outcome in agreed) >= SLOW
+        pairs = chain(proposals.apart(NARROW, NARROW), proposals.nested())
+        yield from sorted(self.close(pairs, 0.35), key=self.unlikeliness)
+        yield from chain(
+            fits.coefficients(), fits.term(), self.unscreened(0.25) if self.screen.is_blind else ()
+        )
+        yield from self.close(proposals.apart(NARROW, WIDE), 0.3)
+        yield from scaled
+        yield from self.close(proposals.products(), 0.6)
+        yield from self.close(proposals.copied_and_another(), 1)
+
+    def unlikeliness(self, candidate: Candidate) -> float:
+        """By the kind of slip, how much longer the formula becomes, and whether its left side changes."""
+        printed, repair = self.form.printed, candidate.relation
+        on_the_left = repair.left is not printed.left and not self.form.is_label(printed.left)
+        return candidate.rank + 1.5 * max(0, repair.count - printed.count) + 8 * on_the_left
+
+    def singles(self, kinds: Kinds, share: float) -> Iterator[Candidate]:
+        trees = list(self.proposals.singles(kinds))
+        test = self.screen.strict if kinds is WIDE and self.screen.is_costly else self.screen.lenient
+        if max(map(width, trees)) * self.screen.grid > _MOST_AT_ONCE:
+            return self.close(chain(self.proposals.each_spot(kinds), trees), share, test)
+        return self.close(trees, share, test)
+
+    def stop(self, share: float) -> float:
+        runner = self.screen.machine
+        return runner.work + share * (runner.limit - runner.work)
+
+    def close(
+        self, trees: Iterable[Node], share: float, test: Callable[[Node], Array] | None = None
+    ) -> Iterator[Candidate]:
+        stop = self.stop(share)
+        for tree in trees:
+            with suppress(TooLarge, FormulaError):
+                yield from self.best(tree, (test or self.screen.strict)(tree))
+            if self.screen.machine.work > stop:
+                return
+
+    def best(self, tree: Node, misses: Array) -> list[Candidate]:
+        """The formulas that miss by less than 1: the closest by far first, and among those the likeliest."""
+        hits = np.flatnonzero(misses < 1)
+        hits = hits[np.argsort(misses.flat[hits], kind="stable")[:_MOST_READ]]
+        self.screen.machine.charge(_READING_COST * len(hits))
+        found = []
+        for hit in hits:
+            candidate = self.proposals.candidate(tree, [*map(int, np.unravel_index(hit, misses.shape)[::-1])])
+            doubt = 20 * math.log10(max(1, misses.flat[hit] / 0.01)) if self.screen.is_rough else 0
+            found.append(replace(candidate, rank=candidate.rank + doubt))
+        return sorted(found, key=self.unlikeliness)[:_MOST_TRIED]
+
+    def unscreened(self, share: float) -> Iterator[Candidate]:
+        """The narrow edits that floating point cannot judge, as of a quantile's level or a slow series."""
+        stop = self.stop(share)
+        for tree in self.proposals.singles(NARROW):
+            unknown: Iterable[int] = range(width(tree))
+            if self.screen.is_trusted:
+                with suppress(TooLarge, FormulaError):
+                    unknown = map(int, np.flatnonzero(self.screen.unknown(tree)))
+            for index in sorted(unknown, key=lambda index: rank(tree, [index])):
+                if self.screen.machine.work > stop:
+                    return
+                yield self.proposals.candidate(tree, [index])
