@@ -47,7 +47,7 @@ def diagnoses(statement):
         ("pdf(x) = a*b*(1 + x*b)^(-a - 1)", {}, "name", "pdf(x) = a*(1/b)*(1 + x*(1/b))^(-a - 1)"),
         ("cdf(x) = (1 + x/b)^(-a)", {}, "function", "sf(x) = (1 + x/b)^(-a)"),
         ("sf(x) = (1 + x)^(-a)", {}, "factor", "sf(x) = (1 + x/b)^(-a)"),
-        ("quantile(u) = b*(1 - u)^(-1/a)", LEVEL, "term", "quantile(u) = b*(1 - u)^(-1/a) - b"),
+        ("quantile(u) = b*(1 - u)^(-1/a)", LEVEL, "term", "quantile(u) = b*((1 - u)^(-1/a) - 1)"),
         ("quantile(u) = b*(u^(-1/a) - 1)", LEVEL, "opposite", "quantile(u) = b*((1 - u)^(-1/a) - 1)"),
         ("quantile(u) = b*(1 - u)^(-1/a) - 1", LEVEL, "brackets", "quantile(u) = b*((1 - u)^(-1/a) - 1)"),
         (SERIES[0].format("binomial(-a, k)*x/b^k"), SERIES[1], None, None),
