@@ -15,6 +15,21 @@ _TYPED = re.compile(
 )
 _FILLER = re.compile(rf"(?:{_SPACE}|\\[lc]dots\b|\.(?=\.)){{1,400}}+\.?$")
 _ONE_COLUMN = re.compile(r"\\begin\{matrix\}((?:(?!\\begin\{matrix\}).)*)\\end\{matrix\}", re.DOTALL)
+_BINOMIAL = re.compile(
+    r"(?:\\begin\{pmatrix\}|\\left\(\s*\\begin\{(?:matrix|array\}\{c)\})((?:(?!\\\\|\\begin)[^&])+)\\\\((?:(?!\\\\|\\end)[^&])+)"
+    r"(?:\\\\\s*)?(?:\\end\{pmatrix\}|\\end\{\w+\}\s*\\right\))"
+)
+
+
+def tidied(latex: str) -> str:
+    r"""On one line, and with the usual commands for Pandoc's own.
+
+    >>> print(tidied(r"\begin{pmatrix} n \\ k \end{pmatrix}\mspace{6mu}\left\lbrack x \right\rbrack"))
+    \binom{ n }{ k }\ \left[ x \right]
+    """
+    latex = _BINOMIAL.sub(r"\\binom{\1}{\2}", " ".join(latex.split()))
+    latex = re.sub(r"\\mspace\{[^{}]*\}", r"\\ ", latex).replace(r"\lbrack", "[").replace(r"\rbrack", "]")
+    return re.sub(r"(?<!\\)\\$", "", latex)
 
 
 def without_number(latex: str) -> tuple[str, str]:

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from repro.drafting.sources.office.equations import tidied
 from repro.drafting.sources.office.word import OBJECT
 from repro.drafting.sources.typeset.page import AXIS, PICTURE, Mark
 from repro.drafting.sources.typeset.symbols import unstyled
@@ -80,15 +81,13 @@ def set_out(nodes: Sequence[Node]) -> list[list[Mark] | Equation]:
             style.bold,
         )
         if isinstance(piece, dict) and piece["c"][0]["t"] == "DisplayMath":
-            parts += [line, Equation(piece["c"][1])]
+            parts += [line, Equation(tidied(piece["c"][1]))]
             line = []
         elif piece == _BREAK:
             parts.append(line)
             line = []
         elif isinstance(piece, dict):
-            line.append(
-                replace(mark, text=" ".join(piece["c"][1].split()), built=True, math=True, bold=False)
-            )
+            line.append(replace(mark, text=tidied(piece["c"][1]), built=True, math=True, bold=False))
         elif piece in (PICTURE, OBJECT):
             line.append(replace(mark, text=PICTURE if piece == PICTURE else OBJECT, built=True, math=True))
         elif piece.isspace():

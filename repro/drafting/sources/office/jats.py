@@ -34,6 +34,16 @@ def _label(element: Element) -> str:
     return "".join(label.itertext()).strip()
 
 
+def _unbarred(mathml: Element) -> None:
+    """Make a column of each fraction that has no bar, or Pandoc would give it one."""
+    for fraction in list(mathml.iter(f"{{{_MATHML}}}mfrac")):
+        if re.fullmatch(r"0*\.?0+\D*", fraction.get("linethickness", "1")):
+            parts = list(fraction)
+            fraction[:], fraction.tag, fraction.attrib = [], f"{{{_MATHML}}}mtable", {}
+            for part in parts:
+                SubElement(SubElement(fraction, f"{{{_MATHML}}}mtr"), f"{{{_MATHML}}}mtd").append(part)
+
+
 def _formula(formula: Element) -> None:
     """Leave one form of the formula in it, and put its number after it."""
     number, tail = _label(formula).strip("()[] "), formula.tail or ""
@@ -47,6 +57,7 @@ def _formula(formula: Element) -> None:
     elif mathml is not None:
         formula.clear()
         mathml.tail = None
+        _unbarred(mathml)
         formula.append(mathml)
     else:
         if formula.find(".//graphic") is not None or formula.find(".//inline-graphic") is not None:

@@ -6,12 +6,14 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 
 from repro.drafting.sources.typeset.lines import Line, lines_of, phrases
 from repro.drafting.sources.typeset.page import PICTURE, Box, Page, around, usual_size
 from repro.drafting.sources.typeset.symbols import CAPTION
 
 _MARGIN = 0.17  # of the height of the page, in which running heads are looked for
+_SMALLEST_TEXT = 0.72  # of the size of the body, on a page with plots
 _PAGE_NUMBER = re.compile(r"\W*(?:page)?\W*\d{1,5}(?:\W*of\W*\d+)?\W*", re.IGNORECASE)
 _FIGURE = re.compile(r"Fig(?:ure|\.)? ?\d", re.IGNORECASE)
 
@@ -62,7 +64,15 @@ def _without_figures(page: Page, parts: list[Line]) -> list[Line]:
             for p in parts
             if p.axis < caption.axis - 30 and is_wordy(p) and p.size >= caption.size
         ]
-        drawn = [b for b in page.drawings if max(wordy, default=0) < b.top and b.bottom < caption.box.top]
+        drawn = [
+            b
+            for b in page.drawings + page.strokes + page.posts
+            if max(wordy, default=0) < b.top and b.bottom < caption.box.top
+        ]
+        tabled = any(
+            CAPTION.match(p.text) and max(wordy, default=0) - 40 < p.axis < caption.axis for p in parts
+        )
+        drawn = [box for box in drawn if box.width] if tabled else drawn
         if len(drawn) > 3 and around(drawn).height > 50:
             box = around(drawn)
             areas.append(Box(box.left - 15, box.top - 8, box.right, caption.box.top - 14))
@@ -83,24 +93,28 @@ def _outer_lines(page: Page, parts: Sequence[Line]) -> list[list[Line]]:
 
 
 def _without_running_heads(pages: Sequence[Page], texts: list[list[Line]]) -> list[list[Line]]:
+    """Drop the outer lines that recur at one height, unless they read as part of a sentence."""
+
     def key(line: Line) -> tuple[str, int]:
-        return re.sub(r"[\d\s]", "", line.text), round(line.axis / 12)
+        return re.sub(r"[\d\s]", "", line.text), round(line.axis / 4)
+
+    def recurs(line: Line) -> bool:
+        words, place = key(line)
+        return sum(seen[words, place + step] for step in (-1, 0, 1)) >= max(2, 0.25 * len(pages))
+
+    def is_head(line: Line, depth: int) -> bool:
+        if _PAGE_NUMBER.fullmatch(line.text):
+            return depth == 0 or recurs(line)
+        worded = len(re.findall("[A-Za-z]", line.text)) > 4 and "=" not in line.text or PICTURE in line.text
+        running_on = re.fullmatch(r"[a-z ]+", line.text) and " " in line.text
+        return worded and not CAPTION.match(line.text) and not running_on and recurs(line)
 
     outer = [_outer_lines(page, parts) for page, parts in zip(pages, texts, strict=True)]
     seen = Counter(found for sides in outer for found in {key(line) for side in sides for line in side})
-    often = min(3, max(2, len(pages) // 2))
     kept = []
     for parts, sides in zip(texts, outer, strict=True):
-        gone = set()
-        for side in sides:
-            for depth, line in enumerate(side):
-                words, place = key(line)
-                repeated = sum(seen[words, place + step] for step in (-1, 0, 1)) >= often
-                named = len(re.findall("[A-Za-z]", words)) > 4 and "=" not in words or set(words) == {PICTURE}
-                named = named and not CAPTION.match(line.text)
-                if not (repeated and named or _PAGE_NUMBER.fullmatch(line.text) and (repeated or depth == 0)):
-                    break
-                gone.update(line.marks)
+        heads = (takewhile(lambda pair: is_head(pair[1], pair[0]), enumerate(side)) for side in sides)
+        gone = {mark for side in heads for _, line in side for mark in line.marks}
         kept.append([part for part in parts if part.marks[0] not in gone])
     return kept
 
@@ -164,7 +178,13 @@ def _margins(lines: Sequence[Line]) -> tuple[float, float] | None:
 def columns_of(pages: Sequence[Page]) -> list[Column]:
     """The columns of pages whose formulas have been built."""
     texts = [_without_figures(page, _without_line_numbers(phrases(page.marks))) for page in pages]
-    texts = _without_running_heads(pages, texts)
+    least = _SMALLEST_TEXT * body_size(pages)
+    texts = [
+        parts
+        if any(CAPTION.match(part.text) for part in parts) or len(page.drawings + page.strokes) < 20
+        else [p for p in parts if p.size > least]
+        for page, parts in zip(pages, _without_running_heads(pages, texts), strict=True)
+    ]
     gutters = [_gutter(page, parts) for page, parts in zip(pages, texts, strict=True)]
     usual = sum(map(bool, gutters)) >= 0.4 * len(pages)
     columns: list[Column] = []

@@ -78,6 +78,8 @@ def _mark(face: Face, x: float, y: float, wide: float, size: float) -> Mark:
                 mark.text = "∼"
                 return mark
             mark.left, mark.right = x + left * wide, x + right * wide
+        elif face.text == "∫":
+            mark.right = max(mark.right, x + right * wide)
         mark.top, mark.bottom, mark.axis = y - top * size, y - bottom * size, y - middle * size
         mark.loose, mark.size = True, min(size, round(wide, 1))
     return mark
@@ -147,8 +149,9 @@ class _Collector(PDFDevice):
             box = Box(min(xs), min(ys), max(xs), max(ys))
             edges = [Box(min(p, r), min(q, s), max(p, r), max(q, s)) for (p, q), (r, s) in pairwise(points)]
             if min(box.width, box.height) < _THIN:
+                upright = box.height > box.width and not stroke
                 if stroke or graphicstate.ncolor != (1, 1, 1):
-                    self.lines.append(box)
+                    self.lines.append(box._replace(right=box.left) if upright else box)
             elif curved or len(points) > 12:
                 self.page.drawings.append(box)
             elif stroke or any(min(edge.width, edge.height) > _THIN for edge in edges):
@@ -180,7 +183,7 @@ class _Collector(PDFDevice):
                 page.rules.append(box)
             elif box.width < 0.3 or box.width < _THIN and box.height > 30:
                 page.posts.append(box)
-            else:
+            elif box.height > _THIN:
                 (page.strokes if box.width < 15 and box.height < 70 else page.drawings).append(box)
         for box in images:
             if 6 < box.height < 70 and box.width > 0.7 * box.height:

@@ -8,15 +8,15 @@ from dataclasses import dataclass, replace
 
 from repro.drafting.sources.composer import AS_PICTURE, passage
 from repro.drafting.sources.document import Passage
-from repro.drafting.sources.pdf.columns import Column
+from repro.drafting.sources.pdf.columns import Column, is_wordy
 from repro.drafting.sources.typeset.formulas import Kind, Token, tokens
 from repro.drafting.sources.typeset.lines import Line
 from repro.drafting.sources.typeset.page import CLOSING, OPENING, PICTURE, Box, Mark, around, shared_height
 from repro.drafting.sources.typeset.prose import is_word, mathematics
-from repro.drafting.sources.typeset.symbols import CONNECTIVES, EQUATION_NUMBER, RELATIONS
+from repro.drafting.sources.typeset.symbols import CONNECTIVES, EQUATION_NUMBER, RELATIONS, command
 
 _LAST, _FIRST = re.compile(rf"(?:[.…\-_]{{4,}}|…+)?{EQUATION_NUMBER}\.?$"), re.compile(EQUATION_NUMBER)
-_OPERATIONS = ("+", "−", "-", "–", "×", "⋅", "∗", "*", "/", "±")
+_JOINS = frozenset(map(command, "+−×⋅∗/±" + RELATIONS))
 _PROOF_ENDS = ("□", "■", "∎")
 
 
@@ -50,18 +50,12 @@ def numbered(line: Line, column: Column) -> tuple[list[Mark], str]:
         apart = abs(first.axis - line.axis) > 0.15 * em and first.size > 0.86 * em or found[0][0] != "("
         bare = "=" in letters and not re.search(r"[a-z]{3}\.? ?$|[A-Za-zΓ]$", letters[: found.start()])
         stopped = bool(rest) and rest[-1].text in (",", ".")
-        if (
-            gap > 0.9
-            and (rest or first.left > column.left + 3 * em)
-            or apart
-            or gap > 0.2
-            and bare
-            and (at_margin or stopped)
-        ):
+        spaced = gap > 0.9 and (rest or first.left > column.left + 3 * em)
+        if spaced or apart or gap > 0.2 and bare and (at_margin or stopped):
             return rest, found[1].rstrip(".")
     if (found := _FIRST.match(letters)) and marks[0].left < column.left + 0.5 * em:
         rest = marks[found.end() :]
-        if rest and rest[0].left - marks[found.end() - 1].right > 0.9 * em and "=" in letters:
+        if not rest or rest[0].left - marks[found.end() - 1].right > 0.9 * em and not is_wordy(line):
             return rest, found[1]
     return marks, ""
 
@@ -72,18 +66,27 @@ def row_of(line: Line, column: Column) -> Row:
 
 
 def _is_display(row: Row, before: Row | None) -> bool:
-    if not any(token.kind is Kind.MATH for token in row.tokens):
+    if (
+        not any(token.kind is Kind.MATH for token in row.tokens)
+        or is_wordy(row.line)
+        and "=" not in row.line.text
+    ):
         return False
     words, box, em = row.words, row.box, row.line.size
     foreign = [word for word in words if word not in CONNECTIVES]
     symbols = len(row.tokens) - len(words)
+    if all(token.text in (PICTURE, "", ",", ".") for token in row.tokens) and not row.number:
+        if not before or before.display:
+            return bool(before)
+        announced = before.tokens[-1].text != "." and 0 < box.top - before.box.bottom < 2.5 * em
+        return announced and box.width > 2.5 * box.height and row.column.page.number > 1
     if row.number:
         return len(foreign) < symbols
     indent, slack = (box.left - row.column.left) / em, (row.column.right - box.right) / em
     related = any(token.text in RELATIONS for token in row.tokens if token.text)
     if before and before.display and not foreign and not is_word(row.tokens, 0):
         return True
-    if not related and (foreign or symbols < 4 and PICTURE not in row.line.text):
+    if not related and (foreign or symbols < 4):
         return False
     if foreign or is_word(row.tokens, 0) and row.tokens[0].text in words:
         return indent > 3 and abs(indent - slack) < 1.5 and len(foreign) < 0.2 * symbols
@@ -118,12 +121,13 @@ def mark_displays(rows: Sequence[Row]) -> None:
                 host = max(
                     near,
                     key=lambda other: (
-                        shared_height(other.line.box, row.line.box) - 2 * (other.line.axis > row.line.axis)
+                        shared_height(other.line.box, row.line.box)
+                        - 8 * ((other.line.axis > row.line.axis) == (row.box.left > other.box.left))
                     ),
                 )
                 host.number, host.display, row.number = row.number, True, ""
             else:
-                row.display = True
+                row.display = row.box.left > row.column.left + row.line.size
 
 
 def _depth(row: Sequence[Token]) -> int:
@@ -134,26 +138,24 @@ def _sign(text: str, like: Token) -> Token:
     return Token(text, Kind.MATH, 0, [replace(like.marks[0], text=text, loose=False, built=False)])
 
 
-def _continues(above: list[Token], below: list[Token]) -> tuple[bool, str]:
+def _continues(upper: Row, lower: Row) -> tuple[bool, str]:
     """Whether a row goes on with the formula above, and any doubt. Makes it begin with its operator."""
+    above, below = upper.tokens, lower.tokens
     if not above or not below:
         return False, ""
-    last, first = above[-1].text, below[0].text
-    if last and (last in _OPERATIONS or last in RELATIONS) and len(above) > 1:
+    last, first = command(above[-1].text), command(below[0].text)
+    if last in _JOINS and len(above) > 1 and above[-2].text != "⋅":
         sign = above.pop()
-        if first != last and not (first in _OPERATIONS and last in _OPERATIONS):
-            below.insert(0, _sign(sign.text, below[0]))
-        return (
-            True,
-            "its rows end and begin with different signs"
-            if first != last and first in _OPERATIONS and last != "="
-            else "",
-        )
-    if first and (first in _OPERATIONS or first in RELATIONS):
-        stated = first in ("−", "-") and any(token.text == "=" for token in below) and _depth(above) == 0
-        return not (stated and last in (",", ".")), ""
+        if first == last or last == "+" and first in _JOINS:
+            return True, ""
+        below.insert(0, _sign(sign.text, below[0]))
+        return True, "its rows end and begin with different signs" if first in _JOINS and last != "=" else ""
+    if first in _JOINS:
+        closed = last in (",", ".") or [token.text for token in above[-2:]] == ["=", "0"]
+        return not (closed and first == "-" and _depth(above) == 0 and any(t.text == "=" for t in below)), ""
     head = below[: next((at for at, token in enumerate(below) if token.gap > 0.85 and at), len(below))]
-    if last in (",", ".", ";") or is_word(below, 0) or any(t.text in RELATIONS for t in head if t.text):
+    related = any(token.text and token.text in RELATIONS for token in head)
+    if last in (",", ".", ";") or is_word(below, 0) or related or upper.number and lower.number:
         return False, ""
     below.insert(0, _sign("×", below[0]))
     return True, "no sign joins its rows, which were read as a product"
@@ -164,7 +166,7 @@ def _formulas(rows: Sequence[Row]) -> Iterator[tuple[list[Row], str]]:
     found: list[Row] = []
     doubt = ""
     for row in rows:
-        goes_on, unsure = _continues(found[-1].tokens, row.tokens) if found else (True, "")
+        goes_on, unsure = _continues(found[-1], row) if found else (True, "")
         if not goes_on:
             yield found, doubt
             found, doubt = [], ""

@@ -160,11 +160,13 @@ def _title(columns: Sequence[Column]) -> str:
     first = [(line, c.page) for c in columns if c.page is columns[0].page for line in c.lines[:14]]
     lines = [(line, page) for line, page in first if len(re.findall(r"[A-Za-z]{3,}", line.text)) > 1]
     named = [
-        pair for pair in lines if not re.search(r"(?i)journal|communications in|http|\bvol\b", pair[0].text)
+        pair
+        for pair in lines
+        if not re.search(r"(?i)journal|plos|society|\d|communications in|http|\bvol\b", pair[0].text)
     ]
     if not named:
         return ""
-    line, page = max(named, key=lambda pair: round(pair[0].size))
+    line, page = max(named, key=lambda pair: round(pair[0].size) + 2 * pair[0].marks[0].bold)
     title = [line]
     for other, _ in first:
         if abs(other.size - line.size) < 0.3 and 0 < other.axis - title[-1].axis < 1.9 * line.size:

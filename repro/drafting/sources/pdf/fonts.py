@@ -44,6 +44,7 @@ _ALPHABETS = (
     ),
 )
 _SYMBOL_FONT = re.compile(r"(?:^|\+)Symbol(?:MT)?(?:$|[,-])")
+_ORNAMENTS = re.compile("dingbat|wingding|webding|marvosym|bbding", re.I)
 _CLEAR_LEAD = 0.08
 
 
@@ -129,6 +130,8 @@ class Font(dict[int, Face]):
     def _known(self, code: int, offered: str) -> str:
         """The character, from the best evidence short of its shape."""
         name = self._names.get(code, "")
+        if _ORNAMENTS.search(self.name):
+            return " "
         if (placed := names.by_place(self.name, name or names.standard_name(offered))) is not None:
             return placed
         if (
@@ -172,7 +175,11 @@ class Font(dict[int, Face]):
     def __missing__(self, code: int) -> Face:
         offered, advance = self._offered(code), self._font.char_width(code)
         text, italic, doubt = self._known(code, offered), self._italic, ""
-        if not text:
+        if re.fullmatch(
+            r"[A-Z](?:bb|[dD]bl|double)\w*|(?:bb|mathbb)[A-Z]", name := self._names.get(code, "")
+        ):
+            text = rf"\mathbb{{{max(name, key=str.isupper)}}}"
+        elif not text:
             text, italic, doubt = self._guess(self._outline(code, offered))
         elif text.isalpha() and names.MAY_BE_GREEK.search(self.name):
             layout, slanted = self._letters
@@ -181,6 +188,8 @@ class Font(dict[int, Face]):
         if len(text) == 1 and text.isascii() and text.isupper():
             command = next((command for pattern, command in _ALPHABETS if pattern.search(self.name)), "")
             text = rf"\{command}{{{text}}}" if command else text
+        if text == "¿":
+            doubt = "LibreOffice printed ¿ in it, for a part that it could not convert"
         ink = None
         if text in _INK:
             ink = 0.0, _INK[text][0], advance / self.em, _INK[text][1]

@@ -64,7 +64,7 @@ _PLACES = {name: code for code, name in enumerate(StandardEncoding[:127])} | {
 
 
 #: Fonts that may hold Greek letters under the names of Latin ones, and the ways in which they do.
-MAY_BE_GREEK = re.compile(r"TeX_CM_(?:Bold_)?Maths_Italic|(?:^|\+)Adv(?!P4C4E[47])|Math\w*Pi|Greek")
+MAY_BE_GREEK = re.compile(r"PI_chars|(?:^|\+)Adv(?!P4C4E[47])|Math\w*Pi|Greek")
 GREEK_LAYOUTS = tuple(
     dict(zip(latin, greek, strict=True))
     for latin, greek in (

@@ -17,8 +17,9 @@ from repro.drafting.sources.typeset.symbols import unstyled
 _GREEK = "αβγδεζηθκλμνξπρστφϕχψω"
 _SIGNS = "+−=<>≤≥≠≈∼×±∞∂∈→⇒∝′∗!,.;:/|()[]{}∑∏∫√ΓΔΘΛΦΨΩˆ˜¯⋅□"
 _SPECIMENS = (
-    ("STIXGeneral.ttf", digits + ascii_letters + _SIGNS, False),
-    ("DejaVuSerif.ttf", digits + _SIGNS, False),
+    ("STIXGeneral.ttf", digits + ascii_letters + _GREEK + _SIGNS, False),
+    ("cmmi10.ttf", ascii_letters, True),
+    ("DejaVuSerif.ttf", digits + ascii_letters + _GREEK + _SIGNS, False),
     ("STIXGeneralItalic.ttf", ascii_letters + _GREEK + "Γ", True),
     ("STIXGeneral.ttf", "".join(map(chr, [*range(0x1D44E, 0x1D455), *range(0x1D456, 0x1D468)])), True),
     ("STIXGeneral.ttf", "".join(map(chr, range(0x1D6FC, 0x1D716))).replace("𝜊", "").replace("𝜄", ""), True),

@@ -23,6 +23,7 @@ from repro.drafting.sources.typeset.page import (
     OPENING,
     OPERATORS,
     PICTURE,
+    UNKNOWN,
     Mark,
     around,
     doubt_of,
@@ -31,6 +32,8 @@ from repro.drafting.sources.typeset.symbols import FUNCTIONS, SHORT_WORDS, comma
 
 _FUNCTION = re.compile(f"({'|'.join(sorted(FUNCTIONS, key=len, reverse=True))})")
 _SIGNS = "=<>+±×÷⋅′ℓ^_"
+_UNSCRIPTED = frozenset(OPENING + "=+−/×")
+_DEEPEST = 8
 _STRAY = "some of it stands off its line"
 
 
@@ -129,30 +132,43 @@ def _with_stacks(marks: list[Mark]) -> list[Mark]:
     return marks
 
 
+def _is_level(mark: Mark, offset: float, size: float, last: _Atom | None) -> bool:
+    """Whether a mark at that distance from the axis is on the line itself, whose letters have that size."""
+    scripted, em = bool(last and (last.above or last.below)), size or mark.size
+    bare = not last or not scripted and last.base.text in _UNSCRIPTED
+    if mark.text == PICTURE or bare and offset < 0.5 * em and (mark.loose or mark.size > SMALLER * size):
+        return True
+    if mark.loose:
+        tall = not mark.built and mark.size > SMALLER * size and offset < min(0.2 * mark.height, 0.4 * em)
+        tall = (
+            tall
+            or not mark.built
+            and mark.height > 0.85 * size > 0
+            and offset < 0.25 * min(mark.height, 1.3 * em)
+        )
+        return tall or offset < (0.17 if scripted or mark.built else 0.24) * em
+    if mark.size > SMALLER * size:
+        return offset < (0.3 if size > SMALLEST_BASE else 0.09 if size else 0.15) * em
+    return bool(
+        last and not scripted and abs(mark.baseline - last.base.baseline) < 0.04 * size
+    )  # small capitals
+
+
 def _atoms(marks: list[Mark]) -> list[_Atom]:
     first = leader(marks)
     axis, size = first.axis, 0.0 if first.loose else first.size
     atoms: list[_Atom] = []
     for mark in marks:
-        offset, em = abs(mark.axis - axis), size or mark.size
-        last = atoms[-1] if atoms else None
-        scripted = bool(last and (last.above or last.below))
-        doubt = ""
-        if mark.loose:
-            level = offset < (0.17 if scripted or mark.built else 0.24) * em or mark.text == PICTURE
-        elif mark.size > SMALLER * size:
-            level = offset < 0.15 * em or mark is first
-            if not level and size > SMALLEST_BASE:
-                level, doubt = offset < 0.3 * em, "" if offset < 0.22 * em else _STRAY
-        else:
-            level = not scripted and abs(mark.baseline - axis - 0.26 * size) < 0.05 * size
-        if level:
+        offset, em, last = abs(mark.axis - axis), size or mark.size, atoms[-1] if atoms else None
+        full = not mark.loose and mark.size > SMALLER * size
+        doubt = _STRAY if full and size > SMALLEST_BASE and offset > 0.22 * em else ""
+        if _is_level(mark, offset, size, last):
             atoms.append(_Atom(mark, doubt=doubt))
-            if not mark.loose and mark.size > SMALLER * size:
+            if full and not (size and mark.text in OPENING + CLOSING):
                 axis, size = mark.axis, mark.size
             continue
         edge = max(m.right for m in (last.base, *last.above, *last.below)) if last else 0
-        if not last or mark.left - edge > (0.6 if scripted or last.base.loose else 0.28) * em:
+        if not last or mark.left - edge > (0.6 if last.above or last.below or last.base.loose else 0.28) * em:
             atoms.append(last := _Atom(Mark("", mark.left, mark.top, mark.left, mark.bottom, axis, em)))
             doubt = doubt or ("" if mark.text.isdigit() else _STRAY)
         last.attach(mark, axis)
@@ -160,16 +176,13 @@ def _atoms(marks: list[Mark]) -> list[_Atom]:
     return atoms
 
 
-def _scripts(atom: _Atom) -> tuple[str, str]:
-    (below, first), (above, second) = formula(atom.below), formula(atom.above)
-    primes = re.match(r"['’ ]*", above)[0] if above else ""  # type: ignore[index]
-    above = above[len(primes) :]
-    text = (
-        "'" * len(primes.replace(" ", ""))
-        + (f"_{{{below}}}" if below else "")
-        + (f"^{{{above}}}" if above else "")
-    )
-    return text, first or second
+def _scripts(atom: _Atom, depth: int) -> tuple[str, str]:
+    if depth > _DEEPEST:
+        return UNKNOWN, _STRAY
+    (below, first), (above, second) = formula(atom.below, depth + 1), formula(atom.above, depth + 1)
+    raised = above.lstrip("' ")
+    primes = "'" * above[: len(above) - len(raised)].count("'")
+    return primes + (f"_{{{below}}}" if below else "") + (f"^{{{raised}}}" if raised else ""), first or second
 
 
 def _is_letter(mark: Mark) -> bool:
@@ -208,7 +221,7 @@ def _letters(marks: list[Mark], scripted: bool) -> Iterator[tuple[str, Kind, lis
             start += len(part)
 
 
-def tokens(marks: Sequence[Mark]) -> list[Token]:
+def tokens(marks: Sequence[Mark], depth: int = 0) -> list[Token]:
     """The words and symbols of a line, from the left."""
     if not marks:
         return []
@@ -227,7 +240,7 @@ def tokens(marks: Sequence[Mark]) -> list[Token]:
                 break
             atom, index = atoms[index], index + 1
             run.append(mark)
-        scripts, unsure = _scripts(atom) if atom.above or atom.below else ("", "")
+        scripts, unsure = _scripts(atom, depth) if atom.above or atom.below else ("", "")
         gap = (first.left - edge) / first.size
         parts = _letters(run, bool(scripts)) if letter else [(first.text, _symbol_kind(first), run)]
         for text, kind, own in parts:
@@ -260,7 +273,7 @@ def _paired(row: Sequence[Token]) -> dict[int, str]:
 
 def _spelled(token: Token, after: Token | None) -> str:
     text, mark = token.text, token.marks[0]
-    if token.kind is Kind.WORD:
+    if token.kind is Kind.WORD and not (len(text) == 2 and text.islower() and text not in SHORT_WORDS):
         spaced = not token.scripts and (text.lower() in SHORT_WORDS or after and after.gap > 0.2 < token.gap)
         return rf"\text{{ {text} }}" if spaced else rf"\mathrm{{{text}}}"
     if mark.built:
@@ -270,22 +283,43 @@ def _spelled(token: Token, after: Token | None) -> str:
     return rf"\boldsymbol{{{command(text)}}}" if mark.bold and text.isalpha() else command(text) or "{}"
 
 
+def _is_parted(row: Sequence[Token], index: int) -> bool:
+    """Whether there is a wide gap before a token. A space or two is wide before a condition such as x > 0."""
+    before, token = row[index - 1 : index + 1]
+    if before.text in OPERATORS + "=" or token.text in "=,.":
+        return False
+    ended = (
+        before.text.isalnum() or before.text in CLOSING or before.marks[0].built
+    ) and before.text not in FUNCTIONS
+    compared = token.text.isalnum() and any(
+        after.text in tuple("<>≤≥∈") for after in row[index + 1 : index + 2]
+    )
+    return (
+        token.gap > 0.85 or token.gap > 0.2 and ended and compared and any(t.text == "=" for t in row[:index])
+    )
+
+
 def latex(row: Sequence[Token]) -> str:
     sides, text = _paired(row), ""
     for index, token in enumerate(row):
         before = row[index - 1] if index else None
         piece = sides.get(index, "") + _spelled(token, row[index + 1] if index + 1 < len(row) else None)
-        if before and token.gap > 0.85 and before.text not in OPERATORS + "=" and token.text not in "=,.":
+        if before and _is_parted(row, index):
             text += r" \quad "
         elif before and (token.gap > 0.19 or piece[0].isalpha() and re.search(r"\\[a-zA-Z]+$", text[-15:])):
             text += " "
         text += piece + token.scripts
     text = re.sub(r"\(_\{([^{}]+)\}\^\{([^{}]+)\} ?\)", r"\\binom{\2}{\1}", text)
     text = re.sub(r"\. ?\. ?\.(?: ?\.)*|\\cdot ?\\cdot ?\\cdot", r"\\ldots ", text)
+    text = re.sub(
+        r"(?:\\mathcal\{[A-Z]\}){2,}",
+        lambda run: rf"\mathcal{{{''.join(filter(str.isupper, run[0]))}}}",
+        text,
+    )
     return text.replace(r" } \text{ ", " ").strip()
 
 
-def formula(marks: Sequence[Mark]) -> tuple[str, str]:
+def formula(marks: Sequence[Mark], depth: int = 0) -> tuple[str, str]:
     """The LaTeX of marks that are all mathematics, and any doubt about it."""
-    row = tokens(marks)
+    row = tokens(marks, depth)
     return latex(row), next((token.doubt for token in row if token.doubt), "")

@@ -21,10 +21,14 @@ def mathematics(row: Sequence[Token], page: Page | None = None, number: str = ""
     body = latex(row)
     marks = [mark for token in row for mark in token.marks]
     doubt = doubt or next((token.doubt for token in row if token.doubt), "")
+    box = around(marks)
+    for rule in page.rules if page else ():
+        if box.top + 1 < rule.top < box.bottom - 1 and box.left - 8 < rule.right < box.right + rule.width + 8:
+            doubt = doubt or ("a bar in it was not understood" if rule.width < 1.2 * box.width + 60 else "")
     unread = AS_PICTURE if PICTURE in body else ""
     if UNKNOWN in body:
         unread = "the file does not say what one of its glyphs is; type it into the draft"
-    return passage(body, number, page.shown(around(marks)) if page else (), doubt, unread)
+    return passage(body, number, page.shown(box) if page else (), doubt, unread)
 
 
 def is_word(row: Sequence[Token], index: int) -> bool:

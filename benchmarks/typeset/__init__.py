@@ -1,0 +1,1 @@
+"""How exactly formulas are read from PDF, Word and JATS. See `python -m benchmarks.typeset --help`."""

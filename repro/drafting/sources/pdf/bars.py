@@ -1,0 +1,183 @@
+"""What a rule or a slash makes of the marks around it: a fraction, a root or an overline."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from itertools import accumulate
+
+from repro.drafting.sources.typeset.formulas import built, formula
+from repro.drafting.sources.typeset.lines import SMALLER, by_left, leader, lines_of, phrases
+from repro.drafting.sources.typeset.page import (
+    Box,
+    Mark,
+    Page,
+    Sheet,
+    around,
+    shared_height,
+)
+
+
+def joined(rules: Iterable[Box]) -> list[Box]:
+    """One rule for those that continue each other."""
+    found: list[Box] = []
+    for rule in sorted(rules, key=lambda rule: (round(rule.top + rule.bottom), rule.left)):
+        last = found[-1] if found else None
+        if last and shared_height(last, rule) > -0.3 and last.left <= rule.left < last.right + 0.7:
+            found[-1] = around([last, rule])
+        else:
+            found.append(rule)
+    return found
+
+
+def _beside(sheet: Sheet, bar: Box, em: float, up: bool, rules: Sequence[Box]) -> list[Mark]:
+    """The marks that rest on a bar, or hang from it, within its width."""
+    y, sign = (bar.top + bar.bottom) / 2, -1 if up else 1
+    top, bottom = (y - 5 * em, y) if up else (y, y + 5 * em)
+    for other in rules:
+        if (
+            other.left < bar.left + 1
+            and other.right > bar.right - 1
+            and top < other.top < bottom
+            and other != bar
+        ):
+            top, bottom = (other.bottom, bottom) if up else (top, other.top)
+
+    def distance(mark: Mark) -> float:
+        return y - mark.bottom if up else mark.top - y
+
+    near = [
+        m
+        for m in sheet.touching(bar.left, top, bar.right, bottom)
+        if bar.left < m.centre < bar.right and sign * (m.axis - y) > 0 and top < m.axis < bottom
+        if distance(m) > -0.3 * m.size
+    ]
+    if not near or min(map(distance, near)) > 0.85 * em:
+        return []
+    nearest = min(near, key=distance)
+    close = [mark for mark in near if distance(mark) < nearest.height + 1.2 * em]
+    close = [m for m in close if m.height < 1.5 * em or distance(m) < distance(nearest) + 0.6 * em]
+    return next(line.marks for line in lines_of(phrases(close)) if nearest in line.marks)
+
+
+def _stands_alone(sheet: Sheet, part: Sequence[Mark], bar: Box) -> bool:
+    """Whether marks could be a numerator or a denominator, and are not a stretch of some longer line."""
+    box, first = around(part), leader(sorted(part, key=by_left))
+    em = first.size
+    if box.left < bar.left - 0.3 * em or box.right > bar.right + 0.3 * em:
+        return False
+    if abs(box.left + box.right - bar.left - bar.right) > 0.9 * em:
+        return False
+    ordered = sorted(part, key=by_left)
+    edges = accumulate((mark.right for mark in ordered), max)
+    if any(mark.left - edge > 1.15 * em for edge, mark in zip(edges, ordered[1:], strict=False)):
+        return False
+    reach = sheet.touching(box.left - 0.1 * em, first.axis, box.right + 0.1 * em, first.axis)
+    return not any(m not in part and not m.loose and abs(m.axis - first.axis) < 0.03 * em for m in reach)
+
+
+def _root_sign(sheet: Sheet, bar: Box, strokes: Sequence[Box], em: float) -> Mark | None:
+    for mark in sheet.touching(bar.left - 0.3 * em, bar.top - 1, bar.left + 1, bar.bottom + 0.3 * em):
+        if mark.text == "√" and abs(mark.top - bar.top) < 0.35 * em and mark.centre < bar.left:
+            return mark
+    for stroke in strokes:
+        if abs(stroke.right - bar.left) < 1 and abs(stroke.top - bar.top) < 1 and stroke.height > 0.4 * em:
+            return Mark("√", stroke.left - 0.3 * em, stroke.top, bar.left, stroke.bottom, stroke.bottom, 0)
+    return None
+
+
+def _root(sheet: Sheet, bar: Box, sign: Mark) -> bool:
+    near = sheet.touching(sign.left, bar.top, bar.right, sign.bottom)
+    inside = [m for m in near if bar.left < m.centre < bar.right and bar.top < m.axis < sign.bottom]
+    if not inside:
+        return False
+    first = leader(sorted(inside, key=by_left))
+    index = [
+        m
+        for m in near
+        if m is not sign and sign.left < m.centre < bar.left and m.bottom < sign.bottom - 0.25 * sign.height
+        if m.size < 0.8 * first.size
+    ]
+    (text, doubt), (degree, _) = formula(inside), formula(index)
+    whole = built(
+        rf"\sqrt{f'[{degree}]' if degree else ''}{{{text}}}", [sign, *inside, *index], first.axis, doubt
+    )
+    whole.right, whole.loose, whole.size = bar.right, first.loose, first.size
+    sheet.replace([sign, *inside, *index], whole)
+    return True
+
+
+def _fraction(sheet: Sheet, bar: Box, above: list[Mark], below: list[Mark], em: float) -> bool:
+    if not (above and _stands_alone(sheet, above, bar) and _stands_alone(sheet, below, bar)):
+        return False
+    if bar.width - max(around(above).width, around(below).width) > 0.9 * em:
+        return False
+    whole = _quotient(above, below, (bar.top + bar.bottom) / 2)
+    whole.left, whole.right = bar.left, bar.right
+    sheet.replace(above + below, whole)
+    return True
+
+
+def _quotient(above: list[Mark], below: list[Mark], axis: float) -> Mark:
+    (numerator, first), (denominator, second) = formula(above), formula(below)
+    return built(rf"\frac{{{numerator}}}{{{denominator}}}", above + below, axis, first or second)
+
+
+def _overline(sheet: Sheet, bar: Box, below: list[Mark], em: float) -> bool:
+    box = around(below)
+    if bar.width > 4 * em or box.top - bar.bottom > 0.45 * em or abs(bar.width - box.width) > 0.5 * em:
+        return False
+    (text, doubt), base = formula(below), leader(below)
+    whole = replace(base, text=rf"\bar{{{text}}}", top=bar.top, right=box.right, built=True, doubt=doubt)
+    sheet.replace(below, whole)
+    return True
+
+
+def build_bar(sheet: Sheet, page: Page, em: float, bar: Box, only_overline: bool = False) -> None:
+    """Build what a rule belongs to, if anything, and take the rule off the page."""
+    fenced = (
+        p.top - 1 < bar.top < p.bottom + 1 and bar.left - 1 < p.left < bar.right + 1 for p in page.posts
+    )
+    if bar not in page.rules:
+        return
+    if sign := _root_sign(sheet, bar, page.strokes, em):
+        used = not only_overline and _root(sheet, bar, sign)
+    elif not any(fenced) and (below := _beside(sheet, bar, em, False, page.rules)):
+        above = _beside(sheet, bar, em, True, page.rules)
+        if only_overline and above and _stands_alone(sheet, above, bar):
+            return
+        used = _fraction(sheet, bar, above, below, em) or _overline(sheet, bar, below, em)
+    else:
+        used = False
+    if used:
+        page.rules.remove(bar)
+
+
+def _flank(sheet: Sheet, slash: Mark, side: int) -> list[Mark]:
+    """The raised marks that run up to a slash (`side` -1), or the lowered ones that run on from it (1)."""
+    near = sheet.touching(
+        slash.left - 20 * slash.size, slash.top, slash.right + 20 * slash.size, slash.bottom
+    )
+    taken: list[Mark] = []
+    edge = side * slash.centre + 0.2 * slash.size
+    for mark in sorted(
+        (m for m in near if side * (m.centre - slash.centre) > 0), key=lambda m: side * m.centre
+    ):
+        start, end = sorted((side * mark.left, side * mark.right))
+        if (
+            start - edge > 0.3 * slash.size
+            or side * (mark.axis - slash.axis) < 0.15 * mark.size
+            and not (taken and mark.size < SMALLER * taken[0].size)
+        ):
+            break
+        taken.append(mark)
+        edge = max(edge, end)
+    return taken
+
+
+def build_slash(sheet: Sheet, slash: Mark) -> None:
+    """A skewed fraction, as Word sets it."""
+    if slash in sheet and (below := _flank(sheet, slash, 1)) and (above := _flank(sheet, slash, -1)):
+        top, bottom = leader(above[::-1]), leader(below)
+        if bottom.axis - top.axis > 0.4 * top.size and abs(top.size - bottom.size) < 0.1 * top.size:
+            sheet.replace([*above, slash, *below], _quotient(above, below, slash.axis))

@@ -1,0 +1,93 @@
+"""Signs that are printed as several glyphs: tall brackets, accented letters and negations."""
+
+from __future__ import annotations
+
+import unicodedata
+from dataclasses import replace
+
+from repro.drafting.sources.pdf.fonts import ACCENTS, PIECES
+from repro.drafting.sources.pdf.names import NEGATION
+from repro.drafting.sources.typeset.formulas import formula
+from repro.drafting.sources.typeset.page import (
+    BARS,
+    Mark,
+    Sheet,
+    around,
+    doubt_of,
+)
+
+_WHOLES = {"(": "⎛⎝", ")": "⎞⎠", "[": "⎡⎣", "]": "⎤⎦", "{": "⎧⎨⎩", "}": "⎫⎬⎭", "√": "⎷", "∫": "⌠⌡", "‖": "‖"}
+_TOPS, _BOTTOMS = "⎛⎞⎡⎤⎧⎫⌠", "⎝⎠⎣⎦⎩⎭⌡⎷"
+_ACCENTS = {
+    "ˆ": ("hat", "\u0302"), "^": ("hat", "\u0302"), "˜": ("tilde", "\u0303"), "~": ("tilde", "\u0303"),
+    "¯": ("bar", "\u0304"), "˙": ("dot", "\u0307"), "¨": ("ddot", "\u0308"), "´": ("acute", "\u0301"),
+    "`": ("grave", "\u0300"), "ˇ": ("check", "\u030c"), "˘": ("breve", "\u0306"), "\u20d7": ("vec", ""),
+}  # fmt: skip
+
+
+def _join_pieces(sheet: Sheet) -> None:
+    for piece in sorted((m for m in sheet if m.text in PIECES + BARS and m.text), key=lambda m: m.top):
+        if piece not in sheet:
+            continue
+        stack, family = [piece], BARS if piece.text in BARS else PIECES
+        while stack[-1].text not in _BOTTOMS:
+            last = stack[-1]
+            reach = last.bottom + (0.0 if family == BARS else 0.25 * last.size)
+            below = [
+                m
+                for m in sheet.touching(last.left, last.top, last.right, reach)
+                if m.text in family
+                and m.text not in _TOPS
+                and m not in stack
+                and abs(m.left - last.left) < 1.5
+            ]
+            if not below:
+                break
+            stack.append(min(below, key=lambda m: (m.text in _BOTTOMS, m.top)))
+        if len(stack) > 1 or family == PIECES:
+            text = next((whole for whole, parts in _WHOLES.items() for m in stack if m.text in parts), "|")
+            box = around(stack)
+            axis = (box.top + box.bottom) / 2
+            sheet.replace(
+                stack, Mark(text, *box, axis, piece.size, math=True, loose=True, doubt=doubt_of(stack))
+            )
+
+
+def _accent(sheet: Sheet, accent: Mark) -> None:
+    reach = accent.bottom + 0.55 * accent.size
+    under = [
+        m
+        for m in sheet.touching(accent.left, accent.top, accent.right, reach)
+        if m.text not in ACCENTS and m.axis > accent.bottom and m.size > 0.5 * accent.size
+    ]
+    if not under:
+        return
+    base = min(under, key=lambda m: abs(m.centre + 0.08 * m.italic * m.size - accent.centre) - m.size)
+    covered = [m for m in under if m is base or accent.left < m.centre < accent.right]
+    name, combining = _ACCENTS[accent.text]
+    letter = unicodedata.normalize("NFC", base.text.replace("ı", "i") + combining)
+    beside = sheet.touching(base.left - 0.5, base.axis, base.right + 0.5, base.axis)
+    in_word = sum(m.text.isalpha() and not m.math and m.italic == base.italic for m in beside) > 1
+    if in_word and len(letter) == 1 and not (base.math or accent.math) and name not in ("bar", "dot"):
+        sheet.replace([accent, base], replace(base, text=letter))
+        return
+    covered = covered if accent.right - accent.left > 0.7 * accent.size else [base]
+    text, doubt = formula(covered)
+    box = around(covered)
+    whole = replace(base, text=rf"\{name}{{{text}}}", left=box.left, right=box.right, built=True, doubt=doubt)
+    whole.top = min(whole.top, accent.top)
+    sheet.replace([accent, *covered], whole)
+
+
+def _negate(sheet: Sheet, slash: Mark) -> None:
+    for mark in sheet.touching(slash.left, slash.axis, slash.left + 0.5 * slash.size, slash.axis):
+        if mark.text in ("=", "∈"):
+            sheet.replace([slash, mark], replace(mark, text="≠" if mark.text == "=" else "∉"))
+            return
+
+
+def assemble(sheet: Sheet) -> None:
+    _join_pieces(sheet)
+    overlaid = (mark for mark in sheet if mark.text and mark.text in ACCENTS + NEGATION)
+    for mark in sorted(overlaid, key=lambda mark: -mark.bottom):
+        (_negate if mark.text == NEGATION else _accent)(sheet, mark)
