@@ -127,7 +127,14 @@ def definition(model: Model) -> Shown:
         return Shown(listed(fixed) if fixed else None, (), (), ranges)
     variable = Name("u" if model.law.given == "quantile" else "x")
     tree = Relation("=", Call(model.law.given, (variable,)), spelt_out(model.definition.tree, model.lets))
-    return Shown(typeset(tree, model.lets), (), _definitions([tree], model.lets), ranges)
+    return Shown(typeset(tree, model.lets), (), (*_definitions([tree], model.lets), *_atoms(model)), ranges)
+
+
+def _atoms(model: Model) -> Iterable[Box]:
+    for atom in model.law.atoms:
+        with suppress(TypeError):  # written out, it has a part with no notation
+            event = fenced(row(name_box("X"), infix("="), typeset(atom.place)))
+            yield row(Symbol("P", Role.WORD), event, infix("="), typeset(atom.mass))
 
 
 def coordinates(point: Mapping[str, str]) -> list[Box]:

@@ -130,7 +130,7 @@ def _conclusion(audit: Audit) -> tuple[str, str]:
     grounds = " ".join(f"In {names[key]}, {shortened(key[1], 20)}." for key in told_first[:_MOST_GROUNDS])
     proviso = " where it can be tested" if None in outcomes else ""
     if not judged:
-        return "", "No choice among fitted models was checked, so no such conclusion is tested."
+        return "", "No conclusion from a comparison of fits was tested."
     if outcomes == {None}:
         return "Whether the paper’s conclusion survives could not be decided.", grounds
     if False not in outcomes:

@@ -23,8 +23,8 @@ def _first_page(audit: Audit) -> Iterator[str]:
     found = page.summary
     yield f"# Errata: {plain(shortened(audit.paper.title, 30))}"
     yield plain(shortened(byline(audit.paper), 30))
-    yield f"{found.conclusion and f'**{plain(found.conclusion)}** '}{plain(found.grounds)}"
-    yield plain(f"{found.outcome or found.scope} {found.doubt}")
+    yield found.conclusion and f"**{plain(found.conclusion)}** {plain(found.grounds)}"
+    yield plain(f"{found.outcome or found.scope} {found.doubt} {'' if found.conclusion else found.grounds}")
     yield from map(plain, page.remarks)
     yield "\n".join(map(_item, page.items))
     yield page.confirmed and f"**Confirmed.** {plain(page.confirmed)}"

@@ -109,15 +109,23 @@ class _Writer:
 
     def followers(self, link: str, group: Sequence[tuple[str, Check]], is_plain: bool) -> Iterator[str]:
         """Where the correction `is_plain`, the reader can make it in the formulas that it mends."""
-        yield f"{link}: {plain(places([name for name, _ in group]))}."
+        bare, entries = [], []
         for name, check in group:
-            claim, kind = self.claims[check.id], check.evidence.get("link")
-            if not (is_plain and kind in ("correction", "range")):
-                note = told(with_subject(claim.note, "The formula"), self.audit.notes.get(check.id, ""))
-                shown = formulas.shown(self.audit, claim, printed=False)
-                first, *rest = [*filter(None, self.corrections(claim, check, shown)), ""]
-                if text := " ".join(filter(None, [self.text(note), first])):
-                    yield from (f"*{plain(name)}.* {text}", *rest, *(self.lets(shown) if first else ()))
+            is_told = not (is_plain and check.evidence.get("link") in ("correction", "range"))
+            entry = self.follower(name, check) if is_told else []
+            entries += entry
+            bare += [] if entry else [name]
+        names = places([*bare, *(["what follows"] if entries and bare else [])])
+        yield from (f"{link}: {plain(names)}." if names else f"{link}:", *entries)
+
+    def follower(self, name: str, check: Check) -> list[str]:
+        """What there is to add about a formula that fails with another: its note and its own correction."""
+        claim = self.claims[check.id]
+        note = self.text(with_subject(claim.note, "The formula"), self.audit.notes.get(check.id, ""))
+        shown = formulas.shown(self.audit, claim, printed=False)
+        first, *rest = [*filter(None, self.corrections(claim, check, shown)), ""]
+        text = " ".join(filter(None, [note, first]))
+        return [f"*{plain(name)}.* {text}", *rest, *(self.lets(shown) if first else ())] if text else []
 
     def corrected_tables(self) -> Iterator[str]:
         for part in self.audit.paper.tables:

@@ -11,6 +11,7 @@ from repro.report.pandoc import convert
 _READER = "commonmark+pipe_tables+tex_math_dollars"
 _PREAMBLE = r"""\documentclass[11pt]{article}
 \usepackage[T1]{fontenc}
+\IfFileExists{lmodern.sty}{\usepackage{lmodern}}{}
 \usepackage[margin=25mm]{geometry}
 \usepackage{amsmath,amssymb,array,booktabs,calc,graphicx,longtable}
 \setcounter{secnumdepth}{0}
@@ -35,9 +36,10 @@ def as_latex(markdown: str) -> str:
     """A whole document in ASCII, which any TeX engine compiles with the standard packages."""
     body = convert(markdown, _READER, "latex", "--wrap=preserve", "--columns=100").decode()
     body = re.sub(r"[^\x00-\x7f]", lambda found: f"{{{_command(found[0])}}}", body)
-    body = re.sub(
-        r"\\begin\{longtable\}.*?\\end\{longtable\}", r"{\\footnotesize\g<0>}", body, flags=re.DOTALL
-    )
+    # A head that repeats on each page would need a second run to line up with its columns.
+    body = re.sub(r"\\endhead\n.*?\\endlastfoot\n", "", body, flags=re.DOTALL)
+    body = body.replace(r"\begin{longtable}", r"{\footnotesize\begin{longtable}")
+    body = body.replace(r"\end{longtable}", r"\bottomrule\end{longtable}}")
     body = body.replace(r"\subsection{Appendix}", r"\newpage\subsection{Appendix}", 1)
     return f"{_PREAMBLE}\n{body}\n\\end{{document}}\n"
 
