@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from fractions import Fraction
-from functools import cache, partial
-from typing import Any, Literal
+from dataclasses import dataclass, field
+from typing import Any
 
 from pydantic import create_model
 
 from repro.errors import Place, suggestion
-from repro.evaluation.arb import enclose
-from repro.language.tree import INF, Neg, Node
 from repro.paper.data import Count, Dataset
+from repro.paper.data.classes import read_classes
+from repro.paper.data.support import check_support
+from repro.paper.methods import interval_of, method_of
 from repro.paper.models import Library, Model
 from repro.paper.printed import Printed, by_parameter, declared, read_printed
+from repro.paper.regression import read_regression
 from repro.paper.schema import Section, Text, validate
 
 #: Each form of the log-likelihood, and the factor that gives it.
@@ -27,14 +27,15 @@ STATISTICS = (
     *CRITERIA,
     *DISTANCES,
     "ks_p",
+    "ad_p",
+    "cvm_p",
     "lr",
     "lr_p",
     "chi2",
     "chi2_p",
     "chi2_min_expected",
 )
-
-Method = Literal["mle", "ls", "wls"]
+LEVEL = 0.95  # of an interval, unless another is stated
 
 
 class _RowKeys(Section):
@@ -44,11 +45,18 @@ class _RowKeys(Section):
     model: str | None = None
     baseline: str | None = None
     k: Count | None = None
-    method: Method = "mle"
+    method: str = "mle"
     estimates: dict[str, Text] = {}
     se: dict[str, Text] = {}
     variance: dict[str, Text] = {}
     covariance: dict[str, Text] = {}
+    ci: dict[str, list[Text]] = {}
+    level: Text | None = None
+    interval: str | None = None
+    wald: dict[str, Text] = {}
+    wald_p: dict[str, Text] = {}
+    links: dict[str, str] = {}
+    expected: dict[str, Text] = {}
     against: Text | None = None
     chi2_df: Count | None = None
 
@@ -64,17 +72,24 @@ class TableSection(Section):
     data: str | None = None
     n: Count | None = None
     best: Text | None = None
+    level: Text | None = None
+    interval: str = ""
+    observed: dict[str, Text] = {}
     rows: list[Any]
 
 
 @dataclass(frozen=True)
 class Row:
-    """One fit. `cells` holds the statistics by key. Without a `model`, only arithmetic is checked."""
+    """One fit. `cells` holds the statistics by key. Without a `model`, only arithmetic is checked.
+
+    `method` is a key of `METHODS`, or the name of an estimator that is not among them; `interval` likewise,
+    and empty if the paper does not say. `links` is as typed, and `expected` has a count for each class.
+    """
 
     label: str
     model: Model | None
     k: int
-    method: Method
+    method: str
     estimates: Mapping[str, Printed]
     se: Mapping[str, Printed]
     variance: Mapping[str, Printed]
@@ -84,6 +99,13 @@ class Row:
     chi2_df: int | None = None
     note: str = ""
     ocr: str = ""
+    ci: Mapping[str, tuple[Printed, Printed]] = field(default_factory=dict)
+    level: float = LEVEL
+    interval: str = ""
+    wald: Mapping[str, Printed] = field(default_factory=dict)
+    wald_p: Mapping[str, Printed] = field(default_factory=dict)
+    links: Mapping[str, str] = field(default_factory=dict)
+    expected: Mapping[str, Printed] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -97,6 +119,7 @@ class Table:
     n: int | None
     best: str | None
     rows: tuple[Row, ...]
+    observed: Mapping[str, Printed] = field(default_factory=dict)
 
     def row(self, label: str) -> Row:
         return next(row for row in self.rows if row.label == label)
@@ -138,17 +161,23 @@ def read_table(raw: Any, number: int, library: Library, data: Mapping[str, Datas
     if section.data is not None and section.n is not None:
         raise place.error(f"state 'n' under [data.{section.data}], not in a table that has data")
     places = [place.at(named("row", row, "label", at)) for at, row in enumerate(section.rows, 1)]
-    rows = tuple(_read_row(row, library, here) for row, here in zip(section.rows, places, strict=True))
+    sample = None if section.data is None else data[section.data]
+    rows = tuple(
+        _read_row(row, section, library, sample, here) for row, here in zip(section.rows, places, strict=True)
+    )
     labels = [row.label for row in rows]
     check_labels(section.id, labels, place)
     _check_label(section.best, labels, place.at("best"))
     for row, here in zip(rows, places, strict=True):
         _check_label(row.against, [label for label in labels if label != row.label], here.at("against"))
-    if section.best is None and not any(row.cells or row.estimates for row in rows):
+    if section.best is None and not any(row.cells or row.estimates or row.expected or row.ci for row in rows):
         raise place.error("there is nothing to check: no row has estimates or a statistic")
     if section.data is not None:
-        _check_support(data[section.data], [row.model for row in rows if row.model], place)
-    return Table(section.id, section.where, section.note, section.data, section.n, section.best, rows)
+        check_support(data[section.data], [row.model for row in rows if row.model], place)
+    observed = read_classes(section.observed, place.at("observed"))
+    return Table(
+        section.id, section.where, section.note, section.data, section.n, section.best, rows, observed
+    )
 
 
 def _check_label(label: str | None, labels: Iterable[str], place: Place) -> None:
@@ -156,28 +185,32 @@ def _check_label(label: str | None, labels: Iterable[str], place: Place) -> None
         raise place.error(f"no other row has the label '{label}'{suggestion(label, labels)}")
 
 
-def _read_row(raw: Any, library: Library, place: Place) -> Row:
+def _read_row(raw: Any, table: TableSection, library: Library, data: Dataset | None, place: Place) -> Row:
     section = validate(RowSection, raw, place)
     name = section.model or (library.own[0] if len(library.own) == 1 and section.k is None else None)
     model = None if name is None else library.get(name, place, section.baseline)
-    if model is None and (section.k is None or section.estimates):
-        raise place.error("the key 'model' is missing; a row without estimates may give 'k' instead")
+    if model is None and (section.links or not (section.k or section.estimates)):
+        hint = "" if section.links else "; a row without one needs 'k' or its estimates"
+        raise place.error(f"the key 'model' is missing{hint}")
+    if model and section.links:
+        model = read_regression(model, section.links, section.estimates, data, place.at("links"))
     if model and section.k is not None:
         raise place.error("'k' is for a row without a model: a model's parameters are counted")
     cells = {key: read_printed(raw_cell, place.at(key)) for key, raw_cell in _statistics(section, raw)}
     if section.against is None and cells.keys() & {"lr", "lr_p"}:
         raise place.error("a likelihood ratio needs 'against', the label of the other row")
-    if section.chi2_df is None and cells.keys() & {"chi2_p", "chi2_min_expected"}:
+    is_classed = bool(section.expected or table.observed)
+    if section.chi2_df is None and cells.keys() & {"chi2_min_expected", "" if is_classed else "chi2_p"}:
         raise place.error("the key 'chi2_df' is missing")
-    names = free_parameters(model) if model else []
+    names = free_parameters(model) if model else list(section.estimates)
     return Row(
         section.label,
         model,
         section.k or len(names),
-        section.method,
+        method_of(section.method),
         every_parameter(section.estimates, model, place.at("estimates"))
         if model and section.estimates
-        else {},
+        else by_parameter(section.estimates, names, place.at("estimates"), bounds=False),
         by_parameter(section.se, names, place.at("se")),
         by_parameter(section.variance, names, place.at("variance")),
         _covariances(section.covariance, names, place.at("covariance")),
@@ -186,7 +219,31 @@ def _read_row(raw: Any, library: Library, place: Place) -> Row:
         section.chi2_df,
         section.note,
         section.ocr,
+        _intervals(section.ci, names, place.at("ci")),
+        read_level(section.level or table.level, place.at("level")),
+        interval_of(table.interval if section.interval is None else section.interval),
+        by_parameter(section.wald, names, place.at("wald")),
+        by_parameter(section.wald_p, names, place.at("wald_p")),
+        section.links,
+        read_classes(section.expected, place.at("expected")),
     )
+
+
+def read_level(text: str | None, place: Place) -> float:
+    """A confidence level, which may be in per cent."""
+    level = LEVEL if text is None else read_printed(text.removesuffix("%"), place, bounds=False).value
+    if not (0.5 <= level < 1 or 50 <= level < 100):
+        raise place.error(f"expected a confidence level such as 0.95, not '{text}'")
+    return level if level < 1 else level / 100
+
+
+def _intervals(
+    cells: Mapping[str, list[str]], names: list[str], place: Place
+) -> dict[str, tuple[Printed, Printed]]:
+    if odd := next((key for key, ends in cells.items() if len(ends) != 2), None):
+        raise place.at(odd).error('expected the two ends, as in ["2.47", "3.92"]')
+    lo, hi = (by_parameter({key: ends[at] for key, ends in cells.items()}, names, place) for at in (0, 1))
+    return {name: (lo[name], hi[name]) for name in lo}
 
 
 def _statistics(section: Section, order: Iterable[str]) -> list[tuple[str, str]]:
@@ -203,48 +260,3 @@ def _covariances(cells: Mapping[str, str], names: list[str], place: Place) -> di
             text, place.at(key)
         )
     return found
-
-
-def fixed_end(end: Node) -> float | None:
-    """The end of a range as a number, or None if it depends on parameters."""
-    if end in (INF, Neg(INF)):
-        return float("inf" if end is INF else "-inf")
-    value = None if end.free else enclose(end, {})
-    return None if value is None else float(value)
-
-
-def outside_support(data: Dataset, model: Model) -> str:
-    """A clause on the first observation to which no ordinary parameters give a likelihood, if any."""
-    lo, hi = fixed_end(model.support.lo), fixed_end(model.support.hi)
-    support = f"the support {model.support.text} of model '{model.name}'"
-    is_dense = cache(partial(_has_density_at, model))
-    for seen, value in zip(data.observations, data.values, strict=True):
-        if (lo is not None and value < lo) or (hi is not None and value > hi):
-            return f"{data.locate(seen)}: the value {seen.value} is outside {support}"
-        if seen.failed and value in (lo, hi) and not is_dense(value, 1 if value == lo else -1):
-            cause = f"is at an end of {support}, where the density is 0 or infinite"
-            return f"{data.locate(seen)}: the value {seen.value} {cause}"
-    return ""
-
-
-def _has_density_at(model: Model, end: float, inwards: int) -> bool:
-    """Whether, at generic parameters, the density has a positive limit there. True if that is unknown."""
-    point = {}
-    for at, (name, span) in enumerate(model.parameters.items()):
-        lo, hi = fixed_end(span.lo), fixed_end(span.hi)
-        if lo is None or hi is None or span.kind != "interval":
-            return True
-        lo = max(lo, min(hi - 3, 0))
-        point[name] = Fraction(lo + min(hi - lo, 3) * (0.43 + 0.5 * at / len(model.parameters)))
-    near, nearer = (
-        enclose(model.law.pdf, {**point, "x": Fraction(repr(end)) + Fraction(inwards, 10**power)}, 1024)
-        for power in (30, 60)
-    )
-    return near is None or nearer is None or not abs(nearer - near) > abs(near) / 100
-
-
-def _check_support(data: Dataset, models: list[Model], place: Place) -> None:
-    """A value that none of the table's models can take is bad input. One model's limits stop only its row."""
-    strays = [outside_support(data, model) for model in models]
-    if strays and all(strays):
-        raise place.error(strays[0])

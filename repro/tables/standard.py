@@ -8,37 +8,19 @@ import numpy as np
 
 from repro.errors import Place
 from repro.evaluation.outcomes import NoValue
+from repro.paper.data.support import outside_support
 from repro.paper.load import Paper
 from repro.paper.models import catalogue
-from repro.paper.tables import outside_support
 from repro.tables.checks.study import Study
 from repro.tables.fitting.fit import Fit, fit
 from repro.tables.fitting.sample import Sample
 
-_LIFETIMES = [
-    "exponential",
-    "weibull",
-    "rayleigh",
-    "gamma",
-    "lognormal",
-    "log_logistic",
-    "gompertz",
-    "lindley",
-    "power_lindley",
-    "lomax",
-    "burr_xii",
-    "dagum",
-    "frechet",
-    "inverse_gamma",
-    "birnbaum_saunders",
-    "half_normal",
-    "half_logistic",
-    "exponentiated_exponential",
-    "exponentiated_weibull",
-    "linear_failure_rate",
-    "nadarajah_haghighi",
-    "chen",
-]
+_LIFETIMES = """
+    exponential weibull rayleigh gamma lognormal log_logistic gompertz lindley power_lindley lomax burr_xii
+    dagum frechet inverse_gamma birnbaum_saunders half_normal half_logistic exponentiated_exponential
+    exponentiated_weibull linear_failure_rate nadarajah_haghighi chen
+"""
+_COUNTS = "poisson geometric_count negative_binomial discrete_weibull poisson_lindley"
 
 
 def _entry(found: Fit) -> dict[str, Any]:
@@ -60,8 +42,9 @@ def standard_fits(paper: Paper, name: str, seed: int = 0) -> dict[str, Any]:
     """The standard models by rising AIC, the paper's winner after refitting, and a sentence on the two."""
     data, library, place = paper.data[name], catalogue(), Place("the catalogue")
     sample, models = Sample.from_data(data), []
-    for key in _LIFETIMES:
-        if outside_support(data, model := library.get(key, place)):
+    rows = [row for table in paper.tables if table.data == name for row in table.rows]
+    for key in (_COUNTS if any(row.model and row.model.law.discrete for row in rows) else _LIFETIMES).split():
+        if key not in library.own or outside_support(data, model := library.get(key, place)):
             continue
         try:
             found = fit(model, sample, seed=seed)

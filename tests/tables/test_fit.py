@@ -8,6 +8,7 @@ from repro.errors import Place
 from repro.evaluation.outcomes import Undecided
 from repro.paper.models import Library
 from repro.tables.fitting.confirm import is_confirmed
+from repro.tables.fitting.estimators import estimators
 from repro.tables.fitting.fit import fit
 from repro.tables.fitting.objective import Objective, log_law
 from repro.tables.fitting.sample import Sample
@@ -154,7 +155,9 @@ def test_least_squares(times, method):
         )
 
     peer = optimize.least_squares(misses, [1.5, 30], xtol=1e-12, ftol=1e-12).x
-    assert fit(named("weibull"), Sample.of(times), method).theta == pytest.approx(peer, rel=1e-5)
+    assert fit(named("weibull"), Sample.of(times), estimators(method)[0]).theta == pytest.approx(
+        peer, rel=1e-5
+    )
 
 
 def test_high_precision_rejects_what_floating_point_cancels():

@@ -8,7 +8,9 @@ from scipy import optimize, stats
 
 from repro.errors import InputError
 from repro.paper.load import bundled, load
+from repro.tables.fitting.estimators import estimators
 from repro.tables.fitting.replicates import draw, fit_replicates
+from repro.tables.fitting.sample import Draws
 from repro.tables.simulation import verdicts as simulation
 from repro.tables.simulation.rerun import run
 from repro.tables.simulation.verdicts import check_simulation
@@ -86,11 +88,12 @@ def test_a_study_of_few_replicates_may_miss_by_more(paper):
     assert check_simulation(paper(noisy), "s")[0].verdict == "wrong"
 
 
-def test_without_a_count_of_replicates_nothing_is_wrong(paper):
-    (check,) = check_simulation(paper(row(80, mse=exact(80)["mse"] / 10), head=""), "s")
-    assert check.verdict == "inconclusive"
-    assert "no number of replicates" in check.message
-    assert [diagnosis.kind for diagnosis in check.diagnoses] == ["asymptotic"]
+@pytest.mark.parametrize(("factor", "verdict"), [(1.5, "holds"), (4, "wrong"), (0.1, "wrong")])
+def test_without_a_count_of_replicates_a_hundred_are_assumed(paper, factor, verdict):
+    (check,) = check_simulation(paper(row(80, mse=factor * exact(80)["mse"]), head=""), "s")
+    assert check.verdict == verdict
+    assert "error of 100" in check.message
+    assert ("asymptotic" in [diagnosis.kind for diagnosis in check.diagnoses]) == (factor < 1)
 
 
 def test_the_bias_may_be_printed_with_the_other_sign(paper):
@@ -160,7 +163,7 @@ def test_each_replicate_gets_the_fit_that_scipy_finds(weibull, method):
             return -stats.weibull_min.logpdf(sample, **law).sum()
         return np.sum(weights * (stats.weibull_min.cdf(sample, **law) - j / (n + 1)) ** 2)
 
-    fits = fit_replicates(weibull, x, true, method)
+    fits = fit_replicates(weibull, Draws(x), true, estimators(method)[0])
     best = [optimize.minimize(loss, true, (sample,), "Nelder-Mead", tol=1e-7).x for sample in x]
     assert fits.theta == pytest.approx(np.array(best), rel=1e-3)
     assert fits.converged.all()
@@ -181,10 +184,21 @@ def test_estimates_that_run_to_infinity_have_no_mean_square(tmp_path):
     models = (bundled()["qlg"].read_text()).split("# 1. Introduction")[0]
     (tmp_path / "paper.toml").write_text(
         f'{models}[[simulations]]\nid = "s"\nmodel = "qlg"\nreplicates = 1000\n'
-        "rows = [{ true = { alpha = 1.5, theta = 0.75, p = 0.3 }, n = 35, mse = { alpha = 0.27 } }]"
+        "rows = [{ true = { alpha = 1.5, theta = 0.75, p = 0.3 }, n = 35, mse = { alpha = 2.7 } }]"
     )
     (check,) = check_simulation(load(tmp_path), "s")
     alpha = json.loads(json.dumps(check.evidence, allow_nan=False))["parameters"]["alpha"]
     assert (check.verdict, check.computed, alpha["mse"]["value"]) == ("inconclusive", None, None)
     assert 0 < alpha["infinite"] <= check.evidence["boundary"]
     assert "run to a boundary" in check.message
+
+
+def test_a_spread_below_that_of_the_kindest_study_is_wrong_though_fits_run_off(tmp_path):
+    models = (bundled()["qlg"].read_text()).split("# 1. Introduction")[0]
+    (tmp_path / "paper.toml").write_text(
+        f'{models}[[simulations]]\nid = "s"\nmodel = "qlg"\n'
+        "rows = [{ true = { alpha = 1.5, theta = 0.75, p = 0.3 }, n = 75, mse = { theta = 0.0011 } }]"
+    )
+    (check,) = check_simulation(load(tmp_path), "s")
+    assert check.verdict == "wrong" and check.evidence["boundary"] > 0.1
+    assert float(check.computed) == pytest.approx(0.031, abs=0.005)

@@ -100,6 +100,7 @@ class Dataset:
     columns: tuple[str, ...] = ()
     progressive: bool = False
     tallied: bool = False
+    decimal: str | None = None
 
     @cached_property
     def tally(self) -> Mapping[Observation, int]:
@@ -149,7 +150,7 @@ def read_data(name: str, raw: Any, folder: Path, file: Place) -> Dataset:
     about = (name, section.title, section.note, section.file or "values", section.n)
     content = (listing, tuple(observations), tuple(repairs), section.missing, summary, tuple(reader.notes))
     scheme = {"progressive": section.removed is not None, "tallied": section.count is not None}
-    return Dataset(*about, *content, section.ocr, reader.others, **scheme)
+    return Dataset(*about, *content, section.ocr, reader.others, decimal=section.decimal, **scheme)
 
 
 def _truncated(observations: list[Observation], section: DataSection, place: Place) -> list[Observation]:

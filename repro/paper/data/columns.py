@@ -107,7 +107,8 @@ class Columns:
         numeric = [
             at for at, cells in enumerate(self.table) if at not in taken and any(map(is_figure, cells))
         ]
-        choices = [at for at in numeric if not self._is_index(at, is_tallied)] or numeric
+        choices = [at for at in numeric if not self._is_index(at, is_tallied)]
+        choices = choices or [at for at in numeric if not (self.names and _INDEX.fullmatch(self.names[at]))]
         names = self.names or [str(at + 1) for at in range(len(self.table))]
         if len(choices) != 1:
             listed = ", ".join(names[at] for at in choices)

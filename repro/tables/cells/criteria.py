@@ -22,6 +22,12 @@ NAMES = {
     "a_star": "A*",
     "w_star": "W*",
     "ks_p": "the p-value of KS",
+    "ad_p": "the p-value of the Anderson-Darling statistic",
+    "cvm_p": "the p-value of the Cramér-von Mises statistic",
+    "ci": "the interval",
+    "wald": "the Wald statistic",
+    "wald_p": "the p-value",
+    "expected": "the expected count",
     "lr": "the likelihood ratio",
     "lr_p": "the p-value of the likelihood ratio",
     "chi2": "χ²",
@@ -64,20 +70,6 @@ def criteria(loglik: float, k: int, n: int) -> dict[str, float]:
 
 def chi2_tail(statistic: float, df: int) -> float:
     return float(special.chdtrc(df, max(statistic, 0.0)))
-
-
-def _exact_ks_tail(d: float, n: int) -> float:
-    from scipy.stats import kstwo  # half a second to import
-
-    return float(kstwo.sf(d, n))
-
-
-#: The p-value of a Kolmogorov-Smirnov distance d in n values. R's ks.test takes either of the first two.
-KS_TAILS: dict[str, Callable[[float, int], float]] = {
-    "Kolmogorov's limiting distribution": lambda d, n: float(special.kolmogorov(d * math.sqrt(n))),
-    "the exact distribution": _exact_ks_tail,
-    "Stephens's approximation": lambda d, n: float(special.kolmogorov(d * (n**0.5 + 0.12 + 0.11 / n**0.5))),
-}
 
 
 def name_of(cell: str) -> str:

@@ -84,9 +84,11 @@ def _other_counts(case: Case, key: str, deviance: Reading) -> Iterator[Diagnosis
         len(data.listing): f"the length of the listing of '{name}'" for name, data in study.paper.data.items()
     }
     known |= {
-        data.n or len(data.values): f"the size of the data '{name}'"
+        data.n or len(data.observations): f"the size of the data '{name}'"
         for name, data in study.paper.data.items()
     }
+    if study.data and study.data.tallied:
+        known[len({seen.line for seen in study.data.tally})] = "the number of classes"
     for penalty in ways.values() if key != "aic" else ():
         sizes = [m for m in {*known, *range(2, min(5 * n, 2000))} if m > 1 and follows(penalty(k, m))]
         named = [m for m in sizes if m in known]

@@ -8,8 +8,9 @@ from typing import Any
 from repro.checks import Check, Verdict
 from repro.evaluation.outcomes import NoValue
 from repro.paper.tables import DISTANCES, LIKELIHOODS
-from repro.tables.cells.criteria import KS_TAILS, chi2_tail, criteria
+from repro.tables.cells.criteria import chi2_tail, criteria
 from repro.tables.cells.readings import finite
+from repro.tables.cells.tails import TAILS
 from repro.tables.checks.estimates import remarks, strays
 from repro.tables.checks.study import FIT_SLACK, Case, Study
 from repro.tables.fitting.distances import distances
@@ -79,7 +80,7 @@ class Conclusion:
             fits = [study.cases[label] for label in (winner, declared)]
             against = f"{lowest}, against {self.aic[declared]:.3f} for {declared}"
             if any(case.row.method != "mle" for case in fits):
-                return Verdict.INCONCLUSIVE, f"{against}, but AIC does not rank least-squares fits."
+                return Verdict.INCONCLUSIVE, f"{against}, but AIC ranks only fits by maximum likelihood."
             if 2 * (fits[0].row.k - fits[0].fit.firm + FIT_SLACK) >= self.aic[declared]:
                 return Verdict.INCONCLUSIVE, f"{against}, which high precision could not confirm."
             return Verdict.WRONG, f"The paper's winner does not survive: {against}."
@@ -126,6 +127,15 @@ class Conclusion:
         notes = [f"The listing was repaired: {repair}." for repair in data.repairs] if data else []
         if data and data.n and data.n != study.n:
             notes.append(f"The table is run on the {study.n} values listed; the paper states {data.n}.")
+        sample = study.sample
+        if (
+            sample
+            and not sample.exact.all()
+            and any(row.model and row.model.law.discrete for row in study.table.rows)
+        ):
+            notes.append(
+                f"A count censored at x is read as {'x or more' if sample.closed else 'more than x'}."
+            )
         rows = [
             {
                 "label": label,
@@ -160,8 +170,8 @@ def _corrected(case: Case, fit: Fit) -> dict[str, Any]:
     except NoValue:
         found = {}
     statistics |= {key: float(found[key][0]) for key in DISTANCES if key in found}
-    if sample.complete and "ks" in statistics:
-        statistics["ks_p"] = next(iter(KS_TAILS.values()))(statistics["ks"], sample.n)
+    if sample.complete and not model.law.discrete and "ks" in statistics:
+        statistics["ks_p"] = next(iter(TAILS["ks"].values()))(statistics["ks"], sample.n)
     return {
         "estimates": fit.estimates,
         "se": fit.se,

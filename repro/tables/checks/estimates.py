@@ -13,32 +13,34 @@ from repro.tables.cells.readings import decimal, finite
 from repro.tables.checks.study import FIT_SLACK, Case
 from repro.tables.fitting.climb import Runs, polish, probe
 from repro.tables.fitting.confirm import impossibility, is_confirmed, is_proper
+from repro.tables.fitting.estimators import LIKELIHOOD
 from repro.tables.fitting.fit import Fit
-from repro.tables.fitting.objective import Objective, space_of, sum_of_squares
+from repro.tables.fitting.objective import Objective, space_of
 from repro.tables.fitting.search import SETTLED, collapse
 
 
 def estimates(case: Case) -> Check:
-    fit, box, method = case.fit, case.box, case.row.method
-    objective = Objective.on(box.law, box.sample, method)
+    fit, box, estimator = case.fit, case.box, case.estimator
+    objective = box.objective
     point, height = box.cloud[1], float(objective.value(box.cloud[1:2])[0])
     if not fit.height - 1e-4 < height < np.inf:
         point, height = box.peak
-    ours, best = (
-        each if method == "mle" else sum_of_squares(each, method, box.sample.n)
-        for each in (height, fit.height)
-    )
-    what = "log-likelihood" if method == "mle" else "sum of squares"
-    reach = f"Within their rounding the printed estimates reach a {what} of {ours:.8g}"
+    ours, best = (objective.as_defined(each) for each in (height, fit.height))
+    reach = f"Within their rounding the printed estimates reach a {estimator.measure} of {ours:.8g}"
     regular = " regular maximum" if fit.unbounded or fit.limit else ""
     usual = f"{reach}, and the best{regular} is {best:.8g}."
     if not fit.regular:
         usual = f"{reach} and are not a maximum: it rises to {best:.6g} and beyond."
+    if estimator.definition:
+        others = ", nor does another definition give them" if height < fit.height - FIT_SLACK else ""
+        usual = f"{usual[:-1]}, with {estimator.definition}{others}."
     verdict, message = _verdict(case, objective, point, height)
     diagnoses = list(strays(case))
     if verdict.failed and not message and _is_summit(case, objective, point, height):
-        diagnoses.append(
-            Diagnosis("local-maximum", "The printed estimates are a local maximum, below the best.")
+        summit = "maximum" if estimator is LIKELIHOOD else "optimum"
+        usual = f"The printed estimates are a true local {summit}, but there is a better one. {usual}"
+        diagnoses.insert(
+            0, Diagnosis("local-maximum", f"The printed estimates are a local {summit}, below the best.")
         )
     return case.check(
         "estimates",
@@ -49,7 +51,7 @@ def estimates(case: Case) -> Check:
         printed=decimal(ours),
         computed=decimal(best),
         diagnoses=(*diagnoses, *remarks(fit)),
-        evidence={"gap": finite(max(0.0, fit.height - height))},
+        evidence={"gap": finite(max(0.0, fit.height - height)), "method": case.row.method},
     )
 
 
@@ -59,11 +61,13 @@ def _verdict(case: Case, objective: Objective, point: Array, height: float) -> t
     if box.strays and box.model.name in case.study.paper.models:
         return Verdict.WRONG, f"The estimate of {box.strays[0]} is outside the range that the model gives it."
     if not np.isfinite(height):
+        if case.estimator.solves and np.isfinite(box.likelihood.value(box.cloud[:1])[0]):
+            raise Undecided("the model's moments could not be computed at the printed estimates")
         if not (cause := impossibility(box.likelihood, box.centre)):
-            raise Undecided("the likelihood could not be computed at the printed estimates")
+            raise Undecided(f"the {case.estimator.measure} could not be computed at the printed estimates")
         return Verdict.WRONG, f"At the printed estimates {cause}."
     is_above = height > fit.height + FIT_SLACK
-    if (box.strays or is_above) and not is_proper(box.law, point, box.sample.x):
+    if (box.strays or is_above) and not is_proper(box.law, point, box.sample):
         return Verdict.WRONG, "At the printed estimates the model is not a distribution."
     if fit.regular:
         is_soaring = fit.unbounded and np.nanmin(objective.value(box.cloud)) > fit.height + FIT_SLACK
@@ -74,6 +78,8 @@ def _verdict(case: Case, objective: Objective, point: Array, height: float) -> t
         return Verdict.INCONCLUSIVE, f"Not decided, as {cause}."
     if fit.regular and height >= fit.height - FIT_SLACK:
         return Verdict.HOLDS, ""
+    if case.estimator.solves and fit.height < -FIT_SLACK:
+        raise Undecided("no parameters were found that solve the estimator's equations")
     if not (_is_beaten(case, objective, point, height) and is_confirmed(objective, point)):
         raise Undecided(f"the refit gains {fit.height - height:.3g}, which high precision could not confirm")
     return Verdict.WRONG, ""

@@ -10,19 +10,19 @@ from repro.checks import Check, Verdict
 from repro.evaluation.outcomes import NoValue
 from repro.paper.printed import Printed
 from repro.paper.tables import CRITERIA, DISTANCES, LIKELIHOODS
-from repro.tables.checks import arithmetic, recomputed, significance
+from repro.tables.checks import arithmetic, counts, recomputed, significance
 from repro.tables.checks.study import Case
 
 _JUDGES: dict[str, tuple[int, Callable[[Case, str], Check]]] = {
     **dict.fromkeys(LIKELIHOODS, (2, recomputed.likelihood)),
     **dict.fromkeys(CRITERIA, (1, arithmetic.criterion)),
     **dict.fromkeys(DISTANCES, (2, recomputed.distance)),
-    "ks_p": (1, significance.ks_p),
+    **dict.fromkeys(("ks_p", "ad_p", "cvm_p"), (1, significance.distance_p)),
     "lr": (1, significance.likelihood_ratio),
     "lr_p": (1, significance.ratio_p),
-    "chi2": (2, significance.chi2),
-    "chi2_p": (1, significance.chi2_p),
-    "chi2_min_expected": (1, significance.least_expected),
+    "chi2": (2, counts.chi2),
+    "chi2_p": (1, counts.chi2_p),
+    "chi2_min_expected": (1, counts.least_expected),
 }
 
 

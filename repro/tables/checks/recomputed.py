@@ -19,7 +19,9 @@ from repro.tables.checks.study import DATA_SLACK, FIT_SLACK, Case, explained
 from repro.tables.fitting.confirm import impossibility, is_confirmed
 from repro.tables.fitting.distances import DEFINITIONS, MISTAKES
 from repro.tables.fitting.fit import Fit
+from repro.tables.fitting.laws import for_units, is_plain
 from repro.tables.fitting.objective import Objective
+from repro.tables.fitting.sample import Part
 
 Target = tuple[float, float] | None
 _MOST_PROVED = 20_000  # observations; one enclosure of more would spend the whole budget of a proof
@@ -27,7 +29,8 @@ _MOST_PROVED = 20_000  # observations; one enclosure of more would spend the who
 
 def loglik_at_estimates(case: Case, factor: float, target: Target) -> Reading:
     """`factor` times the log-likelihood. Without printed estimates, any within 0.01 of the best will do."""
-    reading = case.box.reading(case.box.loglik, "loglik", target)
+    target = target and (target[0] - case.constant, target[1] - case.constant)
+    reading = case.box.reading(case.box.loglik, "loglik", target).plus(case.constant)
     if not case.is_printed:
         reading = replace(reading, lo=reading.lo - FIT_SLACK)
     return replace(reading.times(factor), slack=DATA_SLACK)
@@ -48,7 +51,8 @@ def likelihood(case: Case, key: str) -> Check:
             raise Undecided(f"the likelihood could not be computed at {case.source}")
         message = f"At {case.source} {cause}, so {NAMES[key]} is not {printed.text}."
         return case.check(key, 2, Verdict.WRONG, message, printed=printed.decimal)
-    check = vetted(case, case.judge(key, 2, printed, [reading], f"the data at {case.source}"), "loglik")
+    source = f"the data at {case.source}" + (", with the design's constant" if case.constant else "")
+    check = vetted(case, case.judge(key, 2, printed, [reading], source), "loglik")
     if not check.verdict.failed:
         return check
     return replace(
@@ -59,6 +63,8 @@ def likelihood(case: Case, key: str) -> Check:
 def _is_proved(case: Case, key: str) -> bool:
     model, data = case.row.model, case.study.data
     if model is None or data is None or len(data.observations) > _MOST_PROVED:
+        return False
+    if not (data.is_exact and is_plain(case.box.law)) or data.progressive:
         return False
     return refutes(model, data, case.estimates, case.row.cells[key], LIKELIHOODS[key])
 
@@ -72,12 +78,13 @@ def _likelihood_diagnoses(case: Case, key: str, reading: Reading) -> Iterator[Di
             return
     if not isinstance(fit, Fit) or case.row.method != "mle" or fit.unbounded:
         return
-    best = Reading(fit.height, fit.height - FIT_SLACK, fit.height, DATA_SLACK).times(factor)
+    top = fit.height + case.constant
+    best = Reading(top, top - FIT_SLACK, top, DATA_SLACK).times(factor)
     if best.admits(printed) and case.estimates:
         yield Diagnosis(
             "best-fit", "It is the value at the best fit, which the printed estimates do not give."
         )
-    elif min(end / factor for end in printed.ends) > fit.height + FIT_SLACK:
+    elif min(end / factor for end in printed.ends) > top + FIT_SLACK:
         text = f"No estimates were found that reach it: the best fit gives {figure(best.value, printed)}."
         yield Diagnosis("unreachable", text)
 
@@ -94,6 +101,15 @@ def distance(case: Case, key: str) -> Check:
     check = case.judge(key, 2, printed, readings, f"the data at {case.source}")
     if not check.verdict.failed:
         return check
+    if (
+        is_complete
+        and not is_plain(case.box.law)
+        and not (key == "ks" and case.box.law.law.discrete and not case.row.links)
+    ):
+        ours = figure(float(check.computed or "nan"), printed)
+        raise Undecided(
+            f"for such a model {NAMES[key]} has no agreed definition; by the usual one it is {ours}"
+        )
     if not is_complete:
         ours = figure(float(check.computed or "nan"), printed)
         raise Undecided(
@@ -120,8 +136,11 @@ def vetted(case: Case, check: Check, basis: str) -> Check:
         raise Undecided(f"no estimates are printed, and at the refitted ones it is {check.computed}")
     if not case.is_printed and case.fit.remark and (check.evidence.get("gap") or 0.0) < 2:
         raise Undecided(f"no estimates are printed, {case.fit.remark}, and the refit gives {check.computed}")
-    x = np.unique(box.sample.x)[None]
-    terms = box.likelihood if basis == "loglik" else Objective(box.law, [("cdf", x, np.ones(x.shape[1]))])
+    x = box.sample.x[None] if case.row.links else np.unique(box.sample.x)[None]
+    law = for_units(box.law, box.sample.units)
+    terms = (
+        box.likelihood if basis == "loglik" else Objective(law, [Part(law, "cdf", x, np.ones(x.shape[1]))])
+    )
     sound = np.flatnonzero(np.isfinite(box.values(box.loglik, "loglik")))
     if not is_confirmed(terms, box.cloud[sound[0] if len(sound) else 0]):
         raise Undecided(f"floating point gives {check.computed}, which high precision could not confirm")

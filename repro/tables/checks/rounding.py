@@ -15,12 +15,13 @@ import numpy as np
 
 from repro.evaluation.numpy import Array, evaluate
 from repro.language.tree import INF, Neg
+from repro.paper.data.support import fixed_end
 from repro.paper.models import Model
 from repro.paper.printed import Printed
-from repro.paper.tables import Method, fixed_end
 from repro.tables.cells.readings import Reading
 from repro.tables.fitting.climb import explore, polish
 from repro.tables.fitting.distances import distances
+from repro.tables.fitting.estimators import Estimator
 from repro.tables.fitting.objective import Objective, log_law, space_of
 from repro.tables.fitting.sample import Sample
 
@@ -37,17 +38,21 @@ class RoundingBox:
         model: Model,
         readings: Mapping[str, Reading],
         sample: Sample,
-        method: Method,
+        estimator: Estimator,
         best: Array = None,
     ) -> None:
         """`best` is the best fit, towards which the box is probed first."""
-        self.sample, self.method, self.best = sample, method, best
+        self.sample, self.estimator, self.best = sample, estimator, best
         self.centre, self.lo, self.hi, self.strays = _limits(model, readings)
         anywhere = {name: replace(model.parameters[name], lo=Neg(INF), hi=INF) for name in self.strays}
         self.model = replace(model, parameters={**model.parameters, **anywhere})
         self.law = log_law(self.model)
         self.likelihood = Objective.on(self.law, sample)
         self._seen: dict[Family, Mapping[str, Array]] = {}
+
+    @cached_property
+    def objective(self) -> Objective:
+        return self.estimator.objective(self.law, self.sample)
 
     def loglik(self, theta: Array) -> dict[str, Array]:
         return {"loglik": self.likelihood.value(theta)}
@@ -67,7 +72,7 @@ class RoundingBox:
     @cached_property
     def peak(self) -> tuple[Array, float]:
         """The best fit inside the box, and its height."""
-        objective = Objective.on(self.law, self.sample, self.method)
+        objective = self.objective
         points, heights = self.cloud, objective.value(self.cloud)
         if (self.hi > self.lo).any():
             limits = dict(zip(self.law.names, zip(self.lo, self.hi, strict=True), strict=True))

@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from functools import partial
 
 from repro.checks import Check, Diagnosis, Verdict
 from repro.evaluation.outcomes import Undecided
 from repro.paper.printed import Printed
-from repro.tables.cells.criteria import KS_TAILS, chi2_tail
-from repro.tables.cells.readings import Reading, decimal
+from repro.tables.cells.criteria import NAMES, chi2_tail, short_name
+from repro.tables.cells.readings import Reading
+from repro.tables.cells.tails import SLACKS, TAILS
+from repro.tables.checks.bootstrap import bootstrap
 from repro.tables.checks.recomputed import distance_at_estimates, loglik_at_estimates, vetted
 from repro.tables.checks.study import Case, explained
+
+_SOURCES = {"ks": ("ks",), "ad": ("ad", "a_star"), "cvm": ("cvm", "w_star")}
 
 
 def _ratio(case: Case, target: Printed | None) -> tuple[Reading, int]:
@@ -96,50 +101,39 @@ def _is_on_edge(null: Case, alternative: Case) -> bool:
     return inner is not None and any(inner.fixed.get(name) in (span.lo, span.hi) for name, span in spans)
 
 
-def ks_p(case: Case, key: str) -> Check:
-    study, printed = case.study, case.row.cells[key]
+def distance_p(case: Case, key: str) -> Check:
+    """The p-value of KS, A² or W², with that of a bootstrap beside it."""
+    study, printed, own = case.study, case.row.cells[key], key.removesuffix("_p")
     if not study.sizes:
         raise Undecided("the sample size is not stated")
-    if "ks" in case.row.cells:
-        distances, level, source = [Reading.of(case.row.cells["ks"])], 1, "the printed KS"
+    if cell := next((cell for cell in _SOURCES[own] if cell in case.row.cells), None):
+        distances, level, source = [Reading.of(case.row.cells[cell])], 1, f"the printed {short_name(cell)}"
     else:
-        distances = [distance_at_estimates(case, "ks", (end, end)) for end in (0.0, 1.0)]
+        distances = [distance_at_estimates(case, own, (end, end)) for end in (0.0, 1.0)]
         level, source = 2, f"the data at {case.source}"
     readings = (
-        distance.through(partial(tail, n=n), way)  # type: ignore[call-arg]
+        replace(distance.through(partial(tail, n=n), way), slack=distance.slack + SLACKS[own])  # type: ignore[call-arg]
         for n in study.sizes
-        for way, tail in KS_TAILS.items()
+        for way, tail in TAILS[own].items()
         for distance in distances
     )
     check = case.judge(key, level, printed, readings, source)
     if check.verdict.failed and study.sample and not study.sample.complete:
-        raise Undecided("for censored data the p-value of KS has no agreed definition")
-    return vetted(case, check, "cdf") if level == 2 else check
-
-
-def chi2(case: Case, key: str) -> Check:
-    raise Undecided(case.study.obstacle or "the classes on which χ² was counted are not given")
-
-
-def chi2_p(case: Case, key: str) -> Check:
-    if "chi2" not in case.row.cells:
-        raise Undecided("no χ² is printed")
-    tail = Reading.of(case.row.cells["chi2"]).through(partial(chi2_tail, df=case.row.chi2_df or 1))
-    source = f"the printed χ² on {case.row.chi2_df} degrees of freedom"
-    return case.judge(key, 1, case.row.cells[key], [tail], source)
-
-
-def least_expected(case: Case, key: str) -> Check:
-    """The expected counts add up to n, and there is at least one class more than degrees of freedom."""
-    printed, classes = case.row.cells[key], (case.row.chi2_df or 1) + 1
-    if not case.study.sizes:
-        raise Undecided("the sample size is not stated")
-    if printed.ends[0] * classes <= (n := max(case.study.sizes)):
-        raise Undecided(
-            f"the classes are not given, though {classes} that each expect {printed.text} fit in n = {n}"
+        raise Undecided(f"for censored data {NAMES[key]} has no agreed definition")
+    if check.verdict.failed and case.row.model and case.row.model.law.discrete:
+        raise Undecided(f"for a discrete law {NAMES[key]} has no agreed definition")
+    check = vetted(case, check, "cdf") if level == 2 else check
+    if not (own == "ks" or check.verdict.failed) or not (drawn := bootstrap(case, own)):
+        return check
+    evidence = {**check.evidence, "bootstrap": {"p": drawn.p, "replicates": drawn.replicates}}
+    if (
+        check.verdict.failed
+        and abs(printed.value - drawn.p) < 3 * drawn.error
+        and printed.value < float(check.computed or 0) / 1.5
+    ):
+        message = (
+            f"Not decided: {check.message[0].lower()}{check.message[1:-1]}; but {drawn}, as the paper's may."
         )
-    message = (
-        f"{classes - 1} degrees of freedom need {classes} classes or more, so the least expected count "
-        f"is at most {n / classes:.4g} for n = {n}, not {printed.text}."
-    )
-    return case.check(key, 1, Verdict.WRONG, message, printed=printed.decimal, computed=decimal(n / classes))
+        return replace(check, verdict=Verdict.INCONCLUSIVE, message=message, evidence=evidence)
+    message = f"{check.message} That takes the parameters as known; {drawn}."
+    return replace(check, message=message, evidence=evidence)

@@ -9,28 +9,36 @@ from functools import cached_property
 from typing import Any
 
 from repro.checks import Check, Diagnosis, Verdict
-from repro.evaluation.outcomes import Undecided
+from repro.evaluation.outcomes import NoValue, Undecided
+from repro.paper.data.support import outside_support
 from repro.paper.load import Paper
 from repro.paper.printed import Printed
-from repro.paper.tables import LIKELIHOODS, Row, Table, outside_support
+from repro.paper.tables import CRITERIA, LIKELIHOODS, Row, Table
 from repro.tables.cells.criteria import name_of
 from repro.tables.cells.readings import Reading, decimal, figure, finite
 from repro.tables.checks.hinted import best_fit
 from repro.tables.checks.rounding import RoundingBox
+from repro.tables.fitting.estimators import LIKELIHOOD, Estimator, estimators
 from repro.tables.fitting.fit import Fit
 from repro.tables.fitting.sample import Sample
 
 DATA_SLACK = 0.001  # by how much a statistic that is recomputed from data may miss
 FIT_SLACK = 0.01  # by how much estimates may fall short of the best log-likelihood
+_P_VALUES = ("ks_p", "ad_p", "cvm_p")
 
 
 class Study:
-    """`sizes` holds each number that the paper may have taken for n, with what it is if not the plain one."""
+    """`sizes` holds each number that the paper may have taken for n, with what it is if not the plain one.
 
-    def __init__(self, paper: Paper, table: Table, seed: int) -> None:
-        self.paper, self.table, self.seed = paper, table, seed
+    `closed` overrides the sample's own reading of a censored whole number.
+    """
+
+    def __init__(self, paper: Paper, table: Table, seed: int, closed: bool | None = None) -> None:
+        self.paper, self.table, self.seed, self.closed = paper, table, seed, closed
         self.data = data = None if table.data is None else paper.data[table.data]
         self.sample = Sample.from_data(data) if data and data.observations else None
+        if self.sample and closed is not None:
+            self.sample = replace(self.sample, closed=closed)
         self.obstacle = ""
         if data is None:
             self.obstacle = "the table names no data"
@@ -82,16 +90,50 @@ class Case:
         return f"the estimates printed in {title(lender)}" if lender else "the printed estimates"
 
     @cached_property
-    def outcome(self) -> Fit | str:
-        """The refit to whatever values there are, or the reason why there is none."""
+    def _refit(self) -> tuple[Estimator, Fit | str]:
+        """The first definition of the estimator that gives the printed estimates; else the usual one."""
         study, model = self.study, self.row.model
         if study.data is None or study.sample is None:
-            return study.obstacle
+            return LIKELIHOOD, study.obstacle
         if model is None:
-            return "the row names no model"
+            return LIKELIHOOD, "the row names no model"
         if stray := outside_support(study.data, model):
-            return f"in {stray}"
-        return best_fit(study.paper, study.data.name, study.sample, model, self.row.method, study.seed)
+            return LIKELIHOOD, f"in {stray}"
+        try:
+            definitions = estimators(self.row.method, study.sample.has_ties)
+        except Undecided as unknown:
+            return LIKELIHOOD, str(unknown)
+        found = []
+        for each in definitions:
+            outcome = best_fit(study.paper, study.data.name, study.sample, model, each, study.seed)
+            found.append((each if isinstance(outcome, Fit) else LIKELIHOOD, outcome))
+            if len(definitions) == 1 or not self.estimates or self._reaches(each, outcome):
+                return found[-1]
+        return found[0]
+
+    def _reaches(self, estimator: Estimator, outcome: Fit | str) -> bool:
+        assert self.row.model and self.study.sample
+        if isinstance(outcome, str):
+            return False
+        try:
+            box = RoundingBox(self.row.model, self._readings, self.study.sample, estimator, outcome.theta)
+            return box.peak[1] >= outcome.height - FIT_SLACK
+        except NoValue:
+            return False
+
+    @property
+    def _readings(self) -> dict[str, Reading]:
+        return {name: Reading.of(cell) for name, cell in self.estimates.items()}
+
+    @property
+    def estimator(self) -> Estimator:
+        """The likelihood, if there is no refit."""
+        return self._refit[0]
+
+    @property
+    def outcome(self) -> Fit | str:
+        """The refit to whatever values there are, or the reason why there is none."""
+        return self._refit[1]
 
     @property
     def fit(self) -> Fit:
@@ -114,13 +156,33 @@ class Case:
         if not self.fit.regular:
             raise Undecided(f"no estimates are printed, and {self.fit.remark}")
         exact = {name: Reading(value, value, value) for name, value in self.fit.estimates.items()}
-        return RoundingBox(model, exact, study.sample, self.row.method)
+        return RoundingBox(model, exact, study.sample, self.estimator)
 
     def box_on(self, sample: Sample) -> RoundingBox:
         assert self.row.model
-        readings = {name: Reading.of(cell) for name, cell in self.estimates.items()}
-        best = self.outcome.theta if sample is self.study.sample and isinstance(self.outcome, Fit) else None
-        return RoundingBox(self.row.model, readings, sample, self.row.method, best)
+        if sample is self.study.sample and isinstance(self.outcome, Fit):
+            return RoundingBox(self.row.model, self._readings, sample, self.estimator, self.outcome.theta)
+        return RoundingBox(self.row.model, self._readings, sample, LIKELIHOOD)
+
+    @property
+    def claimed_loglik(self) -> Reading | None:
+        """The log-likelihood that the row prints, or that its AIC implies."""
+        if forms := self.printed_loglik(borrow=True):
+            return forms[0][2]
+        aic = self.row.cells.get("aic")
+        return Reading.of(aic).plus(-2 * self.row.k).times(-0.5) if aic else None
+
+    @cached_property
+    def constant(self) -> float:
+        """The constant of a progressive scheme or of counts, if the row's log-likelihood has it; else 0."""
+        data, box = self.study.data, self.box
+        if not (data and (data.progressive or (data.tallied and not data.is_exact))):
+            return 0.0
+        constant = box.sample.scheme_constant if data.progressive else box.sample.multinomial_constant
+        criteria = [-cell.value / 2 + self.row.k for key, cell in self.row.cells.items() if key in CRITERIA]
+        claimed = self.claimed_loglik.value if self.claimed_loglik else next(iter(criteria), math.nan)
+        excess = claimed - box.values(box.loglik, "loglik")[0]
+        return constant if abs(excess - constant) < abs(excess) else 0.0
 
     def printed_loglik(self, borrow: bool = False) -> list[tuple[str, Printed, Reading]]:
         """Each printed form of the log-likelihood: its key, its cell and the log-likelihood that it gives."""
@@ -154,7 +216,7 @@ class Case:
             message += f" ({ends[0]} to {ends[1]} within rounding)"
         message += f", which agrees with the printed {printed.text}" if holds else f", not {printed.text}"
         message += f" but for a gap of {gap:.2g}" if holds and gap > 1e-9 * abs(printed.value) else ""
-        is_told = holds and reading.definition and (len(tried) > 1 or cell in ("caic", "ks_p"))
+        is_told = holds and reading.definition and (len(tried) > 1 or cell in ("caic", "chi2", *_P_VALUES))
         message += f", taken as {reading.definition}" if is_told else ""
         evidence = {
             "range": [finite(reading.lo), finite(reading.hi)],
@@ -171,7 +233,7 @@ class Case:
             evidence=evidence | ({"definition": reading.definition} if reading.definition else {}),
         )
         note = Diagnosis("convention", f"{name[0].upper()}{name[1:]} is here {reading.definition}.")
-        return explained(check, note) if is_told and cell != "ks_p" else check
+        return explained(check, note) if is_told and cell not in ("chi2", *_P_VALUES) else check
 
 
 def explained(check: Check, *diagnoses: Diagnosis) -> Check:

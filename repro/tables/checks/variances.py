@@ -24,12 +24,13 @@ from repro.tables.fitting.information import (
     inverse,
     inverse_among,
     observed_information,
+    stepped_information,
 )
 from repro.tables.fitting.objective import Objective
 from repro.tables.fitting.replicates import draw
-from repro.tables.fitting.sample import Sample
+from repro.tables.fitting.sample import Draws, Sample
 
-_SLACK = 0.05  # of a standard error; a variance has twice that
+SLACK = 0.05  # of a standard error; a variance has twice that
 _SAMPLES, _MOST_DRAWN = 400, 2_000_000
 _MARGIN = 2.0  # by which a variance must undercut that of every simulated sample
 
@@ -42,6 +43,7 @@ class Variances:
         self.cells = {f"se/{name}": cell for name, cell in row.se.items()}
         self.cells |= {f"variance/{name}": cell for name, cell in row.variance.items()}
         self.cells |= {f"covariance/{a},{b}": cell for (a, b), cell in row.covariance.items()}
+        self.entries = {*self.cells, *(f"se/{name}" for name in (*row.ci, *row.wald, *row.wald_p))}
         self.spans = row.model.parameters if row.model else {}
         self.free = np.array([span.kind == "interval" for span in self.spans.values()], bool)
 
@@ -51,7 +53,7 @@ class Variances:
 
     def _entries(self, covariance: Array) -> dict[str, Array]:
         found = {}
-        for cell in self.cells:
+        for cell in self.entries:
             i, j = self._places(cell)
             is_sound = (covariance[:, i, i] > 0) & (covariance[:, j, j] > 0)
             entry = np.where(is_sound, covariance[:, i, j], np.nan)
@@ -77,7 +79,7 @@ class Variances:
 
     def _readings(self, cell: str) -> Iterator[Reading]:
         box, printed = self.case.box, self.cells[cell]
-        share = _SLACK if cell.startswith("se/") else 2.05 * _SLACK
+        share = SLACK if cell.startswith("se/") else 2.05 * SLACK
 
         def slackened(reading: Reading, definition: str) -> Reading:
             size = max(abs(printed.value), abs(min(max(printed.value, reading.lo), reading.hi)))
@@ -89,10 +91,26 @@ class Variances:
         yield slackened(box.reading(self._observed, cell, target), "that of the observed information")
         held = "that of the observed information, with the parameters on the boundary held fixed"
         yield slackened(box.reading(self._observed, f"{cell}/inside"), held)
-        if box.sample.complete and not box.law.moving:
-            values = self._expected_near[cell]
-            reading = Reading(float(values[0]), float(values.min()), float(values.max()))
-            yield slackened(reading, "that of the expected information")
+        yield from (slackened(reading, reading.definition) for reading in self._others(cell))
+
+    def _others(self, cell: str) -> Iterator[Reading]:
+        box = self.case.box
+        if box.sample.complete and not box.law.moving and not self.case.row.links:
+            yield _spanning(self._expected_near[cell], "that of the expected information")
+        yield _spanning(self._stepped_near[cell], "that of R's optim, whose Hessian takes steps of 0.001")
+
+    @cached_property
+    def _stepped_near(self) -> dict[str, Array]:
+        box = self.case.box
+        return self._entries(inverse_among(stepped_information(box.likelihood, box.cloud[:6]), self.free))
+
+    def errors(self, name: str) -> Iterator[Reading]:
+        """Each standard error that the data give a parameter, the usual one first."""
+        box, cell = self.case.box, f"se/{name}"
+        if not np.isnan((usual := box.reading(self._observed, cell)).lo):
+            yield usual
+            others = (box.reading(self._observed, f"{cell}/inside"), *self._others(cell))
+            yield from (other for other in others if not np.isnan(other.lo))
 
     @cached_property
     def _expected_near(self) -> dict[str, Array]:
@@ -101,7 +119,7 @@ class Variances:
     def check(self, cell: str) -> Check:
         case, printed = self.case, self.cells[cell]
         if case.row.method != "mle":
-            raise Undecided("least squares has no agreed standard error")
+            raise Undecided("only maximum likelihood has an agreed standard error")
         if case.study.obstacle:
             return self._without_data(cell)
         readings = self._readings(cell)
@@ -109,13 +127,13 @@ class Variances:
             return self._without_inverse(cell, [reading for reading in readings if reading.admits(printed)])
         lazily = (reading for part in ([first], readings) for reading in part)
         check = case.judge(cell, 2, printed, lazily, f"the data at {case.source}")
-        if check.verdict.failed and self._is_irregular:
-            raise Undecided(f"{self._is_irregular}, so a standard error depends on how it is computed")
+        if check.verdict.failed and self.irregularity:
+            raise Undecided(f"{self.irregularity}, so a standard error depends on how it is computed")
         check = vetted(case, check, "loglik")
         return explained(check, *self._diagnoses(cell, first)) if check.verdict.failed else check
 
     @cached_property
-    def _is_irregular(self) -> str:
+    def irregularity(self) -> str:
         """Why numerical Hessians cannot be expected to agree at these estimates, if that is so."""
         box, fit = self.case.box, self.case.outcome
         information = observed_information(box.likelihood, box.cloud[:2])
@@ -134,8 +152,8 @@ class Variances:
         case, printed = self.case, self.cells[cell]
         if agreeing:
             return case.judge(cell, 2, printed, agreeing, f"the data at {case.source}")
-        if self._is_irregular:
-            raise Undecided(self._is_irregular)
+        if self.irregularity:
+            raise Undecided(self.irregularity)
         message = (
             f"At {case.source} the observed information is not positive definite and gives a negative "
             f"variance, so {name_of(cell)} is not {printed.text}."
@@ -169,7 +187,7 @@ class Variances:
         A large one cannot be faulted: a sample's information may be nearly singular, or cut by censoring.
         """
         case, printed, study = self.case, self.cells[cell], self.case.study
-        if not (case.estimates and study.n):
+        if not (case.estimates and study.n and case.row.model) or case.row.links:
             raise Undecided(study.obstacle)
         try:
             asymptotic, least = (found[cell] for found in self._simulated)
@@ -204,9 +222,7 @@ class Variances:
         each = np.array([expected_information(box.model, point) for point in points])
         x = draw(box.model, box.centre, _SAMPLES, n, np.random.default_rng(abs(self.case.study.seed)))
         theta = np.repeat(box.centre[None], _SAMPLES, axis=0)
-        observed = observed_information(
-            Objective.on_replicates(box.law, x, "mle"), theta, np.arange(_SAMPLES)
-        )
+        observed = observed_information(Objective.on(box.law, Draws(x)), theta, np.arange(_SAMPLES))
         block = np.nan_to_num(observed[(..., *np.ix_(self.free, self.free))])
         drawn = self._entries(inverse_among(observed[np.linalg.eigvalsh(block)[:, 0] > 0], self.free))
         least = {
@@ -215,5 +231,15 @@ class Variances:
         return self._entries(inverse_among(n * each, self.free)), least
 
 
+def _spanning(values: Array, definition: str) -> Reading:
+    return Reading(float(values[0]), float(values.min()), float(values.max()), definition=definition)
+
+
 def printed_cells(case: Case) -> dict[str, Printed]:
-    return {**Variances(case).cells, **case.row.cells}
+    row = case.row
+    named = {
+        f"{key}/{name}": cell
+        for key in ("wald", "wald_p", "expected")
+        for name, cell in getattr(row, key).items()
+    }
+    return {**Variances(case).cells, **named, **row.cells}

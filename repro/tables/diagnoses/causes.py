@@ -20,6 +20,9 @@ _SOURCES = {
     **dict.fromkeys((*CRITERIA, "lr"), tuple(LIKELIHOODS)),
     "lr_p": ("lr", *LIKELIHOODS),
     "ks_p": ("ks",),
+    "ad_p": ("ad", "a_star"),
+    "cvm_p": ("cvm", "w_star"),
+    "chi2_p": ("chi2",),
 }
 
 
@@ -51,7 +54,7 @@ def traced(study: Study, check: Check, failed: Failures) -> Check:
             replace(row, cells={**row.cells, cell: mended}) if row.label == source.evidence["row"] else row
             for row in study.table.rows
         )
-        case = Study(study.paper, replace(study.table, rows=rows), study.seed).cases[label]
+        case = Study(study.paper, replace(study.table, rows=rows), study.seed, study.closed).cases[label]
         if statistic(case, key).verdict is Verdict.HOLDS:
             where = f" of row {source.evidence['row']}" if source.evidence["row"] != label else ""
             text = f"It holds once {name_of(cell)}{where} is corrected, so the slip is in that cell."

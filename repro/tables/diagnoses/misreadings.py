@@ -12,9 +12,9 @@ from repro.tables.cells.digits import SLIPS
 from repro.tables.cells.readings import Reading, figure
 from repro.tables.checks.rounding import RoundingBox
 from repro.tables.checks.study import FIT_SLACK, Case
-from repro.tables.diagnoses.other_data import claimed_loglik, reproduces
+from repro.tables.diagnoses.other_data import reproduces
 from repro.tables.fitting.fit import Fit
-from repro.tables.fitting.objective import Objective, log_law
+from repro.tables.fitting.objective import log_law
 
 _MOST_ALTERED = 300
 
@@ -26,11 +26,11 @@ def other_estimates(case: Case) -> Diagnosis | None:
         return None
     printed = {name: Reading.of(cell) for name, cell in case.estimates.items()}
     changes = list(_changes(case, printed))[:_MOST_ALTERED]
-    boxes = [RoundingBox(model, {**printed, **change}, sample, case.row.method) for _, _, change in changes]
+    boxes = [RoundingBox(model, {**printed, **change}, sample, case.estimator) for _, _, change in changes]
     points = np.array([[box.centre, np.clip(fit.theta, box.lo, box.hi)] for box in boxes])
-    objective = Objective.on(log_law(model), sample, case.row.method)
+    objective = case.estimator.objective(log_law(model), sample)
     heights = objective.value(points.reshape(-1, len(fit.theta))).reshape(-1, 2)
-    claimed = claimed_loglik(case) if case.row.method == "mle" else None
+    claimed = case.claimed_loglik if case.row.method == "mle" else None
     is_short = fit.regular and case.box.peak[1] < fit.height - FIT_SLACK
     for (kind, how, _), box, (centre, nearest) in zip(changes, boxes, heights, strict=True):
         if is_short and not box.strays and abs(np.fmax(centre, nearest) - fit.height) <= FIT_SLACK:
@@ -89,7 +89,7 @@ def _changes(case: Case, printed: Mapping[str, Reading]) -> Iterator[tuple[str, 
 def _lone_estimate(case: Case, fit: Fit) -> Diagnosis | None:
     box = case.box
     points = np.where(np.eye(len(fit.theta), dtype=bool), fit.theta, np.clip(fit.theta, box.lo, box.hi))
-    heights = np.nan_to_num(Objective.on(box.law, box.sample, box.method).value(points), nan=-np.inf)
+    heights = np.nan_to_num(box.objective.value(points), nan=-np.inf)
     name = list(fit.estimates)[heights.argmax()]
     if len(heights) < 2 or heights.max() < fit.height - FIT_SLACK or name not in case.estimates:
         return None

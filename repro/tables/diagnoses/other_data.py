@@ -42,6 +42,9 @@ class Elsewhere:
             return explained(kept, Diagnosis("best-fit", text))
         if not is_listed or is_arithmetic:
             return check
+        check, kept = (
+            replace(c, evidence={**c.evidence, "elsewhere": there.computed}) for c in (check, kept)
+        )
         text = f"Nor does it hold on the other data: {there.message[0].lower()}{there.message[1:]}"
         is_unreachable = any(diagnosis.kind == "unreachable" for diagnosis in there.diagnoses)
         return explained(check if is_unreachable else kept, Diagnosis("neither-data", text))
@@ -55,17 +58,9 @@ class Elsewhere:
         return statistic(case, cell) if cell in case.row.cells else None
 
 
-def claimed_loglik(case: Case) -> Reading | None:
-    """The log-likelihood that the row claims."""
-    if forms := case.printed_loglik(borrow=True):
-        return forms[0][2]
-    aic = case.row.cells.get("aic")
-    return Reading.of(aic).plus(-2 * case.row.k).times(-0.5) if aic else None
-
-
 def reproduces(case: Case, sample: Sample) -> bool:
     """Whether the printed estimates give the printed log-likelihood on this sample."""
-    if not (claimed := claimed_loglik(case)) or not case.estimates or case.row.model is None:
+    if not (claimed := case.claimed_loglik) or not case.estimates or case.row.model is None:
         return False
     target = (claimed.lo - DATA_SLACK, claimed.hi + DATA_SLACK)
     try:
@@ -144,20 +139,25 @@ def _variants(study: Study) -> Iterator[tuple[str, str, Sample]]:
             "on the listing as printed, unrepaired",
             Sample.from_data(replace(data, observations=data.listing)),
         )
-    if not sample.complete:
+    if not sample.events.all():
         yield "other-data", "with the censored values taken as failures", Sample.of(sample.x)
         yield "other-data", "with the censored values left out", Sample.of(sample.x[sample.events])
         yield "other-data", "with failures and censored values exchanged", Sample.of(sample.x, ~sample.events)
+    if not np.isnan(sample.entry).all():
+        yield "other-data", "with the truncation ignored", replace(sample, entry=sample.entry * np.nan)
+    if np.isfinite(sample.since).any():
+        middles = np.where(np.isfinite(sample.since), (sample.since + sample.x) / 2, sample.x)
+        yield "other-data", "with each interval taken as its midpoint", Sample.of(middles, sample.events)
     for power in (1, 2, 3):
         yield (
             "other-data",
             f"with the data divided by {10**power}",
-            Sample.of(sample.x / 10**power, sample.events),
+            sample.scaled(1 / 10**power),
         )
         yield (
             "other-data",
             f"with the data multiplied by {10**power}",
-            Sample.of(sample.x * 10**power, sample.events),
+            sample.scaled(10**power),
         )
     if shift := _shortfall(data, sample):
         yield from _altered(study, sample, shift)
@@ -182,7 +182,7 @@ def _altered(study: Study, sample: Sample, shift: float) -> Iterator[tuple[str, 
     _, places = np.unique(sample.x, return_index=True)
     misses = []
     for case in study.cases.values():
-        if case.estimates and case.row.model and sample.complete and (claimed := claimed_loglik(case)):
+        if case.estimates and case.row.model and sample.complete and (claimed := case.claimed_loglik):
             try:
                 box = case.box
                 old, new = (

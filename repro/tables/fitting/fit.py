@@ -11,10 +11,13 @@ import numpy as np
 from repro.evaluation.numpy import Array
 from repro.evaluation.numpy.budget import allowance
 from repro.evaluation.outcomes import Undecided
+from repro.paper.data.support import fixed_end
 from repro.paper.models import Model
-from repro.paper.tables import Method, fixed_end
+from repro.paper.regression import Regression
 from repro.tables.fitting.climb import Runs
+from repro.tables.fitting.coefficients import Whitened
 from repro.tables.fitting.confirm import is_confirmed, is_proper
+from repro.tables.fitting.estimators import LIKELIHOOD, Estimator
 from repro.tables.fitting.information import inverse_among, observed_information
 from repro.tables.fitting.objective import Objective, log_law, space_of
 from repro.tables.fitting.sample import Sample
@@ -36,7 +39,7 @@ class Spike:
 
 @dataclass(frozen=True)
 class Fit:
-    """`height` is the log-likelihood, or for least squares minus the scaled sum of squares.
+    """`height` is the log-likelihood, or another estimator's objective on about the same scale.
 
     `firm` is the greatest height that Arb confirms. `boundary` gives the end of its range that a parameter
     runs to. Where the likelihood is `unbounded`, the fit is the best regular maximum; if there is none it is
@@ -97,17 +100,20 @@ class Fit:
 @allowance()
 @np.errstate(all="ignore")
 def fit(
-    model: Model, sample: Sample, method: Method = "mle", seed: int = 0, starts: Sequence[Array] = ()
+    model: Model,
+    sample: Sample,
+    estimator: Estimator = LIKELIHOOD,
+    seed: int = 0,
+    starts: Sequence[Array] = (),
 ) -> Fit:
     """Raises `NoValue` with the reason if the model cannot be fitted. `starts` are tried besides its own."""
     if not sample.events.any():
         raise Undecided("every value is censored, so the likelihood has no maximum")
-    if method != "mle" and not sample.complete:
-        raise Undecided("least squares is defined for complete data alone")
+    estimator.objective(log_law(model), sample)  # it may not apply to this model or these data
     fits, failure = [], Undecided("no whole number lies in a parameter's range")
     for box in _whole_values(model, starts):
         try:
-            fits.append(_fit_within(model, sample, method, seed, starts, box))
+            fits.append(_fit_within(model, sample, estimator, seed, starts, box))
         except Undecided as error:
             failure = error
     if not fits:
@@ -131,21 +137,24 @@ def _whole_values(model: Model, starts: Sequence[Array]) -> Iterator[Box]:
 
 
 def _fit_within(
-    model: Model, sample: Sample, method: Method, seed: int, starts: Sequence[Array], box: Box
+    model: Model, sample: Sample, estimator: Estimator, seed: int, starts: Sequence[Array], box: Box
 ) -> Fit:
     """A likelihood that creeps upwards to absurd values of a parameter is searched again short of them.
 
     If the best there is an ordinary maximum, that is the fit. If not, it is a witness that Arb can confirm.
     """
     space = space_of(model, sample, box)
-    best, z = _fit_in(space, model, sample, method, seed, starts)
+    if isinstance(model, Regression):
+        space = Whitened(model, sample, fit(model.base, sample, seed=seed).theta, box)
+        starts = [*starts, space.theta(space.origin[None])[0]]
+    best, z = _fit_in(space, model, sample, estimator, seed, starts)
     gone = np.array([name in best.boundary for name in space.names], bool)
     remote = gone & (np.abs(z) > (_REMOTE if best.confirmed else _MODERATE))
     if best.unbounded or not remote.any():
         return best
     try:
         near, z = _fit_in(
-            space.walled(np.where(remote, _MODERATE, np.inf)), model, sample, method, seed, starts
+            space.walled(np.where(remote, _MODERATE, np.inf)), model, sample, estimator, seed, starts
         )
     except Undecided:
         return best
@@ -155,18 +164,18 @@ def _fit_within(
 
 
 def _fit_in(
-    space: Space, model: Model, sample: Sample, method: Method, seed: int, starts: Sequence[Array]
+    space: Space, model: Model, sample: Sample, estimator: Estimator, seed: int, starts: Sequence[Array]
 ) -> tuple[Fit, Array]:
     """The fit, and its coordinates."""
-    objective = Objective.on(log_law(model), sample, method)
+    objective = estimator.objective(log_law(model), sample)
     hints = space.z(np.reshape(starts, (len(starts), len(space.names))), 1e-6)
-    maxima = search(objective.law, space, sample, method, hints, np.random.default_rng(abs(seed)))
+    maxima = search(objective.law, space, sample, estimator, hints, np.random.default_rng(abs(seed)))
     runs, theta = maxima.runs, space.theta(maxima.runs.z)
     at, regular, unbounded, confirmed = _chosen(objective, sample, maxima, theta)
     varied = np.array([span.kind == "interval" for span in model.parameters.values()], bool)
     gone, variances = varied & runs_off(runs[np.array([at])])[0], np.full(len(varied), np.nan)
-    singular = method == "mle" and objective.law.has_kinks
-    if method == "mle" and (varied & ~gone).any() and not objective.law.has_kinks:
+    singular = estimator is LIKELIHOOD and objective.law.has_kinks
+    if estimator is LIKELIHOOD and (varied & ~gone).any() and not objective.law.has_kinks:
         information = observed_information(objective, theta[at, None])[0]
         if not (np.diag(inverse_among(information, varied & ~gone))[varied & ~gone] > 0).all():
             gone |= varied & (np.abs(runs.z[at]) > _MODERATE)
@@ -182,7 +191,7 @@ def _fit_in(
         singular=singular,
         unbounded=unbounded,
         regular=regular,
-        kinked=objective.law.has_kinks and method == "mle",
+        kinked=objective.law.has_kinks and estimator is LIKELIHOOD,
     )
     return found, runs.z[at]
 
@@ -195,7 +204,7 @@ def _chosen(
     sound = [at for at in range(len(runs)) if np.isfinite(runs.height[at])]
     if not sound:
         raise Undecided("no parameters were found at which every value has a positive density")
-    sound = [at for at in sound if is_proper(objective.law, theta[at], sample.x)]
+    sound = [at for at in sound if is_proper(objective.law, theta[at], sample)]
     if not sound:
         raise Undecided("where its likelihood is highest, the model is not a distribution")
     tame = [at for at in sound if np.isnan(spike[at])]

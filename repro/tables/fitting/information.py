@@ -1,4 +1,4 @@
-"""Information matrices, and the variances that come from them."""
+"""The shape of a likelihood about its maximum: information matrices, their variances, and profiles."""
 
 from __future__ import annotations
 
@@ -7,9 +7,12 @@ from scipy.special import expit
 
 from repro.evaluation.numpy import Array
 from repro.paper.models import Model
-from repro.tables.fitting.objective import Objective, log_law
+from repro.tables.fitting.climb import explore, polish
+from repro.tables.fitting.objective import Objective, log_law, space_of
+from repro.tables.fitting.sample import Sample
 
 SINGULAR = 1e-7  # of the eigenvalues of a matrix scaled to a unit diagonal
+_MOST_MASSES = 100_000
 
 
 @np.errstate(all="ignore")
@@ -32,13 +35,27 @@ def observed_information(objective: Objective, theta: Array, rows: Array = None)
 
 
 @np.errstate(all="ignore")
+def stepped_information(objective: Objective, theta: Array) -> Array:
+    """Minus the Hessian as R's optim gives it: by central differences, twice, in steps of 0.001."""
+    m, k = theta.shape
+    moves = 1e-3 * np.vstack([np.eye(k), -np.eye(k)])
+    points = theta[:, None, None] + moves[:, None] + moves[None]
+    heights = objective.value(points.reshape(-1, k)).reshape(m, 2, k, 2, k)
+    return -np.einsum("masbt,a,b->mst", heights, [1, -1], [1, -1]) / 4e-6
+
+
+@np.errstate(all="ignore")
 def expected_information(model: Model, theta: Array) -> Array:
     """Fisher's information in one observation: the mean square of the score, by quadrature in u = F(x)."""
     law, t = log_law(model), np.arange(-2.7, 2.71, 0.05)
-    u = expit(np.pi * np.sinh(t))
-    x = law.quantiles(np.asarray(theta, float), u)
-    scores = law.slopes("pdf", np.asarray(theta, float)[None], x[None])[1][0]
-    weights = 0.05 * np.pi * np.cosh(t) * u * (1 - u)
+    u, theta = expit(np.pi * np.sinh(t)), np.asarray(theta, float)
+    x, weights = law.quantiles(theta, u), 0.05 * np.pi * np.cosh(t) * u * (1 - u)
+    if not np.ptp(x) < _MOST_MASSES if law.law.discrete else law.law.atoms:
+        return np.full((len(theta), len(theta)), np.nan)
+    if law.law.discrete:
+        x = np.arange(x[0], x[-1] + 1)
+        weights = np.exp(law.log("pdf", theta[None], x[None])[0])
+    scores = law.slopes("pdf", theta[None], x[None])[1][0]
     scores = np.where((weights[:, None] < 1e-6) & ~np.isfinite(scores), 0.0, scores)
     return (scores.T * weights) @ scores
 
@@ -61,3 +78,16 @@ def inverse_among(matrices: Array, free: Array) -> Array:
     block: Array = (..., *np.ix_(free, free))
     found[block] = inverse(matrices[block])
     return found
+
+
+@np.errstate(all="ignore")
+def profile(model: Model, sample: Sample, best: Array, name: str, value: float) -> float:
+    """The greatest log-likelihood with one parameter at `value`, climbing from the `best` fit."""
+    likelihood, at = Objective.on(log_law(model), sample), list(model.parameters).index(name)
+    covariance = inverse(observed_information(likelihood, best[None]))[0]
+    pull = np.nan_to_num(covariance[at] / covariance[at, at] * (value - best[at]))
+    space = space_of(model, sample, {name: (value, value)})
+    surface = likelihood.surface(space)
+    starts = space.z(best + np.array([[0], [0.5], [1]]) * pull, 1e-3)
+    starts[:, at] = 0
+    return float(polish(surface, explore(surface, starts, 30, 1e-4), 30, 1e-6).height.max())

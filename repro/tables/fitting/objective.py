@@ -1,105 +1,79 @@
-"""What an estimation method maximises, for many points of parameter space at once."""
+"""What an estimator maximises, for many points of parameter space at once."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from functools import lru_cache
+from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
 from repro.evaluation.numpy import Array
 from repro.evaluation.numpy.law import LogLaw, differences
-from repro.language.law import Law
 from repro.paper.models import Model
-from repro.paper.tables import Method
 from repro.tables.fitting.climb import Surface
-from repro.tables.fitting.sample import Sample
-from repro.tables.fitting.space import Box, Space, known_signs
+from repro.tables.fitting.laws import blocks, log_law
+from repro.tables.fitting.sample import Draws, Part, Sample
+from repro.tables.fitting.space import Box, Space
 
-#: The function, the values (one row, or one for each replicate) and their weights.
-Part = tuple[str, Array, Array]
-_ELEMENTS = 12_000  # arrays of this size stay in the cache, and bound the memory used
-_NEAR_ZERO = 1e-150
-
-
-def log_law(model: Model, in_range: bool = True) -> LogLaw:
-    """Without `in_range`, nothing is assumed of the parameters' signs."""
-    signs = known_signs(model.parameters) if in_range else (frozenset[str](), frozenset[str]())
-    return _log_law(model.law, tuple(model.parameters), *signs)
-
-
-@lru_cache(maxsize=128)
-def _log_law(law: Law, names: tuple[str, ...], positive: frozenset[str], unit: frozenset[str]) -> LogLaw:
-    return LogLaw(law, names, positive, unit)
-
-
-def blocks(count: int, width: int) -> Iterator[slice]:
-    size = max(1, _ELEMENTS // width)
-    return (slice(first, first + size) for first in range(0, count, size))
+__all__ = ["Objective", "log_law", "own_rows", "space_of"]
 
 
 class Objective:
-    """The log-likelihood, or minus a sum of squares.
+    """The sum of its `parts`: a log-likelihood, or a log product of spacings.
 
-    Least squares sums (F(x_(j)) - j/(n + 1))^2; weighted least squares weighs the terms by
-    (n + 1)^2 (n + 2) / (j (n - j + 1)). Both are scaled here to vary about as a log-likelihood does.
+    Other estimators put their own function of the parts in `_block`, scaled to vary about as a log-likelihood
+    does. The parts are still what high precision has to confirm.
     """
 
-    def __init__(self, law: LogLaw, parts: list[Part], method: Method = "mle") -> None:
-        self.law, self.parts, self.method = law, parts, method
-        self._width = sum(x.shape[1] for _, x, _ in parts) * (
-            12 if law.law.given == "pdf" and len(parts) > 1 else 1
-        )
+    def __init__(self, law: LogLaw, parts: list[Part]) -> None:
+        self.law, self.parts = law, parts
+        is_integrated = law.law.given == "pdf" and any(part.which != "pdf" for part in parts)
+        self.width = sum(part.x.shape[1] for part in parts) * (12 if is_integrated else 1)
 
     @classmethod
-    def on(cls, law: LogLaw, sample: Sample, method: Method = "mle") -> Objective:
-        if method != "mle":
-            return cls.on_replicates(law, sample.x[None], method)
-        from_zero = not law.law.lo.free and np.all(law.ends(np.ones((1, len(law.names))))[0] == 0)
-        nudged = lambda x: np.where(x == 0, _NEAR_ZERO, x) if from_zero else x  # noqa: E731
-        return cls(law, [(which, nudged(x)[None], counts) for which, x, counts in sample.parts])
+    def on(cls, law: LogLaw, data: Sample | Draws) -> Objective:
+        """The log-likelihood."""
+        return Objective(law, data.likelihood(law))
 
-    @classmethod
-    def on_replicates(cls, law: LogLaw, x: Array, method: Method) -> Objective:
-        """Each row of `x` is a sorted complete sample."""
-        n = x.shape[1]
-        j = np.arange(1, n + 1)
-        weights = {"mle": np.ones(n), "ls": np.full(n, 6.0), "wls": (n + 1) ** 2 / (j * (n - j + 1))}[method]
-        return cls(law, [("pdf" if method == "mle" else "cdf", x, weights)], method)
+    def _block(self, theta: Array, rows: Array, with_slopes: bool) -> tuple[Array, Array]:
+        total, gradient = 0.0, 0.0
+        for part in self.parts:
+            value, slope = _weighted(part, theta, rows, with_slopes)
+            total, gradient = total + value, gradient + slope
+        return total, gradient
+
+    def as_defined(self, height: float) -> float:
+        """The estimator's own measure at this height."""
+        return height
 
     def value(self, theta: Array, rows: Array = None) -> Array:
         """nan where there is none. `rows` gives each point's replicate."""
         total = np.zeros(len(theta))
-        for block in blocks(len(theta), self._width):
-            for which, x, weights in self.parts:
-                logs = self.law.log(which, theta[block], x if len(x) == 1 else x[rows[block]])
-                total[block] += (logs if self.method == "mle" else -(_misses(logs) ** 2)) @ weights
+        for block in blocks(len(theta), self.width):
+            total[block] = self._block(theta[block], None if rows is None else rows[block], False)[0]
         return total
 
     def gradient(self, theta: Array, rows: Array = None) -> tuple[Array, Array]:
         total, gradient = np.zeros(len(theta)), np.zeros(theta.shape)
-        term = self.law.total if self.method == "mle" else self._squares
-        for block in blocks(len(theta), self._width):
-            for which, x, weights in self.parts:
-                value, slope = term(which, theta[block], x if len(x) == 1 else x[rows[block]], weights)
-                total[block] += value
-                gradient[block] += slope
+        for block in blocks(len(theta), self.width):
+            total[block], gradient[block] = self._block(
+                theta[block], None if rows is None else rows[block], True
+            )
         return total, gradient
-
-    def _squares(self, which: str, theta: Array, x: Array, weights: Array) -> tuple[Array, Array]:
-        logs, slopes = self.law.slopes(which, theta, x)
-        misses, cdf = _misses(logs), np.exp(logs)
-        slopes = np.where(cdf[..., None] == 0, 0.0, slopes)
-        return -(misses**2) @ weights, -2 * np.einsum("mn,mnk->mk", misses * cdf * weights, slopes)
 
     def sound_gradient(self, theta: Array, rows: Array = None) -> tuple[Array, Array]:
         """`gradient`, by differences where the exact one is 0 times infinity at an ordinary point."""
         total, gradient = self.gradient(theta, rows)
-        lost = np.isnan(gradient).any(axis=1) & (np.abs(total) < 1e3 * self._width)
+        lost = np.isnan(gradient).any(axis=1) & (np.abs(total) < self._ordinary)
         if lost.any():
             own = None if rows is None else rows[lost]
             gradient[lost] = differences(lambda at: self.value(at, own), theta[lost])
         return total, gradient
+
+    @cached_property
+    def _ordinary(self) -> float:
+        """A size that the value reaches only at absurd parameters."""
+        return 1e3 * max(self.width, *(np.abs(part.weights).sum(axis=-1).max() for part in self.parts))
 
     def surface(
         self, space: Space, sign: float = 1.0, owner: Callable[[Array], Array] | None = None
@@ -116,21 +90,51 @@ class Objective:
         return at
 
 
-def sum_of_squares(height: float, method: Method, n: int) -> float:
-    """The sum of squares, as it is defined, at this height of the scaled objective."""
-    return -height / 6 if method == "ls" else -height * (n + 2)
+def own_rows(values: Array, rows: Array) -> Array:
+    """Each point's row of values that are given for every replicate, or for all alike."""
+    return values if values.ndim == 1 or len(values) == 1 else values[rows]
 
 
-def _misses(log_cdf: Array) -> Array:
-    n = log_cdf.shape[1]
-    return np.exp(log_cdf) - np.arange(1, n + 1) / (n + 1)
+def _weighted(part: Part, theta: Array, rows: Array, with_slopes: bool) -> tuple[Array, Array]:
+    law, x, weights = part.law, own_rows(part.x, rows), own_rows(part.weights, rows)
+    if part.which == "between":
+        logs, slopes = _between(law, theta, own_rows(part.since, rows), x, with_slopes)
+    elif with_slopes and weights.ndim == 1:
+        return law.total(part.which, theta, x, weights)
+    else:
+        logs, slopes = (
+            law.slopes(part.which, theta, x) if with_slopes else (law.log(part.which, theta, x), None)
+        )
+    if weights.ndim == 1:
+        return logs @ weights, weights @ slopes if with_slopes else 0.0
+    total = np.where(weights == 0, 0.0, logs * weights).sum(axis=1)
+    weights = weights[..., None]
+    return total, np.where(weights == 0, 0.0, slopes * weights).sum(axis=1) if with_slopes else 0.0
+
+
+def _between(law: LogLaw, theta: Array, since: Array, x: Array, with_slopes: bool) -> tuple[Array, Array]:
+    """The log of the mass in (since, x], as a difference in whichever tail is the smaller, and its slopes."""
+
+    def at(which: str, points: Array) -> tuple[Array, Array]:
+        return law.slopes(which, theta, points) if with_slopes else (law.log(which, theta, points), None)
+
+    pairs = [at("cdf", x), at("cdf", since)], [at("sf", since), at("sf", x)]
+    is_low = pairs[0][0][0] < pairs[1][0][0]
+    large, small = (np.where(is_low, low[0], high[0]) for low, high in zip(*pairs, strict=True))
+    rest = -np.expm1(small - large)
+    logs = np.where(large == -np.inf, -np.inf, large + np.log(rest))
+    if not with_slopes:
+        return logs, None
+    first, second = (np.where(is_low[..., None], low[1], high[1]) for low, high in zip(*pairs, strict=True))
+    share = np.exp(small - large)[..., None]
+    return logs, (first - np.where(share == 0, 0.0, share * second)) / rest[..., None]
 
 
 def space_of(model: Model, sample: Sample | None, box: Box | None = None) -> Space:
     """The model's parameter space, narrowed to where its support holds the sample."""
-    if sample is None:
+    if sample is None or not model.support.free:
         return Space(model.parameters, model.support, (np.inf, -np.inf), box)
-    failures = sample.x[sample.events]
+    failures, reached = sample.x[sample.events], np.where(np.isnan(sample.since), sample.x, sample.since)
     return Space(
-        model.parameters, model.support, (failures[0] if len(failures) else np.inf, sample.x[-1]), box
+        model.parameters, model.support, (failures[0] if len(failures) else np.inf, reached.max()), box
     )

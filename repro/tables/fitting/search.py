@@ -8,9 +8,10 @@ import numpy as np
 
 from repro.evaluation.numpy import Array
 from repro.evaluation.numpy.law import LogLaw
-from repro.paper.tables import Method
 from repro.tables.fitting.climb import Runs, explore, polish
-from repro.tables.fitting.objective import Objective, blocks
+from repro.tables.fitting.estimators import LIKELIHOOD, Estimator
+from repro.tables.fitting.laws import LinkedLaw, blocks, is_plain
+from repro.tables.fitting.objective import Objective
 from repro.tables.fitting.sample import Sample
 from repro.tables.fitting.space import Space
 from repro.tables.fitting.starts import pushed, scattered
@@ -29,24 +30,26 @@ class Maxima:
 
 
 def search(
-    law: LogLaw, space: Space, sample: Sample, method: Method, hints: Array, rng: np.random.Generator
+    law: LogLaw, space: Space, sample: Sample, estimator: Estimator, hints: Array, rng: np.random.Generator
 ) -> Maxima:
     """`hints` are further starts, in the coordinates of `space`."""
     if not (k := len(space.names)):
         nowhere = np.zeros((1, 0))
-        height = Objective.on(law, sample, method).value(nowhere)
+        height = estimator.objective(law, sample).value(nowhere)
         return Maxima(Runs(nowhere, height, nowhere, np.zeros((1, 0, 0)), np.zeros(1)), np.full(1, np.nan))
-    rough = Objective.on(law, sample.thinned(80 if method == "mle" else sample.n), method)
-    surface, whole = rough.surface(space), Objective.on(law, sample, method).surface(space)
+    is_thinned = estimator is LIKELIHOOD and not isinstance(law, LinkedLaw)
+    whole = estimator.objective(law, sample).surface(space)
+    surface = Objective.on(law, sample.thinned(80)).surface(space) if is_thinned else whole
+    few = Objective.on(law, sample if isinstance(law, LinkedLaw) else sample.thinned(12))
     count = min(4 + 3 * k * k, 80)
-    starts = np.vstack([scattered(Objective.on(law, sample.thinned(12)), space, sample, count, rng), hints])
+    starts = np.vstack([scattered(few, space, sample, count, rng), hints])
     runs = explore(surface, starts, 20 + 12 * k, 1e-3)
     if k > 2 or space.dependent:
         leaders = _distinct(runs[np.isnan(spikes(law, space, sample, runs))], 2)
         runs += explore(surface, pushed(leaders.z, np.median(starts, axis=0)), 20 + 12 * k, 1e-3)
     wild = ~np.isnan(spikes(law, space, sample, runs))
     runs = _distinct(runs[~wild], 2 * k - 1) + _distinct(runs[wild], 2)
-    if sample.n > 1000 and method == "mle":
+    if sample.n > 1000 and is_thinned:
         runs = polish(Objective.on(law, sample.thinned(500)).surface(space), runs, 60, 1e-4)
         runs = _distinct(runs, len(runs))
     if len(hints):
@@ -58,7 +61,9 @@ def search(
         if len(slow := _one_per_ridge(runs, slow[runs.promise[slow] > 1e-8])):
             runs[slow] = polish(whole, runs[slow], steps, 1e-8)
     runs = _sorted(runs)
-    return Maxima(runs, spikes(law, space, sample, runs) if method == "mle" else np.full(len(runs), np.nan))
+    return Maxima(
+        runs, spikes(law, space, sample, runs) if estimator is LIKELIHOOD else np.full(len(runs), np.nan)
+    )
 
 
 def _one_per_ridge(runs: Runs, chosen: Array) -> Array:
@@ -92,7 +97,7 @@ def spikes(law: LogLaw, space: Space, sample: Sample, runs: Runs) -> Array:
     A run that has stopped needs a far taller spike: one that only the spacing of floats has halted.
     """
     found, least = np.full(len(runs), np.nan), np.where(runs.promise > SETTLED, _SPIKE, _HALTED_SPIKE)
-    for block in blocks(len(runs), sample.n):
+    for block in blocks(len(runs), len(sample.distinct)):
         found[block] = collapse(law, space.theta(runs.z[block]), sample, least[block])
     return found
 
@@ -103,7 +108,9 @@ def collapse(law: LogLaw, theta: Array, sample: Sample, least: Array = _SPIKE) -
     A likelihood can only be unbounded if the density at an observation is. The sign of that is a density
     which, kept up as far as the nearest other observation, would enclose several times the whole mass.
     """
-    x = sample.parts[0][1]
+    if not (is_plain(law) and sample.exact.any()):
+        return np.full(len(theta), np.nan)
+    x = sample.distinct
     lo, hi = (float(np.ravel(end)[0]) for end in law.ends(theta))
     gaps = np.diff(x, prepend=-np.inf if law.law.lo.free else lo, append=np.inf if law.law.hi.free else hi)
     room = np.log(np.minimum(np.minimum(gaps[:-1], gaps[1:]), np.abs(x).max() + 1))

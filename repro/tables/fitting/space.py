@@ -16,7 +16,7 @@ from repro.evaluation.numpy.signs import Signs
 from repro.language.algebra import add, div, mul, neg, sub
 from repro.language.ranges import Range
 from repro.language.tree import INF, ONE, ZERO, Bin, Call, Name, Neg, Node, Num, call, num
-from repro.paper.tables import fixed_end
+from repro.paper.data.support import fixed_end
 
 REACH = 690.0  # e^690 is still a float
 Box = Mapping[str, tuple[float, float]]
@@ -50,6 +50,8 @@ class Space:
     Where the support depends on parameters, `covers` (the least and the greatest value to keep inside it)
     narrows their ranges, so that the edge of the likelihood is the end of an axis. So does `box`.
     """
+
+    origin: Array = None  # a point known to suit the data, about which a search may start
 
     def __init__(
         self, ranges: Mapping[str, Range], support: Range, covers: tuple[float, float], box: Box | None = None
@@ -132,7 +134,7 @@ class Space:
             else:
                 z[:, axis.at] = np.arcsinh(value)
             if self.dependent:
-                theta[:, axis.at] = self.theta(z)[:, axis.at]
+                theta[:, axis.at] = Space.theta(self, z)[:, axis.at]
         return np.clip(z, -REACH, REACH)
 
 

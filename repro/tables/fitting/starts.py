@@ -38,6 +38,8 @@ def scattered(
 
 
 def _guesses(space: Space, sample: Sample, count: int, rng: np.random.Generator) -> Array:
+    if space.origin is not None:
+        return space.origin + np.linspace(0, 1.5, count)[:, None] * rng.normal(size=(count, len(space.names)))
     sizes = np.abs(sample.x[sample.x != 0]) if sample.x.any() else np.ones(1)
     scales = np.log([sizes[len(sizes) // 2], sizes.max(), np.std(sample.x) or sizes.max()])
     shape = (count, len(space.names))

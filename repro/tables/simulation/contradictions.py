@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from repro.paper.simulations import Setting
+from repro.tables.simulation.measures import NAMES
 
 Ends = tuple[float, float]
-NAMES = {"mean": "mean", "bias": "bias", "mse": "MSE", "rmse": "RMSE", "variance": "variance", "sd": "SD"}
 _FEWEST_REPLICATES = 20  # a variance may have been divided by one less than the count
 
 
@@ -17,7 +17,7 @@ def contradictions(row: Setting, name: str, replicates: int | None) -> Iterator[
     Nothing is concluded from a bias, whose meaning varies from paper to paper.
     """
     cells = {measure: cell for (measure, other), cell in row.cells.items() if other == name}
-    for measure in ("mse", "rmse", "variance", "sd"):
+    for measure in ("mse", "rmse", "variance", "sd", "coverage", "width"):
         if measure in cells and cells[measure].ends[1] < 0:
             yield measure, f"the {NAMES[measure]} of {name} is negative"
     ends = {measure: cell.ends for measure, cell in cells.items() if not cell.bound}

@@ -3,124 +3,174 @@
 from __future__ import annotations
 
 import hashlib
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from scipy import special
 
 from repro.evaluation.numpy import Array
 from repro.evaluation.outcomes import Undecided
+from repro.paper.data.support import fixed_end
 from repro.paper.models import Model
 from repro.paper.simulations import Setting
+from repro.tables.fitting.estimators import Estimator, estimators
 from repro.tables.fitting.fit import fit
-from repro.tables.fitting.information import expected_information, inverse
-from repro.tables.fitting.objective import Objective, log_law
-from repro.tables.fitting.replicates import draw, fit_replicates
-from repro.tables.fitting.sample import Sample
+from repro.tables.fitting.information import expected_information, inverse_among, observed_information
+from repro.tables.fitting.laws import log_law
+from repro.tables.fitting.objective import Objective
+from repro.tables.fitting.replicates import fit_replicates
+from repro.tables.fitting.sample import Draws
+from repro.tables.simulation.designs import samples
+from repro.tables.simulation.measures import BIASES, OF_INTERVALS, RELATIVE_ERRORS, USUAL, Measured, spread_of
 
-#: What papers call the bias, the usual meaning first.
-BIASES = {
-    "the mean of estimate - true": lambda error, true: error,
-    "the mean of true - estimate": lambda error, true: -error,
-    "the size of the mean error": lambda error, true: error * np.sign(error.mean()),
-    "the mean absolute error": lambda error, true: np.abs(error),
-    "the mean relative error": lambda error, true: error / true,
-    "the size of the mean relative error": lambda error, true: error / abs(true) * np.sign(error.mean()),
-    "the mean absolute relative error": lambda error, true: np.abs(error / true),
-    "the mean error as a percentage": lambda error, true: 100 * error / true,
-}
-USUAL_BIAS = next(iter(BIASES))
 _MOST_KURTOSIS = 40.0  # past this a few replicates make up the mean square, and no error bar is reliable
 _SEARCHED = 8
-
-
-@dataclass(frozen=True)
-class Measured:
-    """A summary that is the mean of one term for each replicate, or with `is_root` the root of that mean."""
-
-    terms: Array
-    is_square: bool = False
-    is_root: bool = False
-
-    @property
-    def value(self) -> float:
-        return float(self.terms.mean() ** (0.5 if self.is_root else 1))
-
-    @property
-    def error(self) -> float:
-        """One Monte Carlo standard error."""
-        error = self.terms.std() / np.sqrt(len(self.terms))
-        return float(error / (2 * self.value) if self.is_root and error else error)
-
-    def reach(self, replicates: int, z: float) -> tuple[float, float]:
-        """Where an honest study of so many replicates lands: z errors of both studies, and one wild fit."""
-        centre = self.terms.mean()
-        spread = z * self.terms.std() * np.sqrt(1 / len(self.terms) + 1 / replicates)
-        wild = np.abs(self.terms - centre).max() / replicates
-        if not self.is_square:
-            return float(centre - spread - wild), float(centre + spread + wild)
-        ratio = np.exp(spread / centre) if centre else 1.0
-        ends = np.array([centre / ratio, centre * ratio + 2 * wild]) ** (0.5 if self.is_root else 1)
-        return float(ends[0]), float(ends[1])
+_HASTE = 0.05  # of the log-likelihood: what a hasty optimiser leaves unclimbed
+_DISCARDED = 0.1  # the share of its estimates that a study may have thrown out as outliers
+_FEWEST_KEPT = 30
+_COVERAGE_PLAY, _WIDTH_PLAY = 0.005, 0.02  # observed or expected information, exact or by differences
 
 
 @dataclass(frozen=True)
 class Rerun:
-    """`estimates` has a row for each replicate that gave any. The shares are of all the replicates."""
+    """`draws`, `estimates` and `regular` have a row for each replicate that gave any estimates.
+
+    The shares are of all the replicates. `how` tells the definition and the design, where there was a choice.
+    """
 
     model: Model
     setting: Setting
+    estimator: Estimator
+    how: str
     true: Array
     count: int
+    draws: Draws
     estimates: Array
+    regular: Array
     on_boundary: float
     unsettled: float
     infinite: dict[str, float]  # by parameter, the share of estimates that run to infinity
-    samples: Array  # the first few, whose estimates come first
+
+    def _place(self, name: str) -> int:
+        return list(self.model.parameters).index(name)
 
     def errors(self, name: str) -> Array:
-        at = list(self.model.parameters).index(name)
-        return self.estimates[:, at] - self.true[at]
+        return self.estimates[:, self._place(name)] - self.true[self._place(name)]
 
-    def measure(self, measure: str, name: str, bias: str = USUAL_BIAS) -> Measured:
-        error, true = self.errors(name), np.float64(self.setting.true[name].value)
-        if measure in ("mean", "bias"):
-            return Measured(error + true if measure == "mean" else BIASES[bias](error, true))
-        centred = error - error.mean() if measure in ("variance", "sd") else error
-        return Measured(centred**2, True, measure in ("rmse", "sd"))
+    def measure(self, measure: str, name: str, meanings: Mapping[str, str] = USUAL) -> Measured:
+        error, true = self.errors(name), self.true[self._place(name)]
+        if measure == "mean":
+            return Measured(error + true)
+        if measure in ("bias", "mre"):
+            return Measured(
+                (BIASES if measure == "bias" else RELATIVE_ERRORS)[meanings[measure]](error, true)
+            )
+        if measure in OF_INTERVALS:
+            lo, hi = self._intervals(name, meanings["interval"])
+            if measure == "coverage":
+                return Measured(1.0 * ((lo <= true) & (true <= hi)), play=_COVERAGE_PLAY)
+            return Measured(hi - lo, play=_WIDTH_PLAY * float(np.mean(hi - lo)))
+        return spread_of(measure, error / self._unit(measure, name, meanings))
+
+    def _unit(self, measure: str, name: str, meanings: Mapping[str, str]) -> float:
+        is_relative = measure in ("mse", "rmse") and meanings["spread"] != USUAL["spread"]
+        return self.true[self._place(name)] if is_relative else 1.0
+
+    @cached_property
+    def _free(self) -> Array:
+        return np.array([span.kind == "interval" for span in self.model.parameters.values()])
+
+    @cached_property
+    def standard_errors(self) -> Array:
+        """From each replicate's observed information; nan where that gives none."""
+        objective = Objective.on(log_law(self.model), self.draws)
+        information = observed_information(objective, self.estimates, np.arange(len(self.estimates)))
+        return np.sqrt(np.einsum("mii->mi", inverse_among(information, self._free)))
+
+    def _intervals(self, name: str, kind: str) -> tuple[Array, Array]:
+        at, tail, span = self._place(name), (1 + self.setting.level) / 2, self.model.parameters[name]
+        known = self.standard_errors[:, at] > 0
+        if known.sum() < min(_FEWEST_KEPT, len(known)):
+            raise Undecided(f"the information gives almost no replicate a standard error of {name}")
+        degrees = max(self.setting.n - self._free.sum(), 1) if "Student" in kind else np.inf
+        centre, reach = (
+            self.estimates[known, at],
+            special.stdtrit(degrees, tail) * self.standard_errors[known, at],
+        )
+        if kind == "log-Wald" and (centre > 0).all():
+            return centre * np.exp(-reach / centre), centre * np.exp(reach / centre)
+        lo, hi = (fixed_end(end) if "range" in kind else None for end in (span.lo, span.hi))
+        return np.fmax(centre - reach, -np.inf if lo is None else lo), np.fmin(
+            centre + reach, np.inf if hi is None else hi
+        )
 
     def is_steady(self, name: str) -> bool:
         """Whether the estimator's tails are light enough for its moments to have error bars."""
         squares = self.errors(name) ** 2
         return not self.infinite[name] and bool(np.mean(squares**2) < _MOST_KURTOSIS * np.mean(squares) ** 2)
 
+    @cached_property
+    def _hasty(self) -> Array:
+        return fit_replicates(self.model, self.draws, self.true, self.estimator, _HASTE).theta
+
+    def kindest(self, measure: str, name: str, meanings: Mapping[str, str]) -> list[Measured]:
+        """A spread as it comes out of studies that are kind to themselves.
+
+        They start at the true values, throw out the worst estimates, and may also stop each fit early, or
+        throw out each that runs to a boundary or does not settle.
+        """
+        at, unit = self._place(name), self._unit(measure, name, meanings)
+        errors = [(each[:, at] - self.true[at]) / unit for each in (self.estimates, self._hasty)]
+        errors += [each[self.regular] for each in errors if self.regular.sum() >= _FEWEST_KEPT]
+        return [spread_of(measure, each[np.isfinite(each)], _DISCARDED) for each in errors]
+
+    @cached_property
+    def _variances(self) -> Array:
+        if self.model.support.free:
+            return np.full(len(self.true), np.nan)
+        return (
+            np.diag(inverse_among(expected_information(self.model, self.true), self._free)) / self.setting.n
+        )
+
     def asymptotic_variances(self) -> dict[str, float]:
-        """From Fisher's information; nan where that does not apply."""
-        variances = np.full(len(self.true), np.nan)
-        if self.setting.method == "mle" and not self.model.support.free:
-            variances = np.diag(inverse(expected_information(self.model, self.true))) / self.setting.n
-        return dict(zip(self.model.parameters, variances.tolist(), strict=True))
+        """The Cramér-Rao bound of a complete sample, which censoring only raises; nan where there is none."""
+        return dict(zip(self.model.parameters, self._variances.tolist(), strict=True))
 
     def depends_on_the_start(self, seed: int) -> bool:
         """Whether a search from many starts beats the climb from the true values, on any of a few samples."""
-        method = self.setting.method
-        for x, climbed in zip(self.samples, self.estimates, strict=False):
-            best = fit(self.model, Sample.of(x), method, seed)
-            objective = Objective.on_replicates(log_law(self.model), x[None], method)
-            there, here = objective.value(np.array([best.theta, climbed]))
+        for at, climbed in enumerate(self.estimates[:_SEARCHED]):
+            sample = self.draws.sample(at)
+            best = fit(self.model, sample, self.estimator, seed)
+            there, here = self.estimator.objective(log_law(self.model), sample).value(
+                np.array([best.theta, climbed])
+            )
             if best.unbounded or there > here + 0.01:
                 return True
         return False
 
 
-def run(model: Model, setting: Setting, count: int, seed: int, attempt: int = 0) -> Rerun:
+def run(
+    model: Model,
+    setting: Setting,
+    count: int,
+    seed: int,
+    attempt: int = 0,
+    estimator: Estimator | None = None,
+    mechanism: str = "",
+) -> Rerun:
     """The random stream depends on the seed and on the row's own setting alone. Raises `NoValue`."""
+    estimator = estimator or estimators(setting.method)[0]
     true = np.array([setting.true[name].value for name in model.parameters])
     key = hashlib.sha256(repr((seed, attempt, setting.n, true.tolist())).encode()).digest()
-    samples = draw(model, true, count, setting.n, np.random.default_rng(list(key)))
-    fits = fit_replicates(model, samples, true, setting.method)
+    draws = samples(model, true, setting, mechanism, count, np.random.default_rng(list(key)))
+    fits = fit_replicates(model, draws, true, estimator)
     kept = np.isfinite(fits.theta).all(axis=1)
     if 2 * kept.sum() < count:
         raise Undecided("most of the samples could not be fitted")
     shares = float(fits.boundary.mean()), float(np.mean(~(fits.converged & kept) & ~fits.boundary))
     infinite = dict(zip(model.parameters, fits.infinite.mean(axis=0).tolist(), strict=True))
-    return Rerun(model, setting, true, count, fits.theta[kept], *shares, infinite, samples[kept][:_SEARCHED])
+    how = " and ".join(filter(None, (estimator.definition, mechanism)))
+    found = (draws[kept], fits.theta[kept], (fits.converged & ~fits.boundary)[kept])
+    return Rerun(model, setting, estimator, how, true, count, *found, *shares, infinite)

@@ -1,55 +1,52 @@
 """Checks on a simulation table, one for each row.
 
-A row is wrong only where any honest study would have given something else: the paper states how many
-replicates it ran, the estimator does not depend on choices that papers leave unsaid, and a second, larger
-study agrees with the first.
+A row is wrong only where any honest study would have given something else. Either the estimator does not
+depend on choices that papers leave unsaid, and a second, larger study agrees with the first; or a printed
+spread is below what even the kindest of those choices give.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from itertools import product
 from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 
-from repro.checks import Check, Diagnosis, Verdict
+from repro.checks import Check, Verdict
 from repro.evaluation.outcomes import NoValue, Undecided
 from repro.language.tree import walk
 from repro.paper.load import Paper
-from repro.paper.printed import Printed
 from repro.paper.simulations import Setting, Simulation
-from repro.tables.cells.readings import finite
-from repro.tables.simulation.contradictions import NAMES, contradictions
-from repro.tables.simulation.rerun import BIASES, USUAL_BIAS, Measured, Rerun, run
+from repro.tables.fitting.estimators import estimators
+from repro.tables.simulation.contradictions import contradictions
+from repro.tables.simulation.designs import mechanisms
+from repro.tables.simulation.evidence import Cell, diagnoses_of, evidence_of
+from repro.tables.simulation.measures import CHOICES, NAMES, OF_INTERVALS, SPREADS, USUAL
+from repro.tables.simulation.rerun import Rerun, run
 
 _FALSE_ALARMS = 1e-4  # the chance that noise alone puts any cell of a table out of reach
-_USUAL_REPLICATES = 1000  # assumed, to say whether a row agrees, where the paper states no count
+_FEWEST_PLAUSIBLE = 100  # replicates, where the paper states no count
 _MOST_IRREGULAR = 0.02  # the share of fits that may end on a boundary or fail to settle
+_MARGIN = 1.5  # by which a variance must undercut that of the kindest study
+_OTHER_WIDTHS = 0.15  # the share by which another kind of interval may be wider or narrower than Wald's
 _WORK = 4e7  # observations times nodes of the density, for a whole table
 _FEWEST, _MOST = 200, 4000
+_ON_A_GRID = ("percentile", "moments", "lmoments")
 
 
 @dataclass(frozen=True)
-class _Cell:
-    measure: str
-    name: str
-    printed: Printed
-    ours: Measured
-    reach: tuple[float, float]
-    infinite: float
+class _Finding:
+    """`shown` is the cell whose two values the check carries."""
 
-    @property
-    def agrees(self) -> bool:
-        lo, hi = self.printed.ends
-        return not self.infinite and lo <= self.reach[1] and self.reach[0] <= hi
-
-    def __str__(self) -> str:
-        ours = f"{self.ours.value:.4g} ± {self.ours.error:.2g}"
-        if self.infinite:
-            ours = f"infinite (so are {100 * self.infinite:.2g}% of its estimates)"
-        return f"the {NAMES[self.measure]} of {self.name} is {ours}, against the printed {self.printed.text}"
+    verdict: Verdict
+    message: str
+    study: Rerun | None = None
+    cells: Sequence[Cell] = ()
+    shown: Cell | None = None
 
 
 @np.errstate(all="ignore")
@@ -57,108 +54,187 @@ def check_simulation(paper: Paper, simulation_id: str, seed: int = 0) -> list[Ch
     table = next(table for table in paper.simulations if table.id == simulation_id)
     judge = _Judge(table, seed)
     studies = [judge.study(row) for row in table.rows]
-    judge.choose_bias([study for study in studies if isinstance(study, Rerun)])
+    judge.choose_meanings([study for study in studies if isinstance(study, Rerun)])
     return [judge.row(row, study) for row, study in zip(table.rows, studies, strict=True)]
 
 
 class _Judge:
     def __init__(self, table: Simulation, seed: int) -> None:
-        self.table, self.seed, self.bias = table, seed, USUAL_BIAS
+        self.table, self.seed, self.meanings = table, seed, dict(USUAL)
         cells = sum(len(row.cells) for row in table.rows)
         self.z = NormalDist().inv_cdf(1 - _FALSE_ALARMS / (2 * max(cells, 10)))
         self.affordable = int(_WORK / sum(map(self._work, table.rows)))
         self.count = min(max(self.affordable, _FEWEST), _MOST)
+        self.replicates = table.replicates or _FEWEST_PLAUSIBLE
         self.searched: dict[tuple[Any, ...], bool] = {}
 
     def _work(self, row: Setting) -> int:
         law = self.table.model.law
-        by_quadrature = law.given == "pdf" and row.method != "mle"
-        return (row.n + 20) * sum(1 for _ in walk(law.pdf)) * (30 if by_quadrature else 1)
+        by_quadrature = law.given == "pdf" and (row.method != "mle" or row.is_censored)
+        points = row.n + (2000 if row.method in _ON_A_GRID else 20)
+        return points * sum(1 for _ in walk(law.pdf)) * (30 if by_quadrature else 1)
 
-    def study(self, row: Setting, attempt: int = 0) -> Rerun | str:
-        """The row run again, or why it cannot be."""
+    def study(self, row: Setting, attempt: int = 0, way: int = 0) -> Rerun | str:
+        """The row run again in one of its `_ways`, or why it cannot be."""
         try:
             if 20 * self.affordable < _FEWEST:
                 raise Undecided("the table is too large to run again within the work budget")
-            return run(self.table.model, row, self.count * (1 + 2 * attempt), self.seed, attempt)
-        except NoValue as failure:
+            study = run(
+                self.table.model, row, self.count * (1 + 2 * attempt), self.seed, attempt, *_ways(row)[way]
+            )
+            list(self.cells(study, USUAL))
+            return study
+        except (NoValue, np.linalg.LinAlgError) as failure:
             return str(failure)
 
-    def cells(self, study: Rerun, bias: str) -> Iterator[_Cell]:
+    def cells(self, study: Rerun, meanings: Mapping[str, str]) -> Iterator[Cell]:
         for (measure, name), printed in study.setting.cells.items():
-            ours = study.measure(measure, name, bias)
-            lo, hi = ours.reach(self.table.replicates or _USUAL_REPLICATES, self.z)
-            yield _Cell(measure, name, printed, ours, (lo, hi), study.infinite[name])
+            if measure in OF_INTERVALS and study.setting.method != "mle":
+                continue
+            if measure == "coverage" and printed.value > 1.5:
+                printed = replace(printed, decimal=str(Decimal(printed.decimal).scaleb(-2)))
+            ours, infinite = (
+                study.measure(measure, name, meanings),
+                study.infinite[name] * (measure != "coverage"),
+            )
+            yield Cell(measure, name, printed, ours, ours.reach(self.replicates, self.z), infinite)
 
-    def choose_bias(self, studies: Sequence[Rerun]) -> None:
-        """One meaning of "bias" serves the whole table: the first that leaves fewest cells unexplained."""
-        self.bias = min(BIASES, key=lambda b: sum(not c.agrees for s in studies for c in self.cells(s, b)))
+    def choose_meanings(self, studies: Sequence[Rerun]) -> None:
+        """One meaning of a heading serves the whole table: the first that leaves fewest cells unexplained."""
+        printed = {measure for study in studies for measure, _ in study.setting.cells}
+        for key, (_, measures, options) in CHOICES.items():
+            if printed.isdisjoint(measures) or (key == "spread" and "relative" not in self.meanings["bias"]):
+                continue
+            misses = {
+                option: sum(
+                    not c.agrees for s in studies for c in self.cells(s, {**self.meanings, key: option})
+                )
+                for option in options
+            }
+            self.meanings[key] = min(misses, key=misses.__getitem__)
 
     def row(self, row: Setting, study: Rerun | str) -> Check:
-        name = f"{self.table.id}/{row.label}"
         point = {parameter: cell.decimal for parameter, cell in row.true.items()} | {"n": str(row.n)}
         clashes = {
             (measure, parameter): clause
             for parameter in row.true
             for measure, clause in contradictions(row, parameter, self.table.replicates)
+            if self.meanings["spread"] == USUAL["spread"]
         }
-        evidence: dict[str, Any] = {}
-        diagnoses: list[Diagnosis] = []
-        shown = None
-        if isinstance(study, str):
-            verdict, message = Verdict.INCONCLUSIVE, f"Not decided: {study}."
-        else:
-            verdict, message, study, cells = self._judged(study)
-            shown = next((cell for cell in cells if not cell.agrees), cells[0] if cells else None)
-            evidence = self._evidence(study, cells, clashes)
-            diagnoses = list(_diagnoses(study, cells, verdict))
-        printed, computed = (shown.printed.decimal, f"{shown.ours.value:.6g}") if shown else (None, None)
-        computed = None if shown and shown.infinite else computed
-        if clashes:
-            verdict, message = Verdict.WRONG, f"The row contradicts itself: {'; '.join(clashes.values())}."
-            printed, computed = row.cells[next(iter(clashes))].decimal, None
-        return Check(
-            name, verdict, message, point, printed, computed, diagnoses=tuple(diagnoses), evidence=evidence
+        found = (
+            _Finding(Verdict.INCONCLUSIVE, f"Not decided: {study}.")
+            if isinstance(study, str)
+            else self._best(study)
         )
+        check = Check(f"{self.table.id}/{row.label}", found.verdict, found.message, point)
+        if found.study:
+            check = replace(
+                check,
+                diagnoses=tuple(diagnoses_of(found.study, found.cells, found.verdict)),
+                evidence=evidence_of(found.study, found.cells, self.meanings, clashes),
+            )
+        if clashes:
+            message = f"The row contradicts itself: {'; '.join(clashes.values())}."
+            return replace(
+                check, verdict=Verdict.WRONG, message=message, printed=row.cells[next(iter(clashes))].decimal
+            )
+        if shown := found.shown or next(
+            (cell for cell in found.cells if not cell.agrees), next(iter(found.cells), None)
+        ):
+            computed = None if shown.infinite else f"{shown.ours.value:.6g}"
+            return replace(check, printed=shown.printed.decimal, computed=computed)
+        return check
 
-    def _judged(self, study: Rerun) -> tuple[Verdict, str, Rerun, list[_Cell]]:
-        cells = list(self.cells(study, self.bias))
+    def _best(self, study: Rerun) -> _Finding:
+        """A row holds in any of its ways, and is wrong only in all."""
+        findings = [self._judged(study, 0)]
+        for way in range(1, len(_ways(study.setting))):
+            if findings[-1].verdict is not Verdict.HOLDS and isinstance(
+                other := self.study(study.setting, 0, way), Rerun
+            ):
+                findings.append(self._judged(other, way))
+        return min(findings, key=lambda found: (found.verdict is not Verdict.HOLDS, found.verdict.failed))
+
+    def _judged(self, study: Rerun, way: int) -> _Finding:
+        cells = list(self.cells(study, self.meanings))
         if not all(cell.agrees for cell in cells) and not self._doubts(study, cells):
-            again = self.study(study.setting, attempt=1)
+            again = self.study(study.setting, 1, way)
             if isinstance(again, str):
-                return Verdict.INCONCLUSIVE, f"Not decided: {again}.", study, cells
-            study, cells = again, list(self.cells(again, self.bias))
+                return _Finding(Verdict.INCONCLUSIVE, f"Not decided: {again}.", study, cells)
+            study, cells = again, list(self.cells(again, self.meanings))
         misses, doubts = [cell for cell in cells if not cell.agrees], self._doubts(study, cells)
-        if not misses and all(study.is_steady(cell.name) for cell in cells):
-            meaning = f", reading the bias as {self.bias}" if self.bias != USUAL_BIAS else ""
-            message = f"The row agrees with {study.count} new replicates within Monte Carlo error{meaning}."
-            return Verdict.HOLDS, message, study, cells
+        ours = f"{study.count} new replicates" + (f", with {study.how}," if study.how else "")
+        unstated = "" if self.table.replicates else ", the fewest that a paper may have run"
+        if not misses and len(cells) < len(study.setting.cells):
+            rest = f" The other cells agree with {study.count} new replicates." if cells else ""
+            cause = "only maximum likelihood has an agreed interval"
+            return _Finding(Verdict.INCONCLUSIVE, f"Not decided: {cause}.{rest}", study, cells)
+        if not misses and all(study.is_steady(cell.name) or cell.measure == "coverage" for cell in cells):
+            error = (
+                f"the Monte Carlo error of {self.replicates}{unstated}" if unstated else "Monte Carlo error"
+            )
+            message = f"The row agrees with {ours} within {error}{self._read_as(cells)}."
+            return _Finding(Verdict.HOLDS, message, study, cells)
         if not doubts and self._depends_on_the_start(study):
             doubts = ["the fits depend on their starting values"]
-        found = f"In {study.count} new replicates {'; '.join(map(str, misses or cells))}"
-        if doubts:
-            return Verdict.INCONCLUSIVE, f"Not decided: {'; '.join(doubts)}. {found}.", study, cells
-        message = f"{found}: beyond the Monte Carlo error of {self.table.replicates} replicates."
-        return Verdict.WRONG, message, study, cells
+        found = f"In {ours} {'; '.join(map(str, misses or cells))}"
+        if not doubts:
+            message = f"{found}: beyond the Monte Carlo error of {self.replicates} replicates{unstated}."
+            return _Finding(Verdict.WRONG, message, study, cells)
+        if low := list(self._too_low(study, misses)):
+            least = " and ".join(
+                f"{floor:.3g} for the {NAMES[cell.measure]} of {cell.name}" for cell, floor in low
+            )
+            message = (
+                f"In {ours} {'; '.join(str(cell) for cell, _ in low)}. Even a study that stops its fits "
+                f"early, or discards those on a boundary, and discards the worst tenth, finds {least}: "
+                f"beyond the Monte Carlo error of {self.replicates} replicates{unstated}."
+            )
+            shown = min((cell for cell, _ in low), key=lambda cell: not study.is_steady(cell.name))
+            return _Finding(Verdict.WRONG, message, study, cells, shown)
+        return _Finding(Verdict.INCONCLUSIVE, f"Not decided: {'; '.join(doubts)}. {found}.", study, cells)
 
-    def _doubts(self, study: Rerun, cells: Sequence[_Cell]) -> list[str]:
-        """Why an honest study might not have given what ours did."""
-        names = [cell.name for cell in cells if not cell.agrees] or [cell.name for cell in cells]
-        wild = [
-            name for name in dict.fromkeys(names) if not study.is_steady(name) and not study.infinite[name]
+    def _read_as(self, cells: Sequence[Cell]) -> str:
+        measures = {cell.measure for cell in cells}
+        told = [
+            f"{what} as {self.meanings[key]}"
+            for key, (what, own, _) in CHOICES.items()
+            if not measures.isdisjoint(own)
+            and (self.meanings[key] != USUAL[key] or key in ("mre", "interval"))
         ]
-        irregular = study.on_boundary + study.unsettled
+        return f", reading {' and '.join(told)}" if told else ""
+
+    def _too_low(self, study: Rerun, misses: Sequence[Cell]) -> Iterator[tuple[Cell, float]]:
+        """Spreads that no handling of awkward fits would bring so low, each with the least that it would."""
+        for cell in () if study.model.support.free else misses:
+            if cell.measure in SPREADS and cell.printed.value < cell.ours.value:
+                kindest = study.kindest(cell.measure, cell.name, self.meanings)
+                margin = _MARGIN ** (0.5 if cell.ours.is_root else 1)
+                if all(
+                    cell.printed.ends[1] * margin < each.reach(self.replicates, self.z)[0] for each in kindest
+                ):
+                    yield cell, min(each.value for each in kindest)
+
+    def _doubts(self, study: Rerun, cells: Sequence[Cell]) -> list[str]:
+        """Why an honest study might not have given what ours did."""
+        misses = [cell for cell in cells if not cell.agrees]
+        names = dict.fromkeys(cell.name for cell in misses or cells)
+        wild = [name for name in names if not study.is_steady(name) and not study.infinite[name]]
+        irregular, kind = study.on_boundary + study.unsettled, study.setting.interval
+        is_other_kind = bool(misses) and all(_may_be_another_interval(cell, study.setting) for cell in misses)
         doubts = {
-            "the paper gives no number of replicates": self.table.replicates is None,
             f"{irregular:.0%} of the fits run to a boundary or do not settle": irregular > _MOST_IRREGULAR,
             "some estimates run to infinity": irregular <= _MOST_IRREGULAR and any(study.infinite.values()),
             f"a few extreme estimates of {' and '.join(wild)} outweigh the rest": bool(wild),
             "the support moves with the parameters": bool(study.model.support.free),
+            f"'{kind}' intervals are not simulated"
+            if kind
+            else "the intervals may be of another kind": is_other_kind,
         }
         return [doubt for doubt, applies in doubts.items() if applies]
 
     def _depends_on_the_start(self, study: Rerun) -> bool:
-        key = (*study.true, study.setting.n, study.setting.method)
+        key = (*study.true, study.setting.n, study.setting.method, study.how)
         if key not in self.searched:
             try:
                 self.searched[key] = study.depends_on_the_start(self.seed)
@@ -166,68 +242,19 @@ class _Judge:
                 self.searched[key] = True
         return self.searched[key]
 
-    def _evidence(
-        self, study: Rerun, cells: Sequence[_Cell], clashes: Mapping[tuple[str, str], str]
-    ) -> dict[str, Any]:
-        found: dict[str, dict[str, Any]] = {
-            name: {
-                "asymptotic_variance": finite(variance),
-                "median_squared_error": finite(np.median(study.errors(name) ** 2)),
-                "steady": study.is_steady(name),
-                "infinite": study.infinite[name],
-                **{measure: _summary(study, measure, name) for measure in ("bias", "mse")},
-            }
-            for name, variance in study.asymptotic_variances().items()
-            if name in study.setting.true
-        }
-        for cell in cells:
-            found[cell.name][cell.measure] = {
-                **_summary(study, cell.measure, cell.name, self.bias),
-                "range": list(map(finite, cell.reach)),
-                "agrees": cell.agrees and (cell.measure, cell.name) not in clashes,
-            }
-        shares = {"boundary": study.on_boundary, "unsettled": study.unsettled}
-        method = {"method": study.setting.method, "bias": self.bias}
-        return {"replicates": study.count, **method, **shares, "parameters": found}
+
+def _ways(row: Setting) -> list[Any]:
+    """Each definition of the row's estimator, with each design that it may have had."""
+    return list(product(estimators(row.method), mechanisms(row)))
 
 
-def _summary(study: Rerun, measure: str, name: str, bias: str = USUAL_BIAS) -> dict[str, float | None]:
-    """There is no value where some estimates are infinite: it would only tell where their search stopped."""
-    if study.infinite[name]:
-        return {"value": None, "error": None}
-    ours = study.measure(measure, name, bias)
-    return {"value": finite(ours.value), "error": finite(ours.error)}
-
-
-def _diagnoses(study: Rerun, cells: Sequence[_Cell], verdict: Verdict) -> Iterator[Diagnosis]:
-    misses = [cell for cell in cells if not cell.agrees]
-    for cell in misses if verdict is Verdict.WRONG else ():
-        if twin := next(_twins(study, cell), None):
-            yield Diagnosis(
-                "label", f"The printed {NAMES[cell.measure]} of {cell.name} is what we find for {twin}."
-            )
-    variances = study.asymptotic_variances()
-    low = [
-        f"{cell.printed.text} against {variances[cell.name]:.3g} for {cell.name}"
-        for cell in misses
-        if cell.measure in ("mse", "variance") and 4 * cell.printed.ends[1] < variances[cell.name]
-    ]
-    if low:
-        yield Diagnosis("asymptotic", f"Far below the asymptotic variance: {', '.join(low)}.")
-
-
-def _twins(study: Rerun, cell: _Cell) -> Iterator[str]:
-    """Other quantities of the same study that the printed cell matches closely."""
-    partner = {
-        "mse": "rmse",
-        "rmse": "mse",
-        "variance": "sd",
-        "sd": "variance",
-        "mean": "bias",
-        "bias": "mean",
-    }
-    others = [(cell.measure, name) for name in study.setting.true if name != cell.name]
-    for measure, name in [(partner[cell.measure], cell.name), *others]:
-        ours = study.measure(measure, name)
-        if abs(cell.printed.value - ours.value) < min(6 * ours.error, 0.2 * abs(ours.value)):
-            yield f"the {NAMES[measure]} of {name}"
+def _may_be_another_interval(cell: Cell, row: Setting) -> bool:
+    """A better interval than Wald's has about its width, and a coverage nearer the level."""
+    if cell.measure not in OF_INTERVALS or row.interval in ("wald", "log-wald"):
+        return False
+    if row.interval:
+        return True
+    if cell.measure == "width":
+        return abs(cell.printed.value / cell.ours.value - 1) < _OTHER_WIDTHS
+    shift = row.level - cell.ours.value
+    return cell.reach[0] + min(shift, 0) <= cell.printed.value <= cell.reach[1] + max(shift, 0)
