@@ -19,7 +19,7 @@ from repro.errors import InputError
 from repro.files import MAX_TEXT_BYTES, read_text
 
 if TYPE_CHECKING:
-    from repro.drafting.grids.listings import Listing
+    from repro.drafting.grids.data.listings import Listing
 
 __all__ = ["Draft", "Manuscript", "draft", "drafted", "new", "read_manuscript"]
 
@@ -54,7 +54,7 @@ def _within_limits(path: Path) -> Iterator[None]:
 
 
 def read_manuscript(path: Path, data: Sequence[Path] = ()) -> Manuscript:
-    from repro.drafting.grids.cited import read_cited
+    from repro.drafting.grids.data.cited import read_cited
     from repro.drafting.sources import read_document
 
     with _within_limits(path):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import re
+import unicodedata
 from contextlib import suppress
 from functools import cache
 
@@ -22,6 +23,10 @@ _LAYOUT = re.compile(
 _PLAIN_NUMBER = r"[-+]?(?:\d{1,30}(?:\.\d{1,30})?|\.\d{1,30})"
 NUMBER = rf"{_PLAIN_NUMBER}(?:e[-+]?\d{{1,3}})?"
 _POWER_OF_TEN = re.compile(r"(?<=\d)\s*[×x*·⋅]\s*10\s*\^\s*([-+]?\d+)|(?<=\d)E([-+]?\d+)")
+_RAISED = re.compile("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+")
+_STYLED = re.compile("[\U0001d400-\U0001d7ffµ₀-₉]+")  # italic and bold letters, and lowered digits
+_COMMAND = re.compile(r"\\([a-zA-Z]+)|\\[^%]")
+_SYMBOLS = {name: letter for letter, name in reversed(GREEK.items())} | {"times": "×", "ast": "*", "dots": "…"}
 
 
 @cache
@@ -40,9 +45,23 @@ def plain(source: str) -> str:
     if re.search(r"[\\{$~]", text):
         with suppress(Exception):  # pylatexenc fails in many ways on macros that lack their arguments
             text = _converter().latex_to_text(re.sub(r"(?<!\\)([%&])", r"\\\1", text))
-    text = text.replace("</sup>", "").translate(
-        str.maketrans("−–—∗⋆" + _CYRILLIC, "---**" + "acepxyACEP", "\u0302")
-    )
+    return _tidy(text.replace("</sup>", ""))
+
+
+def plain_prose(source: str) -> str:
+    r"""Any length of text with its Greek letters written out and its markup gone. Quick, and rough on formulas.
+
+    >>> plain_prose(r"We set $\hat\alpha_{1}=0.5$ and \emph{repeat} $10{,}000$ times.")
+    'We set α_1=0.5 and repeat 10,000 times.'
+    """
+    text = _COMMAND.sub(lambda found: _SYMBOLS.get((found[1] or "").removeprefix("var"), " "), _LAYOUT.sub("", source))
+    return _tidy(re.sub(r"[${}]", "", text).replace("~", " ").replace("\\%", "%"))
+
+
+def _tidy(text: str) -> str:
+    text = _RAISED.sub(lambda found: "^" + unicodedata.normalize("NFKC", found[0]), text)
+    text = _STYLED.sub(lambda found: unicodedata.normalize("NFKC", found[0]), text)
+    text = text.translate(str.maketrans("−–—∗⋆" + _CYRILLIC, "---**" + "acepxyACEP", "\u0302\u0303"))
     return " ".join(_POWER_OF_TEN.sub(lambda found: f"e{found[1] or found[2]}", text).split())
 
 

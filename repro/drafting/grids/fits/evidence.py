@@ -1,0 +1,175 @@
+"""Which model a row fits, to which data. A label is a hint; a printed number that comes out is the proof."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import product
+
+import numpy as np
+
+from repro.drafting.grids.data.listings import Listing
+from repro.drafting.grids.fits.records import Record
+from repro.drafting.grids.fits.rivals import Family, Reading, is_own, readings
+from repro.drafting.grids.reading.cells import digits, is_exact
+from repro.evaluation.numpy import Array
+from repro.evaluation.numpy.budget import allowance
+from repro.evaluation.outcomes import NoValue
+from repro.paper.printed import number
+from repro.paper.tables import DISTANCES, LIKELIHOODS
+from repro.tables.fitting.distances import DEFINITIONS, distances
+from repro.tables.fitting.fit import Fit, fit
+from repro.tables.fitting.objective import Objective, log_law
+from repro.tables.fitting.sample import Sample
+
+_SLACK = 0.0015  # by which a statistic may miss, on top of what the printed digits allow
+_WORK = 2e9  # operations for one family on one data set
+_CORNERS = 6  # of more estimates than this, only a sample of the box is tried
+Span = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Match:
+    """A family, and a reading of the row's estimates if it has any.
+
+    `hits` are the printed numbers that come out, `proofs` those among them that could hardly do so by chance,
+    and `near` those of the right size. `gap` is by how much the likelihood misses, as a share of it.
+    """
+
+    family: Family
+    reading: Reading | None
+    hits: frozenset[str] = frozenset()
+    proofs: frozenset[str] = frozenset()
+    near: frozenset[str] = frozenset()
+    gap: float = math.inf
+
+    @property
+    def rank(self) -> tuple[int, int, bool, float]:
+        return len(self.proofs), len(self.hits), self.family.named, -round(self.gap, 9)
+
+
+def ends(cell: str, factor: float = 1.0) -> Span:
+    printed = number(cell)
+    lo, hi = printed.ends if printed else (math.nan, math.nan)
+    return min(lo * factor, hi * factor), max(lo * factor, hi * factor)
+
+
+def _logliks(record: Record, k: int) -> list[Span]:
+    """The log-likelihood by each cell that tells it."""
+    exact = {key: cell for key, cell in record.cells.items() if is_exact(cell)}
+    found = [ends(cell, 1 / LIKELIHOODS[key]) for key, cell in exact.items() if key in LIKELIHOODS]
+    if "aic" in exact:
+        lo, hi = ends(exact["aic"], -0.5)
+        found.append((lo + k, hi + k))
+    return found
+
+
+def _meet(first: Span, second: Span) -> bool:
+    return first[0] - _SLACK <= second[1] and second[0] - _SLACK <= first[1]
+
+
+def _span(values: Array) -> Span:
+    values = values[np.isfinite(values)]
+    return (float(values.min()), float(values.max())) if values.size else (math.nan, math.nan)
+
+
+def _box(estimates: Mapping[str, str]) -> dict[str, Array]:
+    """The printed estimates, and then points all over what they may have been before rounding."""
+    spans = np.array([ends(value) for value in estimates.values()])
+    corners = list(product((0, 1), repeat=len(spans))) if len(spans) <= _CORNERS else []
+    shares = np.vstack([*corners, np.random.default_rng(0).random((48, len(spans)))])
+    points = np.vstack([[float(value) for value in estimates.values()], spans[:, 0] + shares * np.diff(spans).T])
+    return dict(zip(estimates, points.T, strict=True))
+
+
+@dataclass(eq=False)
+class Trial:
+    """Sets the rows of tables against one listing."""
+
+    listing: Listing
+    _fits: dict[str, Fit | None] = field(default_factory=dict)
+
+    @cached_property
+    def sample(self) -> Sample:
+        values = self.listing.values
+        return Sample.of([float(value.rstrip("+")) for value in values], [v[-1] != "+" for v in values])
+
+    def best(self, record: Record, families: list[Family], refit: bool) -> Match | None:
+        """Without `refit`, only what the printed estimates give. Families that are not named come last."""
+        found: list[Match] = []
+        for family in families:
+            if family.named or not any(match.proofs for match in found if match.family.named):
+                with suppress(NoValue), allowance(_WORK), np.errstate(all="ignore"):
+                    found += self._matches(record, family, refit and family.named and record.method == "mle")
+        kept = (m for m in found if m.proofs or (m.family.named and m.hits) or is_own(m.family, record))
+        return max(kept, key=lambda match: match.rank, default=None)
+
+    def _loglik(self, family: Family, theta: Array) -> Array:
+        return Objective.on(log_law(family.model, in_range=False), self.sample).value(theta)
+
+    def _matches(self, record: Record, family: Family, refit: bool) -> Iterator[Match]:
+        if not record.free:
+            if refit and (best := self._fit(family)):
+                yield self._compared(record, Match(family, None), best.theta[None])
+            return
+        box, every = _box(record.free), list(readings(family, record))
+        centre = {key: values[:1] for key, values in box.items()}
+        heights = self._loglik(family, np.vstack([each.theta(centre, record.links) for each in every]))
+        heights = np.nan_to_num(heights, nan=-np.inf, posinf=-np.inf, neginf=-np.inf)
+        printed = [lo for lo, _ in _logliks(record, len(box))]
+        for at in dict.fromkeys([*(np.abs(heights - each).argmin() for each in printed), heights.argmax()]):
+            if family.named or not printed or min(abs(heights[at] - each) for each in printed) < 1:
+                theta = every[at].theta(box, record.links)
+                match = self._compared(record, Match(family, every[at]), theta)
+                yield self._with_refit(record, match, theta) if refit and not match.proofs else match
+
+    def _compared(self, record: Record, match: Match, theta: Array) -> Match:
+        """The printed statistics against those over the rows of `theta`."""
+        heights = self._loglik(match.family, theta)
+        printed, (lo, hi) = _logliks(record, theta.shape[1]), _span(heights)
+        hits, proofs, near = set(), set(), set()
+        widest = 0.2 if match.family.named else 0.02
+        for span in (span for span in printed if _meet(span, (lo, hi))):
+            hits.add("loglik")
+            if span[1] - span[0] < widest and (hi - lo < widest or (match.family.named and hi - span[1] < 0.02)):
+                proofs.add("loglik")
+        keys = [key for key in DISTANCES if is_exact(record.cells.get(key, ""))] if math.isfinite(hi) else []
+        found = distances(log_law(match.family.model, in_range=False), self.sample, theta) if keys else {}
+        for key, (low, high) in ((key, _span(found[f])) for key in keys for f in DEFINITIONS[key] if f in found):
+            cell = record.cells[key]
+            near |= {key} if low / 1.5 <= float(cell) <= high * 1.5 else set()
+            if _meet(ends(cell), (low, high)):
+                hits.add(key)
+                sharp = high - low < 0.02 * high and digits(cell) > 2 and abs(float(cell) - high) < 0.02 * high
+                proofs |= {key} if sharp else set()
+        if proofs - {"loglik"} and "loglik" not in hits and not (match.family.named or len(proofs) > 1):
+            proofs = set()  # one distance, among so many families, proves nothing
+        gap = min((abs(heights[0] - sum(span) / 2) / (abs(span[0]) + self.sample.n) for span in printed), default=math.inf)
+        return Match(match.family, match.reading, *map(frozenset, (hits, proofs, near)), gap if gap >= 0 else math.inf)
+
+    def _with_refit(self, record: Record, match: Match, theta: Array) -> Match:
+        """The estimates may be the maximum though no statistic is right, or the other way round."""
+        if (best := self._fit(match.family)) is None:
+            return match
+        found, proven = set(), set()
+        top = _span(self._loglik(match.family, theta))[1]
+        if top > best.height - 0.01:
+            found.add("estimates")
+            margin = 5e-4 * np.abs(best.theta)
+            inside = (theta.min(0) - margin <= best.theta) & (best.theta <= theta.max(0) + margin)
+            proven |= found if inside.all() and min(map(digits, record.free.values())) > 2 else set()
+        spans = _logliks(record, theta.shape[1])
+        if any(_meet(span, (best.height, best.height)) and span[1] - span[0] < 0.2 for span in spans):
+            proven.add("maximum")
+        gap = match.gap if spans else (best.height - top) / (abs(best.height) + self.sample.n)
+        gap = gap if math.isfinite(gap) else math.inf
+        return replace(match, hits=match.hits | found | proven, proofs=match.proofs | proven, gap=gap)
+
+    def _fit(self, family: Family) -> Fit | None:
+        if (key := repr(family.section)) not in self._fits:
+            self._fits[key] = None
+            self._fits[key] = fit(family.model, self.sample)
+        return self._fits[key]

@@ -1,0 +1,82 @@
+"""How far a title or a label reaches over the empty cells next to it. Tables start it, or centre it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+
+def down(marked: Sequence[int], rows: Sequence[int], full: Sequence[int]) -> dict[int, range]:
+    """For each marked row, the rows that its label covers. `full` are the rows with more than a label."""
+    if not marked:
+        return {}
+    starts = list(marked)
+    if marked[0] != rows[0]:
+        starts = _equal(marked, full) or _mirrored(marked, rows) or starts
+    return {row: range(*ends) for row, *ends in zip(marked, starts, [*starts[1:], rows[-1] + 1], strict=True)}
+
+
+def _equal(marked: Sequence[int], full: Sequence[int]) -> list[int]:
+    size, rest = divmod(len(full), len(marked))
+    if rest or not size:
+        return []
+    blocks = [full[at : at + size] for at in range(0, len(full), size)]
+    centred = all(block[0] <= row <= block[-1] for row, block in zip(marked, blocks, strict=True))
+    return [block[0] for block in blocks] if centred else []
+
+
+def _mirrored(marked: Sequence[int], rows: Sequence[int]) -> list[int]:
+    """Blocks of any size, each with as many rows under its label as over it."""
+    starts = [0]
+    for row in marked:
+        if starts[-1] > rows.index(row):
+            return []
+        starts.append(2 * rows.index(row) - starts[-1] + 1)
+    return [rows[start] for start in starts[:-1]] if starts[-1] == len(rows) else []
+
+
+def across(heads: Sequence[Sequence[str]], stubs: Sequence[int]) -> list[dict[int, int]]:
+    """For each row of titles: by column, the column in which its title stands."""
+    lowest = [next(filter(None, reversed(column)), "") for column in zip(*heads, strict=True)]
+    owners = []
+    edges: set[int] = set()
+    for index, row in enumerate(heads):
+        marked = [column for column, text in enumerate(row) if text]
+        below = heads[index + 1] if index + 1 < len(heads) else []
+        if len(marked) == 1 and (marked[0] in stubs or marked[0] == 0 or not below or "=" in row[marked[0]]):
+            owners.append(dict.fromkeys(range(len(row)), marked[0]))
+            continue
+        own = [column for column in marked if column not in stubs]
+        patterns = (*heads[index + 1 :], *heads[:index], lowest)
+        owner = next(filter(None, (_periodic(own, pattern, row) for pattern in patterns)), None)
+        owners.append(owner or _rightwards(row, edges, stubs))
+        edges |= {column for column in owners[-1] if owners[-1].get(column - 1) != owners[-1][column]}
+    return owners
+
+
+def _periodic(marked: Sequence[int], pattern: Sequence[str], row: Sequence[str]) -> dict[int, int]:
+    """Where another row repeats itself, as α β α β does, a title that is alone in a period covers it."""
+    for period in range(2, len(row) // 2 + 1):
+        for start in range(len(row) - 2 * period + 1):
+            unit = pattern[start : start + period]
+            if not unit[0] or not unit[1] or len(set(unit)) < 2:
+                continue
+            end = start + period
+            while pattern[end : end + period] == unit:
+                end += period
+            inside = [column for column in marked if start <= column < end]
+            periods = [(column - start) // period for column in inside]
+            if len(inside) > 1 and periods == list(range((end - start) // period)):
+                owner = {column: column for column in marked}
+                return owner | {column: inside[(column - start) // period] for column in range(start, end)}
+    return {}
+
+
+def _rightwards(row: Sequence[str], edges: set[int], stubs: Sequence[int]) -> dict[int, int]:
+    """A title reaches to the next one, or to where a title above it starts."""
+    owner: dict[int, int] = {}
+    for column, text in enumerate(row):
+        if text:
+            owner[column] = column
+        elif column - 1 in owner and column not in edges and row[owner[column - 1]] and column - 1 not in stubs[:1]:
+            owner[column] = owner[column - 1]
+    return owner
