@@ -17,6 +17,7 @@ from repro.language.parser import Formula
 from repro.language.tree import Node
 from repro.paper.load import Paper
 from repro.paper.marks import Marks
+from repro.paper.models import Model
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,16 @@ def illegible(name: str, reason: str) -> Check:
     )
 
 
+def model_check(name: str, variants: Sequence[Model], seed: int) -> Check:
+    """Whether the model is a distribution and, if it may be one, whether it is new."""
+    from repro import claims, novelty  # slow to import, and not needed when the cache answers
+
+    check = claims.check_model(name, variants, seed)
+    if check.verdict.failed and check.verdict is not Verdict.PARTIAL:
+        return check
+    return replace(check, diagnoses=check.diagnoses + novelty.diagnose(variants))
+
+
 def units(paper: Paper, seed: int) -> Iterator[Unit]:
     digest = Digest()
 
@@ -74,7 +85,7 @@ def units(paper: Paper, seed: int) -> Iterator[Unit]:
         return Unit(name, function, arguments, digest((function, arguments)), many, weight)
 
     for name, variants in paper.models.items():
-        yield unit(f"model/{name}", "repro.claims:check_model", name, variants, seed)
+        yield unit(f"model/{name}", f"{__name__}:model_check", name, variants, seed)
     for claim in paper.claims:
         if claim.illegible:
             yield unit(claim.id, f"{__name__}:illegible", claim.id, claim.illegible)

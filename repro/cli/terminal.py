@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from repro.auditing.sides import Sides
 
 _STYLES = {Verdict.HOLDS: "green", Verdict.PARTIAL: "yellow", Verdict.INCONCLUSIVE: "cyan"}
+_NOT_NEW = ("redundant", "known")  # said of a model even though its check holds
 _MOST_IN_FULL = 10  # with more papers than this, only what is new is listed
 
 
@@ -76,7 +77,8 @@ def _paper(audit: Audit, verbose: bool, brief: bool) -> None:
     for check in sorted(
         audit, key=lambda c: (not c.verdict.failed, c.id not in surprises, not c.query, c.verdict == "holds")
     ):
-        if verbose or check.id in surprises or (check.verdict is not Verdict.HOLDS and not brief):
+        remarkable = check.verdict is not Verdict.HOLDS or any(d.kind in _NOT_NEW for d in check.diagnoses)
+        if verbose or check.id in surprises or (remarkable and not brief):
             surprise = "" if audit.draft and not audit.errata else surprises.get(check.id, "")
             _entry(
                 check, surprise, notes.get(check.id, ""), "" if check.query else readings.get(check.id, "")

@@ -24,10 +24,14 @@ from repro.drafting.sources.document import Document, Unreadable
 
 _NO_KIND = "it was not read as a table of data, fits, simulations or values"
 _NO_DATA = "its data are not printed, or were not found; give them with --data"
-_NO_FIT = "none of its rows was tied to a model and to data, and none has criteria that follow from one another"
+_NO_FIT = (
+    "none of its rows was tied to a model and to data, and none has criteria that follow from one another"
+)
 
 
-def read_grids(document: Document, formulas: Sections, cited: Sequence[Listing], progress: Progress) -> Sections:
+def read_grids(
+    document: Document, formulas: Sections, cited: Sequence[Listing], progress: Progress
+) -> Sections:
     """`formulas`, with the sections for the tables and the data, and with the models that their rows need."""
     found, laws = replace(formulas, unchecked=list(formulas.unchecked)), Laws(formulas.models)
     listings = [*read_listings(document), *cited]
@@ -91,7 +95,9 @@ def _add_data(
         if is_used or not (listing.doubt or listing.cited):
             found.data[listing.name] = _data(listing, summaries.get(listing), document.converted, is_used)
         if not is_used and (listing.doubt or not listing.stated) and file not in files:
-            cause = listing.doubt or "no table is reproduced from these values, and their number is not stated"
+            cause = (
+                listing.doubt or "no table is reproduced from these values, and their number is not stated"
+            )
             source = Source(file=file) if listing.cited else listing.source
             found.unchecked.append(Unchecked(listing.name, source, cause))
             files |= {file} - {""}
@@ -100,7 +106,11 @@ def _add_data(
 def _data(listing: Listing, summary: Summary | None, converted: bool, confirmed: bool) -> Table:
     section = listing.section() | {"ocr": OCR if converted and not listing.cited else ""}
     doubts = {}
-    if listing.stated not in (None, len(listing.values)) and (converted or listing.source.page) and not confirmed:
+    if (
+        listing.stated not in (None, len(listing.values))
+        and (converted or listing.source.page)
+        and not confirmed
+    ):
         doubts["n"] = "a value may have been lost or split when the listing was read from the page"
     if summary:
         cells = {key: fact.entry.value for key, fact in summary.cells.items()}
@@ -116,7 +126,11 @@ def _holds_formulas(document: Document, table: PrintedTable, formulas: Sections)
     for part in (*formulas.claims, *formulas.models.values()):
         source, box = Source.from_dict(part.get("source") or {}), table.grid.box
         if source.box and box:
-            if source.page == first.page and box[0] <= source.box[2] and box[1] <= source.box[3] <= box[3] + 2:
+            if (
+                source.page == first.page
+                and box[0] <= source.box[2]
+                and box[1] <= source.box[3] <= box[3] + 2
+            ):
                 return True
         elif source.line and source.file == first.file and first.line <= source.line <= last.line:
             return True

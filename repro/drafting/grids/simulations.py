@@ -54,7 +54,9 @@ def read_simulation(table: PrintedTable, laws: Laws) -> Table:
     results = [(fact, setting) for fact, setting in settled(table) if any(_measured(fact))]
     if not any("n" in setting for _, setting in results):
         raise Unreadable("it is a simulation, but its measures or its sample sizes were not found")
-    letters = {fact.title.parameter for fact, _ in results} | {key for _, setting in results for key in setting}
+    letters = {fact.title.parameter for fact, _ in results} | {
+        key for _, setting in results for key in setting
+    }
     letters = {letter for letter in letters - {"", "n", "N", "M", "B", "R"} if not letter.isdigit()}
     names = " ".join({title.name for fact, _ in results for _, title in fact.names})
     readings = []
@@ -67,7 +69,9 @@ def read_simulation(table: PrintedTable, laws: Laws) -> Table:
     share, _, name, rows = max(readings)
     query = ""
     if share < 0.6:
-        query = f"its errors are not those of large samples from {name}, so its model or its columns may differ"
+        query = (
+            f"its errors are not those of large samples from {name}, so its model or its columns may differ"
+        )
     elif table.says(_SCALED):
         query = "its numbers may be scaled, or relative"
     interval = "bootstrap" if table.mentions("bootstrap") and any("level" in row for row in rows) else ""
@@ -88,7 +92,9 @@ def _replicates(table: PrintedTable) -> int | None:
     for text in (table.caption, table.context):
         counts = [int(re.sub(r"\D", "", "".join(found))) for found in _REPLICATES.findall(text)]
         sizes = {fact.entry.value for fact in table.facts if fact.title.measure == "n"}
-        if counts := [count for count in counts if 100 <= count <= 10**7 and not 1900 < count < 2100 or count == 2000]:
+        if counts := [
+            count for count in counts if 100 <= count <= 10**7 and not 1900 < count < 2100 or count == 2000
+        ]:
             return min([count for count in counts if str(count) not in sizes] or counts)
     return None
 
@@ -101,7 +107,9 @@ def true_values(setting: Setting, model: Model, table: PrintedTable) -> dict[str
         order = [spelled(fact.title.parameter, names) for fact in table.facts if fact.title.measure]
         order = list(dict.fromkeys(filter(None, order))) or names
         found |= dict(zip(order, unnamed, strict=True)) if len(order) == len(unnamed) else {}
-    if same := re.search(r"(?i)all (?:the )?parameters are (?:\w+ ){0,2}equal to (one|\d[\d.]*\d|\d)", table.context):
+    if same := re.search(
+        r"(?i)all (?:the )?parameters are (?:\w+ ){0,2}equal to (one|\d[\d.]*\d|\d)", table.context
+    ):
         found = dict.fromkeys(names, same[1].replace("one", "1")) | found
     return {name: found[name] for name in names} if found.keys() >= {*names} else {}
 
@@ -116,18 +124,26 @@ def _rows(
     known: dict[str, dict[str, str]] = {}
     for fact, setting in results:
         true = known.setdefault(repr(setting), known.get(repr(setting)) or true_values(setting, model, table))
-        parameter = spelled(fact.title.parameter, names) if fact.title.parameter or len(names) > 1 else names[0]
+        parameter = (
+            spelled(fact.title.parameter, names) if fact.title.parameter or len(names) > 1 else names[0]
+        )
         size, labels = setting.get("n", ""), (title for _, title in fact.names)
-        foreign = any(not (t.numbers or _SCENARIO.fullmatch(t.name) or laws.is_called(name, t.name)) for t in labels)
+        foreign = any(
+            not (t.numbers or _SCENARIO.fullmatch(t.name) or laws.is_called(name, t.name)) for t in labels
+        )
         if foreign or not (true and parameter and size.isdecimal() and 2 <= int(size) <= MAX_SAMPLE):
             continue
         for measure, value in _measured(fact):
             level = fact.title.level if measure in _OF_INTERVALS and fact.title.level != "0.95" else ""
             method = "" if fact.title.method == "mle" else fact.title.method
-            label = ",".join(filter(None, [*(f"{p}={v}" for p, v in true.items()), f"n={size}", method, level]))
+            label = ",".join(
+                filter(None, [*(f"{p}={v}" for p, v in true.items()), f"n={size}", method, level])
+            )
             row = rows.setdefault(label, {"label": label, "true": true, "n": int(size), "method": method})
             if parameter in row.setdefault(measure, {}):
-                raise Unreadable("it has several numbers for one setting, and what tells them apart was not read")
+                raise Unreadable(
+                    "it has several numbers for one setting, and what tells them apart was not read"
+                )
             row[measure][parameter] = value
             row |= {"level": level or "0.95"} if measure in _OF_INTERVALS else {}
             places[label][f"{measure}/{parameter}"] = fact.source
@@ -150,10 +166,15 @@ def _ratios(row: Mapping, model: Model) -> list[bool]:
     variances = dict.fromkeys(model.parameters, np.nan)
     with suppress(NoValue, KeyError), allowance(2e9):
         theta = np.array([float(row["true"][name]) for name in model.parameters])
-        variances = dict(zip(variances, np.diag(inverse(expected_information(model, theta))) / row["n"], strict=True))
-    cells = ((name, value, power) for key, power in _SPREADS.items() for name, value in row.get(key, {}).items())
+        variances = dict(
+            zip(variances, np.diag(inverse(expected_information(model, theta))) / row["n"], strict=True)
+        )
+    cells = (
+        (name, value, power) for key, power in _SPREADS.items() for name, value in row.get(key, {}).items()
+    )
     return [
-        0.7 * variances[name] < (abs(float(value)) + unit) ** power and max(abs(float(value)) - unit, 0) ** power < 1.6 * variances[name]
+        0.7 * variances[name] < (abs(float(value)) + unit) ** power
+        and max(abs(float(value)) - unit, 0) ** power < 1.6 * variances[name]
         for name, value, power in cells
         for unit in [10.0 ** -len(value.partition(".")[2]) / 2 if "e" not in value else 0.0]
     ]

@@ -80,7 +80,9 @@ def read_values(table: PrintedTable, laws: Laws) -> Table:
             if share > 0.9:
                 break
     if not readings:
-        raise Unreadable(f"no model of the manuscript was found with the parameters {', '.join(sorted(letters))}")
+        raise Unreadable(
+            f"no model of the manuscript was found with the parameters {', '.join(sorted(letters))}"
+        )
     share, _, name, rows, checks = max(readings)
     if share < 0.5:
         query = f"most of its cells do not come out for {name}, so it may be about another model"
@@ -109,7 +111,9 @@ def _rows(table: PrintedTable, results: list[tuple[Fact, Setting]], model: Model
             label = ",".join(f"{name}={value}" for name, value in at.items())
             row = rows.setdefault(label, {"label": label, "at": at})
             if row.setdefault(_key(fact), fact.entry.value) != fact.entry.value:
-                raise Unreadable("it has several numbers for one setting, and what tells them apart was not read")
+                raise Unreadable(
+                    "it has several numbers for one setting, and what tells them apart was not read"
+                )
             places[label][_key(fact)] = fact.source
     return ({**row, "source": source_of_cells(places[label])} for label, row in rows.items())
 
@@ -120,7 +124,9 @@ def _tried(section: Table, models: dict[str, Table]) -> list[Check]:
     chosen = sorted({at * (len(rows) - 1) // (_TRIED_ROWS - 1) for at in range(_TRIED_ROWS)})
     some = [{key: value for key, value in rows[at].items() if key != "source"} for at in chosen]
     try:
-        paper = read_paper({"format": FORMAT, "models": models, "values": [{**section, "rows": some}]}, Path("t"))
+        paper = read_paper(
+            {"format": FORMAT, "models": models, "values": [{**section, "rows": some}]}, Path("t")
+        )
     except InputError:
         return []
     return check_values(paper, section["id"])

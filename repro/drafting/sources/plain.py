@@ -26,7 +26,11 @@ _POWER_OF_TEN = re.compile(r"(?<=\d)\s*[×x*·⋅]\s*10\s*\^\s*([-+]?\d+)|(?<=\d
 _RAISED = re.compile("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+")
 _STYLED = re.compile("[\U0001d400-\U0001d7ffµ₀-₉]+")  # italic and bold letters, and lowered digits
 _COMMAND = re.compile(r"\\([a-zA-Z]+)|\\[^%]")
-_SYMBOLS = {name: letter for letter, name in reversed(GREEK.items())} | {"times": "×", "ast": "*", "dots": "…"}
+_SYMBOLS = {name: letter for letter, name in reversed(GREEK.items())} | {
+    "times": "×",
+    "ast": "*",
+    "dots": "…",
+}
 
 
 @cache
@@ -54,7 +58,9 @@ def plain_prose(source: str) -> str:
     >>> plain_prose(r"We set $\hat\alpha_{1}=0.5$ and \emph{repeat} $10{,}000$ times.")
     'We set α_1=0.5 and repeat 10,000 times.'
     """
-    text = _COMMAND.sub(lambda found: _SYMBOLS.get((found[1] or "").removeprefix("var"), " "), _LAYOUT.sub("", source))
+    text = _COMMAND.sub(
+        lambda found: _SYMBOLS.get((found[1] or "").removeprefix("var"), " "), _LAYOUT.sub("", source)
+    )
     return _tidy(re.sub(r"[${}]", "", text).replace("~", " ").replace("\\%", "%"))
 
 

@@ -53,6 +53,10 @@ def _by_column(path: Path, name: str) -> Iterator[Listing]:
         for roles in readings:
             with suppress(InputError):
                 values = _values(path, column=at, **roles)
-                title = f"{path.name}, column {at}" + "".join(f", with column {c} as {r}" for r, c in roles.items())
+                title = f"{path.name}, column {at}" + "".join(
+                    f", with column {c} as {r}" for r, c in roles.items()
+                )
                 tallied = "count" in roles
-                yield Listing(f"{name}_{at}", values, doubt=_GUESSED, title=title, tallied=tallied, cited=True)
+                yield Listing(
+                    f"{name}_{at}", values, doubt=_GUESSED, title=title, tallied=tallied, cited=True
+                )

@@ -15,7 +15,9 @@ _OPEN = "a class holds several values, so that the counts do not give the data"
 
 def observed(table: PrintedTable) -> list[Fact]:
     """The first column of observed counts, by class."""
-    facts = [f for f in table.facts if f.title.measure == "observed" and re.search(r"^\W*\d", f.title.parameter)]
+    facts = [
+        f for f in table.facts if f.title.measure == "observed" and re.search(r"^\W*\d", f.title.parameter)
+    ]
     return [fact for fact in facts if fact.column == facts[0].column]
 
 

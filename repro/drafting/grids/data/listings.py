@@ -77,7 +77,9 @@ def _blank(found: re.Match[str]) -> str:
 
 
 def _is_rising(values: list[str]) -> bool:
-    return all(map(str.isdigit, values)) and all(int(a) < int(b) for a, b in zip(values, values[1:], strict=False))
+    return all(map(str.isdigit, values)) and all(
+        int(a) < int(b) for a, b in zip(values, values[1:], strict=False)
+    )
 
 
 def _bare_prose(document: Document) -> str:
@@ -108,7 +110,10 @@ def _in_prose(document: Document) -> Iterator[_Run]:
             continue
         gaps = _VALUE.split(text.strip())[1:-1]
         mixed = len({"," in gap for gap in gaps if "\n" not in gap}) > 1
-        cut = re.match(r"[\s,]*\?|\.?[,\d]|\s*\(\d+\)\s*,", bare[end : end + 12]) or bare[:end].rstrip()[-1] in ",;"
+        cut = (
+            re.match(r"[\s,]*\?|\.?[,\d]|\s*\(\d+\)\s*,", bare[end : end + 12])
+            or bare[:end].rstrip()[-1] in ",;"
+        )
         late = re.search(r"\d\)?[.,]?\s*$|\?[\s,]*$|[\d)], *\w{1,3}, *$", before)
         broken = len(chain) > 1 or mixed or cut or late or (_THOUSANDS.search(text) and ", " in text)
         if set(gaps) & {",", ", "} and (bare_gaps := [gap for gap in gaps if gap.isspace()]):

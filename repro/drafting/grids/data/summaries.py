@@ -63,13 +63,17 @@ def _decimals(value: str) -> int:
     return len(value.rstrip("+").partition(".")[2].rstrip("0"))
 
 
-def _doubts(table: PrintedTable, cells: dict[str, Fact], listing: Listing, agreed: set[str]) -> dict[str, str]:
+def _doubts(
+    table: PrintedTable, cells: dict[str, Fact], listing: Listing, agreed: set[str]
+) -> dict[str, str]:
     listed = max(map(_decimals, listing.values))
     if table.grid.doubt:
         return dict.fromkeys(cells, table.grid.doubt)
     if 2 * len(agreed) < len(cells):
         return dict.fromkeys(cells, "most of these statistics differ, so they may describe other data")
-    if any(_decimals(cells[key].entry.value) > listed for key in ("min", "max") if key in cells.keys() - agreed):
+    if any(
+        _decimals(cells[key].entry.value) > listed for key in ("min", "max") if key in cells.keys() - agreed
+    ):
         return dict.fromkeys(cells, "the statistics seem to be of the values before they were rounded")
     shapes = cells.keys() & {"skewness", "kurtosis"}
     if shapes and not shapes & agreed and table.mentions(_OTHER_SHAPES):

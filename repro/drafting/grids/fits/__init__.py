@@ -36,7 +36,11 @@ class Fits:
 
 
 def read_fits(
-    tables: Sequence[PrintedTable], listings: Sequence[Listing], laws: Laws, converted: bool, progress: Progress
+    tables: Sequence[PrintedTable],
+    listings: Sequence[Listing],
+    laws: Laws,
+    converted: bool,
+    progress: Progress,
 ) -> Iterator[Fits]:
     blocks = [block for table in tables for block in read_blocks(table)]
     notes = {block: mend_heading(block.records) for block in blocks}
@@ -53,14 +57,18 @@ def read_fits(
             section = Rows(block, wholes, fitted, laws, converted).section(notes[block])
             if section and sum(other.table is block.table for other in blocks) > 1:
                 number = [other for other in blocks if other.table is block.table].index(block) + 1
-                section["id"] += "-" + (re.sub(r"\W+", "-", block.group.lower()).strip("-")[:30] or str(number))
+                section["id"] += "-" + (
+                    re.sub(r"\W+", "-", block.group.lower()).strip("-")[:30] or str(number)
+                )
             yield Fits(block.table, section, fitted.listing if section and section.get("data") else None)
 
 
 def _fitted(group: list[Block], records: list[Record], trials: list[Trial], laws: Laws) -> Fitted:
     """The data are those from which most rows come out."""
     start = group[0].table.grid.start
-    trials = sorted(trials, key=lambda t: (bool(t.listing.doubt), 0 if t.listing.cited else abs(t.listing.start - start)))
+    trials = sorted(
+        trials, key=lambda t: (bool(t.listing.doubt), 0 if t.listing.cited else abs(t.listing.start - start))
+    )
     options = {record: [] if record.damaged else list(families(record, laws)) for record in records}
     mentioned = {int(record.stated["n"]) for record in records if "n" in record.stated}
     for block in group:

@@ -76,7 +76,9 @@ def mend_heading(records: Sequence[Record]) -> str:
 
     def agreeing(other: str) -> int:
         rows = (replace(record, cells=under(other, record)) for record in records if key in record.cells)
-        return sum(any(following(row, k, None) for k in [counted(row)] if k) or _fits_any(row) for row in rows)
+        return sum(
+            any(following(row, k, None) for k in [counted(row)] if k) or _fits_any(row) for row in rows
+        )
 
     best = max(LIKELIHOODS, key=agreeing)
     if agreeing(key) or 2 * agreeing(best) <= len(records):
@@ -125,7 +127,9 @@ def sample_size(records: Sequence[Record], mentioned: Collection[int]) -> Size:
 
 def p_follows(record: Record, n: int) -> bool:
     (lo, hi), (least, most) = ends(record.cells["ks"]), ends(record.cells["ks_p"])
-    return any(tail(hi, n) - 1e-4 <= most and least <= tail(max(lo, 0), n) + 1e-4 for tail in KS_TAILS.values())
+    return any(
+        tail(hi, n) - 1e-4 <= most and least <= tail(max(lo, 0), n) + 1e-4 for tail in KS_TAILS.values()
+    )
 
 
 def parameters(record: Record, size: Size, sure: int, others_follow: bool) -> tuple[int, dict[str, str]]:
@@ -136,7 +140,9 @@ def parameters(record: Record, size: Size, sure: int, others_follow: bool) -> tu
     cells, shown = criteria(record), sure or counted(record)
     votes = {k: following(record, k, size.n) for k in _COUNTS}
     k = max(votes, key=lambda k: (len(votes[k]), k == shown))
-    is_shown = bool(sure or "k" in record.stated or (shown > k and record.se.keys() >= record.free.keys() > set()))
+    is_shown = bool(
+        sure or "k" in record.stated or (shown > k and record.se.keys() >= record.free.keys() > set())
+    )
     doubts = {}
     if not votes[k]:
         k = shown or _nearest(record)
@@ -145,7 +151,9 @@ def parameters(record: Record, size: Size, sure: int, others_follow: bool) -> tu
         doubt = f"{shown} estimates are printed, but the criteria follow if {k} parameters were fitted"
         k, doubts = shown, {} if is_shown else dict.fromkeys(cells, doubt)
     elif k != shown and len(votes[k]) < 2:
-        rivals = [key for key in cells if key not in votes[k] and any(key in found for found in votes.values())]
+        rivals = [
+            key for key in cells if key not in votes[k] and any(key in found for found in votes.values())
+        ]
         doubts = dict.fromkeys(rivals, f"the number of parameters is not printed, and {k} is a guess")
     for key in (key for key in cells if key != "aic" and key not in following(record, k, size.n)):
         if other := next((n for n in sorted(size.others) if key in following(record, k, n)), None):

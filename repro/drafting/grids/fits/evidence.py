@@ -81,7 +81,9 @@ def _box(estimates: Mapping[str, str]) -> dict[str, Array]:
     spans = np.array([ends(value) for value in estimates.values()])
     corners = list(product((0, 1), repeat=len(spans))) if len(spans) <= _CORNERS else []
     shares = np.vstack([*corners, np.random.default_rng(0).random((48, len(spans)))])
-    points = np.vstack([[float(value) for value in estimates.values()], spans[:, 0] + shares * np.diff(spans).T])
+    points = np.vstack(
+        [[float(value) for value in estimates.values()], spans[:, 0] + shares * np.diff(spans).T]
+    )
     return dict(zip(estimates, points.T, strict=True))
 
 
@@ -134,21 +136,32 @@ class Trial:
         widest = 0.2 if match.family.named else 0.02
         for span in (span for span in printed if _meet(span, (lo, hi))):
             hits.add("loglik")
-            if span[1] - span[0] < widest and (hi - lo < widest or (match.family.named and hi - span[1] < 0.02)):
+            if span[1] - span[0] < widest and (
+                hi - lo < widest or (match.family.named and hi - span[1] < 0.02)
+            ):
                 proofs.add("loglik")
         keys = [key for key in DISTANCES if is_exact(record.cells.get(key, ""))] if math.isfinite(hi) else []
         found = distances(log_law(match.family.model, in_range=False), self.sample, theta) if keys else {}
-        for key, (low, high) in ((key, _span(found[f])) for key in keys for f in DEFINITIONS[key] if f in found):
+        for key, (low, high) in (
+            (key, _span(found[f])) for key in keys for f in DEFINITIONS[key] if f in found
+        ):
             cell = record.cells[key]
             near |= {key} if low / 1.5 <= float(cell) <= high * 1.5 else set()
             if _meet(ends(cell), (low, high)):
                 hits.add(key)
-                sharp = high - low < 0.02 * high and digits(cell) > 2 and abs(float(cell) - high) < 0.02 * high
+                sharp = (
+                    high - low < 0.02 * high and digits(cell) > 2 and abs(float(cell) - high) < 0.02 * high
+                )
                 proofs |= {key} if sharp else set()
         if proofs - {"loglik"} and "loglik" not in hits and not (match.family.named or len(proofs) > 1):
             proofs = set()  # one distance, among so many families, proves nothing
-        gap = min((abs(heights[0] - sum(span) / 2) / (abs(span[0]) + self.sample.n) for span in printed), default=math.inf)
-        return Match(match.family, match.reading, *map(frozenset, (hits, proofs, near)), gap if gap >= 0 else math.inf)
+        gap = min(
+            (abs(heights[0] - sum(span) / 2) / (abs(span[0]) + self.sample.n) for span in printed),
+            default=math.inf,
+        )
+        return Match(
+            match.family, match.reading, *map(frozenset, (hits, proofs, near)), gap if gap >= 0 else math.inf
+        )
 
     def _with_refit(self, record: Record, match: Match, theta: Array) -> Match:
         """The estimates may be the maximum though no statistic is right, or the other way round."""

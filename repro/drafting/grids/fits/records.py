@@ -121,14 +121,19 @@ class Block:
 
     @property
     def keys(self) -> set[str]:
-        parts = ((*r.cells, *filter(None, [r.estimates and "estimates", r.expected and "expected"])) for r in self.records)
+        parts = (
+            (*r.cells, *filter(None, [r.estimates and "estimates", r.expected and "expected"]))
+            for r in self.records
+        )
         return {str(key) for part in parts for key in part}
 
 
 def is_fits(table: PrintedTable) -> bool:
     if table.measures & {*STATISTICS, "expected"}:
         return True
-    named = any(fact.title.parameter or fact.entry.name or fact.title.measure == "estimate" for fact in table.facts)
+    named = any(
+        fact.title.parameter or fact.entry.name or fact.title.measure == "estimate" for fact in table.facts
+    )
     return named and table.says(r"estimat|\bmles?\b|\bfit") and not table.says("simulat")
 
 
@@ -138,7 +143,11 @@ def _model_axis(facts: Sequence[Fact]) -> str:
     for fact in facts:
         for axis, title in fact.names:
             names[axis].add(title.name)
-    possible = [axis for axis, texts in names.items() if 2 * sum(bool(_DATA_SET.search(t)) for t in texts) <= len(texts)]
+    possible = [
+        axis
+        for axis, texts in names.items()
+        if 2 * sum(bool(_DATA_SET.search(t)) for t in texts) <= len(texts)
+    ]
     possible = [axis for axis in possible if _MODEL.search(axis) or not _DATA_SET.search(axis)]
     return max(possible, key=lambda axis: (bool(_MODEL.search(axis)), len(names[axis]) > 1), default="")
 
@@ -173,7 +182,9 @@ def read_blocks(table: PrintedTable) -> Iterator[Block]:
 def _tidied(record: Record, table: PrintedTable) -> Record:
     if table.says(_OTHER_SPREAD) and not table.says(SPREAD):
         record.se = {}
-    record.ci = {name: ends for name, ends in record.ci.items() if len(ends) == 2 and all(map(is_exact, ends))}
+    record.ci = {
+        name: ends for name, ends in record.ci.items() if len(ends) == 2 and all(map(is_exact, ends))
+    }
     return record
 
 

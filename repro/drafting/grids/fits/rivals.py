@@ -68,9 +68,13 @@ class Reading:
 
     def theta(self, estimates: Mapping[str, Array], links: Mapping[str, str]) -> Array:
         """One row of parameters for each value of the estimates."""
-        values = {name: _LINKS[links.get(key, "")][1](estimates[key]) for name, (key, _) in self.forms.items()}
+        values = {
+            name: _LINKS[links.get(key, "")][1](estimates[key]) for name, (key, _) in self.forms.items()
+        }
         shape = next((values[name] for name in _SHAPES if name in values), 1.0)
-        return np.stack([_FORMS[self.forms[p][1]](values[p], shape) for p in self.family.model.parameters], -1)
+        return np.stack(
+            [_FORMS[self.forms[p][1]](values[p], shape) for p in self.family.model.parameters], -1
+        )
 
     def restated(self, links: Mapping[str, str]) -> tuple[Table | str, dict[str, str]]:
         """The family in the row's own terms, and the name that it gives to each estimate."""
@@ -116,7 +120,9 @@ def _generated(label: str, laws: Laws) -> Iterator[Table]:
     own = [name for name in laws.own if laws.is_generator(name)]
     patterns = {name: f"(?:{prefix})(.+)" for name, prefix in _GENERATORS.items() if name in laws.standard}
     patterns |= {"geometric": "(.+?)(?:geometric|g)"} if "geometric" in laws.standard else {}
-    splits = [(name, found[1]) for name, pattern in patterns.items() if (found := re.fullmatch(pattern, label))]
+    splits = [
+        (name, found[1]) for name, pattern in patterns.items() if (found := re.fullmatch(pattern, label))
+    ]
     splits += [(name, label[at:]) for name in own for at in range(1, len(label))]
     for generator, rest in splits:
         for name in laws.standard:

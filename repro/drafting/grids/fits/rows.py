@@ -67,7 +67,9 @@ class Rows:
         if not row:
             return None
         keys = [key for key in record.sources if key.partition("/")[0] in row]
-        doubts = {key: doubt for key, doubt in doubts.items() if key in keys} | self._column_doubts(record, keys)
+        doubts = {key: doubt for key, doubt in doubts.items() if key in keys} | self._column_doubts(
+            record, keys
+        )
         query: Table | str = doubts
         if match and (doubt := self._doubt(whole, match)):
             derived = {*arithmetic.criteria(record), "ks_p", "chi2_p"}
@@ -78,7 +80,12 @@ class Rows:
         source = source_of_cells({self._renamed(key, row, record): record.sources[key] for key in keys})
         if isinstance(query, dict):
             query = {self._renamed(key, row, record): doubt for key, doubt in query.items()}
-        about = {"label": label or "fit", "source": source, "query": query, "ocr": OCR if self.converted else ""}
+        about = {
+            "label": label or "fit",
+            "source": source,
+            "query": query,
+            "ocr": OCR if self.converted else "",
+        }
         return about | row
 
     @staticmethod
@@ -98,10 +105,15 @@ class Rows:
     def _with_model(self, record: Record, match: Match) -> Table:
         whole = self.wholes[record]
         section, names = match.reading.restated(whole.links) if match.reading else (match.family.section, {})
-        marks = {"source": self.block.table.source.to_dict(), "query": "it was put together for a row of this table"}
+        marks = {
+            "source": self.block.table.source.to_dict(),
+            "query": "it was put together for a row of this table",
+        }
         row = {"model": self.laws.add(section, record.label, marks)}
         numbers = {"estimates": record.free, "se": record.se, "ci": record.ci}
-        row |= {part: {names[key]: cells[key] for key in cells if key in names} for part, cells in numbers.items()}
+        row |= {
+            part: {names[key]: cells[key] for key in cells if key in names} for part, cells in numbers.items()
+        }
         return self._present(row | self._intervals(record) | self._statistics(record), record)
 
     def _intervals(self, record: Record) -> Table:
@@ -124,8 +136,12 @@ class Rows:
             return {}
         lack = "Its model is not known" if self.fitted.listing else "Its data are not at hand"
         printed = ", ".join(f"{key} = {value}" for key, value in record.estimates.items())
-        note = f"{lack}, so only its arithmetic is checked" + (f" (estimates: {printed})." if printed else ".")
-        return self._present({"note": note, "k": k, **{key: cells[key] for key in cells if key in keys}}, record)
+        note = f"{lack}, so only its arithmetic is checked" + (
+            f" (estimates: {printed})." if printed else "."
+        )
+        return self._present(
+            {"note": note, "k": k, **{key: cells[key] for key in cells if key in keys}}, record
+        )
 
     @staticmethod
     def _present(row: Table, record: Record) -> Table:
@@ -151,12 +167,20 @@ class Rows:
         """A column in which nothing comes out may hold something else than its title suggests."""
         table, n, doubts = self.block.table, self.fitted.size.n, {}
         matches = [match for match in self.fitted.matches.values() if match and match.hits]
-        for key in (key for key in keys if key in DISTANCES and matches and self.fitted.matches.get(self.wholes[record])):
-            if not any(key in match.hits for match in matches) and (len(matches) > 1 or key not in matches[0].near):
+        for key in (
+            key
+            for key in keys
+            if key in DISTANCES and matches and self.fitted.matches.get(self.wholes[record])
+        ):
+            if not any(key in match.hits for match in matches) and (
+                len(matches) > 1 or key not in matches[0].near
+            ):
                 doubts[key] = "no cell of this column comes out, so it may be defined otherwise"
         tested = [row for row in self.block.records if {"ks", "ks_p"} <= row.cells.keys()]
         if "ks_p" in keys and not (n and any(arithmetic.p_follows(row, n) for row in tested)):
-            doubts["ks_p"] = "no p-value of this column follows from its distance, so it may be found otherwise"
+            doubts["ks_p"] = (
+                "no p-value of this column follows from its distance, so it may be found otherwise"
+            )
         elif "ks_p" in keys and self.fitted.size.doubt:
             doubts["ks_p"] = self.fitted.size.doubt
         if not table.mentions(SPREAD):

@@ -29,7 +29,9 @@ class PrintedTable:
 
     @property
     def measures(self) -> set[str]:
-        return {measure for fact in self.facts for measure in (fact.title.measure, fact.title.aside) if measure}
+        return {
+            measure for fact in self.facts for measure in (fact.title.measure, fact.title.aside) if measure
+        }
 
     def says(self, pattern: str) -> bool:
         """Whether its caption or one of its titles has these words."""
@@ -62,11 +64,18 @@ def source_of_cells(cells: Mapping[str, Source], whole: Source | None = None) ->
     """The `source` of a row: where it starts, and each cell that has a box or a line of its own."""
     first = next(iter(cells.values()), Source())
     boxes = [cell.box for cell in cells.values() if cell.box and cell.page == first.page]
-    box = tuple(pick(sides) for pick, *sides in zip((min, min, max, max), *boxes, strict=True)) if boxes else ()
+    box = (
+        tuple(pick(sides) for pick, *sides in zip((min, min, max, max), *boxes, strict=True)) if boxes else ()
+    )
     whole = whole or Source(first.line, first.page, first.number, first.file, box)
     own: dict[str, Any] = {}
     for key, cell in cells.items():
-        if (cell.line, cell.page, cell.number, cell.file) != (whole.line, whole.page, whole.number, whole.file):
+        if (cell.line, cell.page, cell.number, cell.file) != (
+            whole.line,
+            whole.page,
+            whole.number,
+            whole.file,
+        ):
             own[key] = cell.to_dict()
         elif cell.box != whole.box and cell.box:
             own[key] = list(cell.box)

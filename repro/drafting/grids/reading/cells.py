@@ -42,7 +42,9 @@ def entries(text: str) -> list[Entry]:
     >>> entries("α = 0.5 (0.14), 2.1^3")
     [Entry(value='0.5', name='alpha', brackets=(('0.14',),)), Entry(value='2.1', name='', brackets=())]
     """
-    text = _GROUPED.sub(lambda found: found[0].replace(",", ""), re.sub(r"(^|[=(\[] ?)- (?=[\d.])", r"\1-", text))
+    text = _GROUPED.sub(
+        lambda found: found[0].replace(",", ""), re.sub(r"(^|[=(\[] ?)- (?=[\d.])", r"\1-", text)
+    )
     found: list[Entry] = []
     position = 0
     while position < len(text):

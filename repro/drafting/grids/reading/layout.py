@@ -90,7 +90,11 @@ class _Sheet:
         above = (above[column] for above in self.texts[:row] for column in found)
         titled = any(re.search(r"(?i)estimat|mle|param", text) for text in above)
         settings = re.search(r"(?i)bias|mse|simulat", " ".join([self.grid.caption, *self.texts[0]]))
-        return bool(found) and not settings and (titled or bool(re.search(r"(?i)estimat", " ".join(self.texts[row]))))
+        return (
+            bool(found)
+            and not settings
+            and (titled or bool(re.search(r"(?i)estimat", " ".join(self.texts[row]))))
+        )
 
     def _is_stub(self, column: int) -> bool:
         kinds = [bool(self.cells[at][column]) for at in self.body if self.texts[at][column]]
@@ -120,7 +124,9 @@ class _Sheet:
                 yield sorted(heads.values()), rows
                 rows, fresh = [], []
             titles = [read_title(text) for text in self.texts[at] if text]
-            kinds = (kind for kind in ("setting", "measure", "parameter") if any(getattr(t, kind) for t in titles))
+            kinds = (
+                kind for kind in ("setting", "measure", "parameter") if any(getattr(t, kind) for t in titles)
+            )
             fresh.append(kind := next(kinds, "name"))
             heads[kind, fresh.count(kind)] = at
         if rows:
@@ -197,7 +203,9 @@ class _Sheet:
                 labels = [label for at, label in sorted(beside[row].items(), reverse=True) if at < column]
                 title, names = _together(labels, above[column])
                 for entry in self.cells[row][column]:
-                    yield Fact(entry, title, names, row, column, reach[column][row], self._source(row, column))
+                    yield Fact(
+                        entry, title, names, row, column, reach[column][row], self._source(row, column)
+                    )
 
     def _source(self, row: int, column: int) -> Source:
         boxes = self.grid.boxes[row] if row < len(self.grid.boxes) else ()

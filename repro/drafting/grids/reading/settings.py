@@ -29,7 +29,12 @@ def settled(table: PrintedTable) -> list[tuple[Fact, Setting]]:
     mixed = {fact.column for fact in results}
     last = max((fact.row for fact in table.facts), default=0)
     keys = [
-        _Key(values, fact.column, range(fact.row, last + 1) if fact.column in mixed else fact.rows, _is_true(fact))
+        _Key(
+            values,
+            fact.column,
+            range(fact.row, last + 1) if fact.column in mixed else fact.rows,
+            _is_true(fact),
+        )
         for fact, values in stated
         if values
     ]

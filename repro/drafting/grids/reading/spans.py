@@ -77,6 +77,11 @@ def _rightwards(row: Sequence[str], edges: set[int], stubs: Sequence[int]) -> di
     for column, text in enumerate(row):
         if text:
             owner[column] = column
-        elif column - 1 in owner and column not in edges and row[owner[column - 1]] and column - 1 not in stubs[:1]:
+        elif (
+            column - 1 in owner
+            and column not in edges
+            and row[owner[column - 1]]
+            and column - 1 not in stubs[:1]
+        ):
             owner[column] = owner[column - 1]
     return owner
