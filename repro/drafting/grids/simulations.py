@@ -153,7 +153,7 @@ def _rows(
 
 
 def _agreement(rows: list[Table], model: Model) -> float:
-    """The share of the variances printed for the largest samples that are within half of the asymptotic one."""
+    """The share of the variances printed for the largest samples that are near the asymptotic ones."""
     largest: dict[str, Table] = {}
     for row in sorted(rows, key=lambda row: row["n"]):
         if not row["method"] and row.keys() & _SPREADS.keys():

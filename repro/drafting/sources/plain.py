@@ -53,7 +53,7 @@ def plain(source: str) -> str:
 
 
 def plain_prose(source: str) -> str:
-    r"""Any length of text with its Greek letters written out and its markup gone. Quick, and rough on formulas.
+    r"""Any length of text with Greek letters and without markup. Quick, and rough on formulas.
 
     >>> plain_prose(r"We set $\hat\alpha_{1}=0.5$ and \emph{repeat} $10{,}000$ times.")
     'We set α_1=0.5 and repeat 10,000 times.'

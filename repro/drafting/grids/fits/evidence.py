@@ -18,6 +18,7 @@ from repro.drafting.grids.reading.cells import digits, is_exact
 from repro.evaluation.numpy import Array
 from repro.evaluation.numpy.budget import allowance
 from repro.evaluation.outcomes import NoValue
+from repro.language.tree import Binder, walk
 from repro.paper.printed import number
 from repro.paper.tables import DISTANCES, LIKELIHOODS
 from repro.tables.fitting.distances import DEFINITIONS, distances
@@ -26,7 +27,8 @@ from repro.tables.fitting.objective import Objective, log_law
 from repro.tables.fitting.sample import Sample
 
 _SLACK = 0.0015  # by which a statistic may miss, on top of what the printed digits allow
-_WORK = 2e9  # operations for one family on one data set
+_WORK = 3e8  # operations for one family on one data set
+_MOST_REFITS = 3
 _CORNERS = 6  # of more estimates than this, only a sample of the box is tried
 Span = tuple[float, float]
 
@@ -76,6 +78,11 @@ def _span(values: Array) -> Span:
     return (float(values.min()), float(values.max())) if values.size else (math.nan, math.nan)
 
 
+def _is_quick(family: Family) -> bool:
+    """Whether its density is free of sums and integrals, with which a fit may take a minute."""
+    return not any(isinstance(node, Binder) for node in walk(family.model.law.pdf))
+
+
 def _box(estimates: Mapping[str, str]) -> dict[str, Array]:
     """The printed estimates, and then points all over what they may have been before rounding."""
     spans = np.array([ends(value) for value in estimates.values()])
@@ -100,14 +107,24 @@ class Trial:
         return Sample.of([float(value.rstrip("+")) for value in values], [v[-1] != "+" for v in values])
 
     def best(self, record: Record, families: list[Family], refit: bool) -> Match | None:
-        """Without `refit`, only what the printed estimates give. Families that are not named come last."""
-        found: list[Match] = []
-        for family in families:
-            if family.named or not any(match.proofs for match in found if match.family.named):
-                with suppress(NoValue), allowance(_WORK), np.errstate(all="ignore"):
-                    found += self._matches(record, family, refit and family.named and record.method == "mle")
+        """By the printed estimates; then, with `refit`, by the maximum; last, among families not named."""
+        named = [family for family in families if family.named]
+        found = self._each(record, named, False)
+        if refit and record.method == "mle" and not any(match.proofs for match in found):
+            closest = [match.family for match in sorted(found, key=lambda m: (not m.family.own, m.gap))]
+            quick = [family for family in dict.fromkeys([*closest, *named]) if _is_quick(family)]
+            found += self._each(record, quick[:_MOST_REFITS], True)
+        if not any(match.proofs for match in found):
+            found += self._each(record, [family for family in families if not family.named], False)
         kept = (m for m in found if m.proofs or (m.family.named and m.hits) or is_own(m.family, record))
         return max(kept, key=lambda match: match.rank, default=None)
+
+    def _each(self, record: Record, families: list[Family], refit: bool) -> list[Match]:
+        found: list[Match] = []
+        for family in families:
+            with suppress(NoValue), allowance(_WORK), np.errstate(all="ignore"):
+                found += self._matches(record, family, refit)
+        return found
 
     def _loglik(self, family: Family, theta: Array) -> Array:
         return Objective.on(log_law(family.model, in_range=False), self.sample).value(theta)
@@ -130,38 +147,33 @@ class Trial:
 
     def _compared(self, record: Record, match: Match, theta: Array) -> Match:
         """The printed statistics against those over the rows of `theta`."""
-        heights = self._loglik(match.family, theta)
+        heights, named = self._loglik(match.family, theta), match.family.named
         printed, (lo, hi) = _logliks(record, theta.shape[1]), _span(heights)
         hits, proofs, near = set(), set(), set()
-        widest = 0.2 if match.family.named else 0.02
-        for span in (span for span in printed if _meet(span, (lo, hi))):
+        widest = 0.2 if named else 0.02
+        for least, most in (span for span in printed if _meet(span, (lo, hi))):
             hits.add("loglik")
-            if span[1] - span[0] < widest and (
-                hi - lo < widest or (match.family.named and hi - span[1] < 0.02)
-            ):
+            if most - least < widest and (hi - lo < widest or (named and hi - most < 0.02)):
                 proofs.add("loglik")
-        keys = [key for key in DISTANCES if is_exact(record.cells.get(key, ""))] if math.isfinite(hi) else []
-        found = distances(log_law(match.family.model, in_range=False), self.sample, theta) if keys else {}
-        for key, (low, high) in (
-            (key, _span(found[f])) for key in keys for f in DEFINITIONS[key] if f in found
-        ):
-            cell = record.cells[key]
-            near |= {key} if low / 1.5 <= float(cell) <= high * 1.5 else set()
-            if _meet(ends(cell), (low, high)):
+        for key, (low, high) in self._distances(record, match.family, theta) if math.isfinite(hi) else ():
+            cell = float(record.cells[key])
+            if low / 1.5 <= cell <= high * 1.5:
+                near.add(key)
+            if _meet(ends(record.cells[key]), (low, high)):
                 hits.add(key)
-                sharp = (
-                    high - low < 0.02 * high and digits(cell) > 2 and abs(float(cell) - high) < 0.02 * high
-                )
-                proofs |= {key} if sharp else set()
-        if proofs - {"loglik"} and "loglik" not in hits and not (match.family.named or len(proofs) > 1):
+                if digits(record.cells[key]) > 2 and max(high - low, abs(cell - high)) < 0.005 * high:
+                    proofs.add(key)
+        if not named and "loglik" not in proofs and len(proofs) < 2:
             proofs = set()  # one distance, among so many families, proves nothing
-        gap = min(
-            (abs(heights[0] - sum(span) / 2) / (abs(span[0]) + self.sample.n) for span in printed),
-            default=math.inf,
-        )
-        return Match(
-            match.family, match.reading, *map(frozenset, (hits, proofs, near)), gap if gap >= 0 else math.inf
-        )
+        gaps = [abs(heights[0] - least) / (abs(least) + self.sample.n) for least, _ in printed]
+        gap = min(filter(math.isfinite, gaps), default=math.inf)
+        return replace(match, hits=frozenset(hits), proofs=frozenset(proofs), near=frozenset(near), gap=gap)
+
+    def _distances(self, record: Record, family: Family, theta: Array) -> list[tuple[str, Span]]:
+        """Each printed distance, under each of its definitions."""
+        keys = [key for key in DISTANCES if is_exact(record.cells.get(key, ""))]
+        found = distances(log_law(family.model, in_range=False), self.sample, theta) if keys else {}
+        return [(key, _span(found[form])) for key in keys for form in DEFINITIONS[key] if form in found]
 
     def _with_refit(self, record: Record, match: Match, theta: Array) -> Match:
         """The estimates may be the maximum though no statistic is right, or the other way round."""

@@ -159,13 +159,15 @@ def read_blocks(table: PrintedTable) -> Iterator[Block]:
     other = _OTHER_METHOD.search(table.caption)
     blocks: dict[str, list[Block]] = defaultdict(list)
     rows: dict[Record, set[int]] = defaultdict(set)
+    starts = {fact.row for fact in facts if fact.title.measure in STATISTICS and fact.entry.value}
     for fact in facts:
         title = next((title for at, title in fact.names if at == axis), Title())
         group = ", ".join(title.name for at, title in fact.names if at != axis)
         method = fact.title.method or (other[0].lower() if other else "mle")
         records = blocks[group][-1].records if blocks[group] else []
         record = next((r for r in records if (r.label, r.method) == (title.name, method)), None)
-        if not blocks[group] or (record and record.has(fact) and fact.row not in rows[record]):
+        again = record and record.has(fact) and fact.row not in rows[record]
+        if not blocks[group] or (again and (record is not records[-1] or fact.row in starts)):
             blocks[group].append(Block(table, group))
             record = None
         if record is None:
@@ -189,7 +191,7 @@ def _tidied(record: Record, table: PrintedTable) -> Record:
 
 
 def companions(blocks: Sequence[Block]) -> list[list[Block]]:
-    """Estimates in one table and criteria in a later one are the same fits. Several such pairs go in order."""
+    """Estimates in one table and criteria in a later one are the same fits. Such pairs go in order."""
     groups: list[list[Block]] = []
     for block in blocks:
         alike = (group for group in groups if all(_are_parts(other, block) for other in group))

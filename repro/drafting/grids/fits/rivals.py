@@ -51,7 +51,7 @@ _MOST_ORDERS = 120
 
 @dataclass(frozen=True, eq=False)
 class Family:
-    """`named` says that the row's label or its letters point to it, and `own` that the manuscript defines it."""
+    """`named` says that the row's label points to it, and `own` that the manuscript defines it."""
 
     section: Table | str
     model: Model
@@ -126,7 +126,8 @@ def _generated(label: str, laws: Laws) -> Iterator[Table]:
     splits += [(name, label[at:]) for name in own for at in range(1, len(label))]
     for generator, rest in splits:
         for name in laws.standard:
-            if laws.is_called(name, rest) and not laws.is_generator(name):
+            model = laws.model(name) if laws.is_called(name, rest) else None
+            if model and model.law.given != "pdf" and not laws.is_generator(name):
                 yield {"extends": generator, "baselines": [name]}
 
 
@@ -163,4 +164,4 @@ def families(record: Record, laws: Laws) -> Iterator[Family]:
 
 def is_own(family: Family, record: Record) -> bool:
     """Whether the row has the name of one of the manuscript's models, and its very letters."""
-    return family.own and family.named and bool(_letters(record, family.model) or not record.estimates)
+    return family.own and family.named and bool(_letters(record, family.model))

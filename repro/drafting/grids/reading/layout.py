@@ -70,6 +70,11 @@ def _as_axis(texts: dict[int, str]) -> dict[int, Title]:
     return {at: Title(UNKNOWN) if t.name and not (t.setting or t.letters) else t for at, t in titles.items()}
 
 
+def _is_band(text: str) -> bool:
+    title = read_title(text)
+    return bool(title.name or title.setting or title.method)
+
+
 class _Sheet:
     def __init__(self, document: Document, grid: Grid) -> None:
         self.grid, self.texts = grid, _texts(grid)
@@ -135,7 +140,7 @@ class _Sheet:
     def _above(self, heads: Sequence[int]) -> dict[int, list[tuple[str, Title]]]:
         """For each column its titles, from the lowest up."""
         found: dict[int, list[tuple[str, Title]]] = {column: [] for column in self.columns}
-        owners = across([self.texts[at] for at in heads], self.stubs)
+        owners = across([self.texts[at] for at in heads], self.stubs, _is_band)
         for depth, (at, owner) in enumerate(zip(reversed(heads), reversed(owners), strict=True)):
             used = {owner[column] for column in owner if column not in self.stubs}
             titles = _as_axis({column: self.texts[at][column] for column in used})
@@ -202,7 +207,7 @@ class _Sheet:
             for row, column in ((row, column) for row in rows for column in columns):
                 labels = [label for at, label in sorted(beside[row].items(), reverse=True) if at < column]
                 title, names = _together(labels, above[column])
-                for entry in self.cells[row][column]:
+                for entry in self.cells[row][column] if heads or title.measure else ():
                     yield Fact(
                         entry, title, names, row, column, reach[column][row], self._source(row, column)
                     )

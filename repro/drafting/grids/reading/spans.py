@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 
 def down(marked: Sequence[int], rows: Sequence[int], full: Sequence[int]) -> dict[int, range]:
@@ -34,15 +34,19 @@ def _mirrored(marked: Sequence[int], rows: Sequence[int]) -> list[int]:
     return [rows[start] for start in starts[:-1]] if starts[-1] == len(rows) else []
 
 
-def across(heads: Sequence[Sequence[str]], stubs: Sequence[int]) -> list[dict[int, int]]:
-    """For each row of titles: by column, the column in which its title stands."""
+def across(
+    heads: Sequence[Sequence[str]], stubs: Sequence[int], is_band: Callable[[str], bool]
+) -> list[dict[int, int]]:
+    """For each row of titles: by column, the column in which its title stands.
+
+    A band, such as "Data set I", covers the whole row wherever it stands, if it stands alone.
+    """
     lowest = [next(filter(None, reversed(column)), "") for column in zip(*heads, strict=True)]
     owners = []
     edges: set[int] = set()
     for index, row in enumerate(heads):
         marked = [column for column, text in enumerate(row) if text]
-        below = heads[index + 1] if index + 1 < len(heads) else []
-        if len(marked) == 1 and (marked[0] in stubs or marked[0] == 0 or not below or "=" in row[marked[0]]):
+        if len(marked) == 1 and is_band(row[marked[0]]):
             owners.append(dict.fromkeys(range(len(row)), marked[0]))
             continue
         own = [column for column in marked if column not in stubs]

@@ -35,8 +35,8 @@ _MEASURES = {
     "chi2": r"χ2|chi-?squared?",
     "df": r"d\.?f\.?|degreesoffreedom",
     "k": r"#p(?:ar\w*)?|npar|(?:no\.?|number)(?:of)?par\w*\.?",
-    "estimate": r"(?:parameters?|point|ml|maximumlikelihood)?est(?:imat(?:es?|ions?|ors?)|\.)?(?:ofparameters?)?"
-    r"|estimatedparameters?|coef\w*\.?",
+    "estimate": r"(?:parameters?|point|ml|maximumlikelihood)?est(?:imat(?:es?|ions?|ors?)|\.)?"
+    r"(?:ofparameters?)?|estimatedparameters?|coef\w*\.?",
     "se": r"s\.?es?\.?|st(?:d|andard)?[-.]?err\w*\.?",
     "ci": r"a?c\.?is?\.?|conf\w*\.?int\w*\.?",
     "lower": r"lcl|lcb|lb|lower(?:limit|bound)?",
