@@ -57,6 +57,10 @@ _PAIRS = [
     ("besseli", "besselk"),
     ("beta", "binomial"),
     ("min", "max"),
+    ("floor", "ceil"),
+    ("rising", "falling"),
+    ("stirling1", "stirling2"),
+    ("gamma_p_inv", "gamma_q_inv"),
 ]
 _LOOKALIKES = dict(_PAIRS) | {second: first for first, second in _PAIRS}
 
@@ -278,7 +282,8 @@ def _point(setting: Setting, generator: random.Random) -> dict[str, Any]:
 def _draw(span: Range, point: Mapping[str, Any], generator: random.Random) -> Fraction:
     lo, hi = (float(evaluate(end, point, 15)) for end in (span.lo, span.hi))
     if span.kind != "interval":
-        return Fraction(generator.randint(round(lo), round(hi)))
+        lo = lo if mpmath.isfinite(lo) else min(hi, 3) - 6
+        return Fraction(generator.randint(round(lo), round(hi if mpmath.isfinite(hi) else lo + 6)))
     if mpmath.isinf(lo) or mpmath.isinf(hi):
         lo = lo if mpmath.isfinite(lo) else min(hi, 1.5) - 3
         hi = lo + 3
