@@ -34,7 +34,12 @@ _ATTRIBUTES = {
     "minsize",
     "maxsize",
 }
-_LAYOUT = re.compile(r"\\(?:label|tag\*?)\{[^{}]*\}|\\(?:nonumber|notag|displaystyle|small|footnotesize)\b")
+#: What only sets the layout, and Pandoc does not know.
+_LAYOUT = re.compile(
+    r"\\(?:label|tag|[hv]space)\*?\{[^{}]*\}|(?<=\\\\)\[[^\]]{1,9}\]|\\(?:[Bb]igg?[lrm]?(?=\{)|text(?=\{\\text))"
+    r"|\\(?:nonumber|notag|displaystyle|hfill|mathclap|smash|ensuremath|rm|bf|it|cal"
+    r"|[Ll]arge|small|normalsize|footnotesize|scriptsize)\b"
+)
 
 
 def convert(text: str, reader: str, writer: str, *options: str) -> bytes:
