@@ -14,7 +14,8 @@ from repro.drafting.grids.fits.evidence import ends
 from repro.drafting.grids.fits.records import Record
 from repro.drafting.grids.reading.cells import is_exact
 from repro.paper.tables import LIKELIHOODS
-from repro.tables.cells.criteria import KS_TAILS, PENALTIES, short_name
+from repro.tables.cells.criteria import PENALTIES, short_name
+from repro.tables.cells.tails import TAILS
 
 _COUNTS = range(1, 25)
 _NO_CRITERION = "no criterion of this table follows from its likelihood, so a column may mean something else"
@@ -112,8 +113,11 @@ def sample_size(records: Sequence[Record], mentioned: Collection[int]) -> Size:
         return sum(any(following(row, k, n) - {"aic"} for k in counts[row]) for row in rows)
 
     if not rows:
-        rows = [record for record in records if {"ks", "ks_p"} <= record.cells.keys()]
-        votes = {n: sum(p_follows(row, n) for row in rows) for n in sorted(mentioned)}
+        rows = [record for record in records if tests(record)]
+        votes = {
+            n: sum(any(p_follows(row, key, n) for key in tests(row)) for row in rows)
+            for n in sorted(mentioned)
+        }
     else:
         votes = {n: agreeing(n) for n in sorted({*mentioned, *(n for row in rows for n in _implied(row))})}
     n = max(votes, key=lambda n: (votes[n], n in mentioned), default=0)
@@ -125,17 +129,21 @@ def sample_size(records: Sequence[Record], mentioned: Collection[int]) -> Size:
     return Size(None)
 
 
-def p_follows(record: Record, n: int) -> bool:
-    (lo, hi), (least, most) = ends(record.cells["ks"]), ends(record.cells["ks_p"])
-    return any(
-        tail(hi, n) - 1e-4 <= most and least <= tail(max(lo, 0), n) + 1e-4 for tail in KS_TAILS.values()
-    )
+def tests(record: Record) -> list[str]:
+    """The distances that are printed with a p-value."""
+    return [key for key in TAILS if is_exact(record.cells.get(key, "")) and f"{key}_p" in record.cells]
+
+
+def p_follows(record: Record, key: str, n: int) -> bool:
+    (lo, hi), (least, most) = ends(record.cells[key]), ends(record.cells[f"{key}_p"])
+    tails = TAILS[key].values()
+    return any(tail(hi, n) - 1e-4 <= most and least <= tail(max(lo, 1e-9), n) + 1e-4 for tail in tails)
 
 
 def parameters(record: Record, size: Size, sure: int, others_follow: bool) -> tuple[int, dict[str, str]]:
     """The row's k, and by criterion why its failure would be only a query.
 
-    `sure` is the k of its model, if that is known. `others_follow` says that some criterion of the table does.
+    `sure` is the k of its model, if that is known. `others_follow` says that a criterion in the table does.
     """
     cells, shown = criteria(record), sure or counted(record)
     votes = {k: following(record, k, size.n) for k in _COUNTS}

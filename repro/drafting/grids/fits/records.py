@@ -15,7 +15,7 @@ from repro.drafting.grids.reading.layout import Fact
 from repro.drafting.grids.reading.titles import UNKNOWN, Title
 from repro.paper.tables import CRITERIA, DISTANCES, LIKELIHOODS
 
-STATISTICS = (*LIKELIHOODS, *CRITERIA, *DISTANCES, "ks_p", "chi2")
+STATISTICS = (*LIKELIHOODS, *CRITERIA, *DISTANCES, "ks_p", "ad_p", "cvm_p", "chi2")
 _DATA_SET = re.compile(r"(?i)data|\bds ?\d|\bset\b|sample|group|application|example")
 _MODEL = re.compile(r"(?i)model|distrib")
 _OTHER_SPREAD = r"variance|\b[tz].(?:value|stat|ratio)|ratio|length|width|rank"

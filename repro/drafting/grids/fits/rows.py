@@ -73,7 +73,7 @@ class Rows:
         )
         query: Table | str = doubts
         if match and (doubt := self._doubt(whole, match)):
-            derived = {*arithmetic.criteria(record), "ks_p", "chi2_p"}
+            derived = {*arithmetic.criteria(record), *(key for key in keys if key.endswith("_p"))}
             sound = set(arithmetic.criteria(record)) <= arithmetic.following(record, k, n)
             query = doubt if sound else {key: doubt for key in keys if key not in derived} | doubts
         methods = {other.method for other in self.block.records}
@@ -131,7 +131,7 @@ class Rows:
         n, cells = self.fitted.size.n, self._statistics(record)
         keys = [key for key in arithmetic.criteria(record) if n or key == "aic"]
         keys += [key for key in (*LIKELIHOODS, *CRITERIA) if keys and key in cells]
-        keys += ["ks", "ks_p"] if n and {"ks", "ks_p"} <= cells.keys() else []
+        keys += [key for test in arithmetic.tests(record) if n for key in (test, f"{test}_p")]
         keys += ["chi2", "chi2_p", "chi2_df"] if "chi2_p" in cells else []
         if not keys:
             return {}
@@ -177,13 +177,12 @@ class Rows:
                 len(matches) > 1 or key not in matches[0].near
             ):
                 doubts[key] = "no cell of this column comes out, so it may be defined otherwise"
-        tested = [row for row in self.block.records if {"ks", "ks_p"} <= row.cells.keys()]
-        if "ks_p" in keys and not (n and any(arithmetic.p_follows(row, n) for row in tested)):
-            doubts["ks_p"] = (
-                "no p-value of this column follows from its distance, so it may be found otherwise"
-            )
-        elif "ks_p" in keys and self.fitted.size.doubt:
-            doubts["ks_p"] = self.fitted.size.doubt
+        for test in arithmetic.tests(record):
+            tested = (row for row in self.block.records if test in arithmetic.tests(row))
+            if not (n and any(arithmetic.p_follows(row, test, n) for row in tested)):
+                doubts[f"{test}_p"] = "no p-value of this column follows, so it may have been found otherwise"
+            elif self.fitted.size.doubt:
+                doubts[f"{test}_p"] = self.fitted.size.doubt
         if not table.mentions(SPREAD):
             unsaid = "the text does not say that the numbers in brackets are standard errors"
             doubts |= {key: unsaid for key in keys if key.startswith("se/")}

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, fields, replace
 from repro.drafting.grids.reading.cells import LETTER
 from repro.drafting.sources.plain import NUMBER, name_of
 from repro.language.spelling import GREEK
+from repro.paper.methods import METHODS, method_of
 
 _L = (
     r"(?:(?:max(?:imi[sz]ed|imum)?)?(?:log|ln)-?(?:l|ℓ|lik|like|likelihood)|ll?|ℓ|ell)"
@@ -73,22 +74,6 @@ _FILLER = re.compile(
     r"(?:the)?(?:(?:fitted)?(?:models?|distributions?)|param\w*\.?|statistics?|measur\w+|criteri\w+|values?|qtd"
     r"|goodness-?of-?fit\w*|information\w+|methods?|expected\w*|scenarios?|cases?|sets?|[↓→])[↓→]?"
 )
-_METHODS = {
-    "mle": "mles?|ml|maximumlikelihood",
-    "ls": "o?lses?|o?ls|(?:ordinary)?least-?squares?",
-    "wls": "wlses?|wls|weightedleast-?squares?",
-    "mps": "mpses?|mps|mpe|(?:maximum)?productofspacings?",
-    "cvm": "cv?m(?:es?)?|crv?me?",
-    "ad": "ad(?:es?)?",
-    "rad": "rt?ad(?:es?)?|adr",
-    "ad2": "ad2",
-    "ad2r": "ad2r",
-    "ad2l": "ad2l",
-    "percentile": "pces?|pc|pes?|percentiles?",
-    "moments": "mom|mm(?:es?)?|(?:methodof)?moments",
-    "lmoments": "lm(?:es?|om)?|l-moments",
-    "bayes": r"bayes\w*",
-}
 _LEVEL = re.compile(r"\(?(9\d|80)(?:\.0)? ?%\)?")
 _ASSIGNMENT = re.compile(rf"(?<![\w^])({LETTER}) ?= ?({NUMBER})(?![\d/]|\.\d| ?[,;] ?[-\d]| ?\(\d)")
 _LETTERS = rf"\(? ?({LETTER}(?: ?[,;] ?{LETTER})*) ?\)"
@@ -138,8 +123,10 @@ def _listed(text: str) -> tuple[str, ...]:
 
 
 def method_in(text: str) -> str:
-    squeezed = re.sub(r"[\s_^]", "", text).lower()
-    return next((method for method, pattern in _METHODS.items() if re.fullmatch(pattern, squeezed)), "")
+    """The estimator that a title names, or nothing."""
+    if (method := method_of(text)) in METHODS:
+        return method
+    return "bayes" if re.fullmatch(r"(?i)bayes\w*", text) else ""
 
 
 def _word(text: str) -> Title | None:
