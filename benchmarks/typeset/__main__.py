@@ -7,6 +7,7 @@ its number. With --speed, time the reading of PDFs against pdfminer's own listin
 from __future__ import annotations
 
 import argparse
+import re
 import time
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -23,6 +24,7 @@ from benchmarks.typeset.presses import PRESSES, Display
 from repro.drafting.sources import read_document
 
 ROOT = Path(__file__).parents[2]
+_STATEMENT = re.compile(r"(?!\W*(?:text|mbox|For|for)).*=")  # words that open a display are read as prose
 OUTCOMES = ("equal", "marked", "silent", "missing")
 
 
@@ -32,7 +34,7 @@ def displays_of(manuscripts: Iterable[Path]) -> list[Display]:
         passages = (passage for passage in read_document(path).passages if passage.display)
         for _, group in groupby(passages, key=lambda passage: passage.group):
             rows = [" ".join(passage.body.split()) for passage in group]
-            if all(map(is_plain, rows)) and len(rows) < 6 and "=" in rows[0]:
+            if all(map(is_plain, rows)) and len(rows) < 6 and _STATEMENT.match(rows[0]):
                 found[canonical(rows)] = rows
     return list(found.values())
 

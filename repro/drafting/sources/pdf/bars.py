@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import accumulate
 
@@ -55,12 +55,13 @@ def _beside(sheet: Sheet, bar: Box, em: float, up: bool, rules: Sequence[Box]) -
     if not near or min(map(distance, near)) > 0.85 * em:
         return []
     nearest = min(near, key=distance)
-    close = [mark for mark in near if distance(mark) < nearest.height + 1.2 * em]
+    reach = max(mark.height for mark in near if distance(mark) < distance(nearest) + 0.6 * em) + 1.2 * em
+    close = [mark for mark in near if distance(mark) < reach]
     close = [m for m in close if m.height < 1.5 * em or distance(m) < distance(nearest) + 0.6 * em]
     return next(line.marks for line in lines_of(phrases(close)) if nearest in line.marks)
 
 
-def _stands_alone(sheet: Sheet, part: Sequence[Mark], bar: Box) -> bool:
+def _stands_alone(sheet: Sheet, part: Sequence[Mark], bar: Box, widest_gap: float = 1.15) -> bool:
     """Whether marks could be a numerator or a denominator, and are not a stretch of some longer line."""
     box, first = around(part), leader(sorted(part, key=by_left))
     em = first.size
@@ -70,7 +71,7 @@ def _stands_alone(sheet: Sheet, part: Sequence[Mark], bar: Box) -> bool:
         return False
     ordered = sorted(part, key=by_left)
     edges = accumulate((mark.right for mark in ordered), max)
-    if any(mark.left - edge > 1.15 * em for edge, mark in zip(edges, ordered[1:], strict=False)):
+    if any(mark.left - edge > widest_gap * em for edge, mark in zip(edges, ordered[1:], strict=False)):
         return False
     reach = sheet.touching(box.left - 0.1 * em, first.axis, box.right + 0.1 * em, first.axis)
     return not any(m not in part and not m.loose and abs(m.axis - first.axis) < 0.03 * em for m in reach)
@@ -151,6 +152,42 @@ def build_bar(sheet: Sheet, page: Page, em: float, bar: Box, only_overline: bool
         used = False
     if used:
         page.rules.remove(bar)
+
+
+def empty_brackets(sheet: Sheet) -> Iterator[tuple[Box, list[Mark]]]:
+    """Each pair of tall round brackets with nothing on the axis between them, and that stretch of the axis."""
+    for opening in sheet:
+        if opening.text == "(" and opening.loose:
+            y, em = opening.axis, opening.size
+            level = (
+                m
+                for m in sheet.touching(opening.right, y, opening.right + 15 * em, y)
+                if m.left > opening.centre
+            )
+            closing = min(level, key=by_left, default=opening)
+            if closing.text == ")" and abs(closing.axis - y) < 0.1 * em and closing.left > opening.right:
+                yield Box(opening.right, y, closing.left, y), [opening, closing]
+
+
+def build_binomial(sheet: Sheet, page: Page, em: float, gap: Box, pair: list[Mark]) -> None:
+    barred = any(
+        gap.left - 1 < rule.left < gap.right and abs(rule.top - gap.top) < 0.2 * em for rule in page.rules
+    )
+    if (
+        barred
+        or not all(m in sheet for m in pair)
+        or any(
+            m.built
+            for m in sheet.touching(gap.left + 1, gap.top, gap.right - 1, gap.top)
+            if abs(m.axis - gap.top) < 0.2 * em
+        )
+    ):
+        return
+    above, below = (_beside(sheet, gap, em, up, page.rules) for up in (True, False))
+    if above and below and all(_stands_alone(sheet, part, gap, 0.7) for part in (above, below)):
+        (top, first), (bottom, second) = formula(above), formula(below)
+        parts = [*pair, *above, *below]
+        sheet.replace(parts, built(rf"\binom{{{top}}}{{{bottom}}}", parts, gap.top, first or second))
 
 
 def _flank(sheet: Sheet, slash: Mark, side: int) -> list[Mark]:

@@ -30,7 +30,9 @@ class Column:
 
 def is_wordy(line: Line) -> bool:
     """Whether it is plainly a stretch of prose."""
-    return len(line.marks) > 20 and len(re.findall(r"(?<![\\\w])[a-z]{3,}\b(?![({])", line.text)) > 3
+    return (
+        len(line.marks) > 20 and len(re.findall(r"(?<![\\\w])(?!log|exp)[a-z]{3,}\b(?![({])", line.text)) > 3
+    )
 
 
 def _without_line_numbers(parts: list[Line]) -> list[Line]:

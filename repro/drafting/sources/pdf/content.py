@@ -71,7 +71,7 @@ def _mark(face: Face, x: float, y: float, wide: float, size: float) -> Mark:
         left, top, right, bottom = face.ink
         middle = (top + bottom) / 2
         if face.text in OPENING + CLOSING + BARS + "/":
-            if top - bottom < 1.12 and 0.1 < middle < 0.4 and size < 1.1 * wide:
+            if top - bottom < 1.12 and 0.1 < middle < 0.4 and bottom < -0.03 and size < 1.1 * wide:
                 return mark
         elif face.text in ACCENTS:
             if middle < 0.42 and face.text == "~":

@@ -55,7 +55,8 @@ def numbered(line: Line, column: Column) -> tuple[list[Mark], str]:
             return rest, found[1].rstrip(".")
     if (found := _FIRST.match(letters)) and marks[0].left < column.left + 0.5 * em:
         rest = marks[found.end() :]
-        if not rest or rest[0].left - marks[found.end() - 1].right > 0.9 * em and not is_wordy(line):
+        gap = (rest[0].left - marks[found.end() - 1].right) / em if rest else 1
+        if gap > (0.4 if "=" in letters else 0.9) and not is_wordy(line):
             return rest, found[1]
     return marks, ""
 

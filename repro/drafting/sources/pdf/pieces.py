@@ -10,6 +10,8 @@ from repro.drafting.sources.pdf.names import NEGATION
 from repro.drafting.sources.typeset.formulas import formula
 from repro.drafting.sources.typeset.page import (
     BARS,
+    CLOSING,
+    OPENING,
     Mark,
     Sheet,
     around,
@@ -25,32 +27,31 @@ _ACCENTS = {
 }  # fmt: skip
 
 
+def _stack_from(sheet: Sheet, piece: Mark) -> list[Mark]:
+    """A piece with those under it. XeTeX gives every piece the character of the whole bracket."""
+    stack, named = [piece], piece.text in PIECES
+    while stack[-1].text not in _BOTTOMS:
+        last = stack[-1]
+        near = sheet.touching(last.left, last.top, last.right, last.bottom + named * 0.25 * last.size)
+        below = [m for m in near if abs(m.left - last.left) < 1.5 and m.top >= last.top and m not in stack]
+        below = [
+            m for m in below if (m.text in PIECES and m.text not in _TOPS if named else m.text == piece.text)
+        ]
+        if not below:
+            break
+        stack.append(min(below, key=lambda m: (m.text in _BOTTOMS, m.top)))
+    return stack
+
+
 def _join_pieces(sheet: Sheet) -> None:
-    for piece in sorted((m for m in sheet if m.text in PIECES + BARS and m.text), key=lambda m: m.top):
-        if piece not in sheet:
-            continue
-        stack, family = [piece], BARS if piece.text in BARS else PIECES
-        while stack[-1].text not in _BOTTOMS:
-            last = stack[-1]
-            reach = last.bottom + (0.0 if family == BARS else 0.25 * last.size)
-            below = [
-                m
-                for m in sheet.touching(last.left, last.top, last.right, reach)
-                if m.text in family
-                and m.text not in _TOPS
-                and m not in stack
-                and abs(m.left - last.left) < 1.5
-            ]
-            if not below:
-                break
-            stack.append(min(below, key=lambda m: (m.text in _BOTTOMS, m.top)))
-        if len(stack) > 1 or family == PIECES:
-            text = next((whole for whole, parts in _WHOLES.items() for m in stack if m.text in parts), "|")
-            box = around(stack)
-            axis = (box.top + box.bottom) / 2
-            sheet.replace(
-                stack, Mark(text, *box, axis, piece.size, math=True, loose=True, doubt=doubt_of(stack))
-            )
+    always, tall = frozenset(PIECES + BARS), frozenset(OPENING + CLOSING + "√")
+    pieces = (m for m in sheet if m.text in always or m.loose and m.text in tall)
+    for piece in sorted(pieces, key=lambda mark: mark.top):
+        if piece in sheet and (len(stack := _stack_from(sheet, piece)) > 1 or piece.text in PIECES):
+            wholes = (whole for whole, parts in _WHOLES.items() for m in stack if m.text in parts)
+            text, box = next(wholes, "|" if piece.text in PIECES else piece.text), around(stack)
+            axis, doubt = (box.top + box.bottom) / 2, doubt_of(stack)
+            sheet.replace(stack, Mark(text, *box, axis, piece.size, math=True, loose=True, doubt=doubt))
 
 
 def _accent(sheet: Sheet, accent: Mark) -> None:
@@ -68,7 +69,8 @@ def _accent(sheet: Sheet, accent: Mark) -> None:
     letter = unicodedata.normalize("NFC", base.text.replace("ı", "i") + combining)
     beside = sheet.touching(base.left - 0.5, base.axis, base.right + 0.5, base.axis)
     in_word = sum(m.text.isalpha() and not m.math and m.italic == base.italic for m in beside) > 1
-    if in_word and len(letter) == 1 and not (base.math or accent.math) and name not in ("bar", "dot"):
+    mathematical = ("bar", "dot", "hat", "tilde") if base.italic else ("bar", "dot")
+    if in_word and len(letter) == 1 and not (base.math or accent.math) and name not in mathematical:
         sheet.replace([accent, base], replace(base, text=letter))
         return
     covered = covered if accent.right - accent.left > 0.7 * accent.size else [base]

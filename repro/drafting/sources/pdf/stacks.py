@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from functools import partial
 
-from repro.drafting.sources.pdf.bars import build_bar, build_slash, joined
+from repro.drafting.sources.pdf.bars import build_bar, build_binomial, build_slash, empty_brackets, joined
 from repro.drafting.sources.pdf.names import RADICAL_BAR
 from repro.drafting.sources.pdf.pieces import assemble
 from repro.drafting.sources.typeset.formulas import built, formula
@@ -60,6 +60,12 @@ def _limits(sheet: Sheet, page: Page, em: float, parts: Sequence[Mark]) -> None:
         return
     sign = parts[0] if len(parts) == 1 else built("", parts, parts[0].axis)
     em = min(em, sign.size)
+    beside = sheet.touching(sign.centre, sign.top, sign.right + 0.1 * em, sign.bottom)
+    if any(
+        m.size < 0.88 * em and m.left > sign.centre - 0.1 * em and sign.axis + 0.1 * em < m.axis < sign.bottom
+        for m in beside
+    ):
+        return  # its limits stand beside it
     below = _limit(sheet, sign, em, False, page.rules)
     above = _limit(sheet, sign, em, True, page.rules) if below and len(parts) == 1 else []
     if below:
@@ -106,6 +112,10 @@ def build(page: Page) -> None:
         if slash.text == "/" and slash.loose:
             build_slash(sheet, slash)
     steps = [(bar.width, partial(build_bar, sheet, page, em, bar)) for bar in page.rules]
+    steps += [
+        (gap.width, partial(build_binomial, sheet, page, em, gap, pair))
+        for gap, pair in empty_brackets(sheet)
+    ]
     operators = [[mark] for mark in sorted(sheet, key=by_left) if mark.text and mark.text in OPERATORS]
     steps += [
         (em, partial(_limits, sheet, page, em, parts))

@@ -118,6 +118,12 @@ def _with_stacks(marks: list[Mark]) -> list[Mark]:
         if not any(abs(mark.axis - opening.axis) > 0.2 * mark.size for mark in inside):
             continue
         rows = lines_of(phrases(inside))
+        edge = max(
+            (row.box.right for row in rows if abs(row.axis - opening.axis) > 0.2 * row.size), default=0
+        )
+        if end == len(marks) and len(rows) > 2:  # what follows the cases stands between their rows
+            rows = [row for row in rows if row.box.left < edge]
+            inside = [mark for row in rows for mark in row.marks]
         if len(rows) > 1 and min(row.size for row in rows) > SMALLER * max(row.size for row in rows) * 0.8:
             closing = marks[end] if end < len(marks) else None
             if closing and min(r.size for r in rows) < SMALLER * max(r.size for r in rows):
@@ -149,6 +155,8 @@ def _is_level(mark: Mark, offset: float, size: float, last: _Atom | None) -> boo
         return tall or offset < (0.17 if scripted or mark.built else 0.24) * em
     if mark.size > SMALLER * size:
         return offset < (0.3 if size > SMALLEST_BASE else 0.09 if size else 0.15) * em
+    if mark.text in OPENING + CLOSING and mark.size > 0.75 * size and offset < 0.1 * size:
+        return True
     return bool(
         last and not scripted and abs(mark.baseline - last.base.baseline) < 0.04 * size
     )  # small capitals
@@ -172,6 +180,7 @@ def _atoms(marks: list[Mark]) -> list[_Atom]:
             atoms.append(last := _Atom(Mark("", mark.left, mark.top, mark.left, mark.bottom, axis, em)))
             doubt = doubt or ("" if mark.text.isdigit() else _STRAY)
         last.attach(mark, axis)
+        doubt = doubt or (_STRAY if last.base.text.startswith(r"\frac") else "")
         last.doubt = last.doubt or doubt
     return atoms
 

@@ -134,6 +134,7 @@ _COMMANDS = {
 _PLAIN = {"−": "-", "–": "-", "∗": "*", "′": "'", "’": "'", "″": "''", "~": r"\sim", "ο": "o"} | dict(
     zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧ", "ABEZHIKMNOPTX", strict=True)
 )
+_ACCENTS = {"\u0302": "hat", "\u0303": "tilde", "\u0304": "bar"}
 _ALIKE = str.maketrans(
     "µ∆Ω∕⁄∣∥⩽⩾≦≧·∙ϑϱ⋆〈〉〈〉ʹ⎯‐‑ˉ\u0302\u0303\u0304\u0305\u0307\u0308\u0301\u0300\u030c∶ƒ",
     "μΔΩ//|‖≤≥≤≥⋅⋅θρ∗⟨⟩⟨⟩′‾--¯ˆ˜¯¯˙¨´`ˇ:f",
@@ -155,6 +156,9 @@ def command(character: str) -> str:
     ):
         name = unicodedata.name(character, "?").split()[-1]
         return "\\" + (name.lower() if character.islower() else name.title())
+    letter, *accents = unicodedata.normalize("NFD", character) or " "
+    if len(accents) == 1 and accents[0] in _ACCENTS:
+        return rf"\{_ACCENTS[accents[0]]}{{{command(letter)}}}"
     return _PLAIN.get(character, character)
 
 
