@@ -8,11 +8,23 @@ _FENCE = re.compile(r"\\(left|right)(?![a-zA-Z])\s*(\||\\vert\b|\\mid\b|\.)?")
 _BARE_WORD = re.compile(
     r"\\(?:text[a-z]*|[mh]box|math[a-z]{2}|operatorname)\s*\{[^{}]*\}"
     r"|\\(?:begin|end)\{\w+|\\[a-zA-Z]+"
-    r"|(exp|log|ln|(?<![a-zA-Z])(?:Var|var|VaR|Pr|CV|[Mm]edian|[Mm]ean|[Mm]ode|MRL|Exp)(?![a-z]))"
+    r"|(exp|log|ln|(?<![a-zA-Z])(?:sinh?|cosh?|tanh?|erfc?|sgn|sign|MTTF|Var|var|VaR|Pr|CV|[Mm]edian|[Mm]ean|[Mm]ode|MRL|Exp)(?![a-z]))"
 )
-_INDICATOR = re.compile(
-    r"(?:(?<![a-zA-Z])I|\\math[a-z]{2,3}\s?\{[I1]\})_\{([(\[][^{}]{3,40}[)\]])\}\s?\(([a-z])\)(?=\s*(?:[,.;]|$))"
-)
+#: Each pattern with what stands for it.
+_REWRITES = [
+    (re.compile(pattern), written)
+    for pattern, written in (
+        (r"1(?:\\!)+(?:1|\\mathrm\{I\})", r"\\mathbb{1}"),
+        (r"\\hyperref\s*\[[^][]*\]|\\textcolor\s*\{\w+\}", ""),
+        (r"\\left\s*\\(?:\{|lbrace)\s*(?=\\begin\{(?:array|align|matrix|gather|split))", ""),
+        (r"\\(exp|log|ln)_(?!\{?(?:\d+|e)\b)", r"\\mathrm{\1q}_"),
+        (r"(\\in\b\s*)(?:\\left)?[][(]([^][(),]{1,30},[^][(),]{1,30}?)(?:\\right)?[][)]", r"\1(\2)"),
+        (r"\\(?:Pr|mathbb\s*\{P\}|operatorname\{Pr\})(?![a-z])|(?<![\w\\])P_r(?=\s*(?:\\left)?[(\[])", "P"),
+        (r"(?<![\w\\])C\.?V\b\.?", r"\\mathrm{CV}"),
+        (r"\.\.\.+", r"\\dots "),
+        (":=|=:", "="),
+    )
+]
 _HYPERGEOMETRIC = re.compile(r"(?:\{\s*\}|\\[,;! ])?_\{?([12])\}?\s*(?:F|\\math..\{F\})_(?:1|\{1\})")
 
 
@@ -29,15 +41,17 @@ def _lone_bars(latex: str) -> str:
 
 
 def regular(latex: str) -> str:
-    r"""With operator names marked, and an indicator function turned into a condition.
+    r"""With operator names marked, and one spelling for what has several.
 
-    >>> regular("nlog x I_{(0,1)}(x)")
-    'n\\operatorname{log} x , x \\in (0,1)'
+    >>> regular(r"nlog x, x \in ]0,1[")
+    'n\\operatorname{log} x, x \\in (0,1)'
     """
     latex = _BARE_WORD.sub(lambda found: f"\\operatorname{{{found[1]}}}" if found[1] else found[0], latex)
+    latex = re.sub(r"(?<![\\a-zA-Z{_])(max|min)(?=\s*(?:\\left)?\()", r"\\\1", latex)
     latex = _HYPERGEOMETRIC.sub(
         lambda found: f"\\mathrm{{{'Kummer' if found[1] == '1' else 'Gauss'}}}", latex
     )
-    latex = _INDICATOR.sub(r", \2 \\in \1", latex)
-    latex = _lone_bars(latex).replace("...", "\\dots ").replace(":=", "=").replace("\\Pr", "P")
-    return re.sub(r"(?<![\w\\])C\.?V\b\.?", r"\\mathrm{CV}", latex)
+    latex = _lone_bars(latex)
+    for pattern, written in _REWRITES:
+        latex = pattern.sub(written, latex)
+    return latex

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from repro.drafting.atoms import ACCENTS, OPENERS, WORD, Atom, Atoms, levels, pieces, spelling
+from repro.drafting.notation.atoms import ACCENTS, OPENERS, WORD, Atom, Atoms, levels, pieces, spelling
 from repro.drafting.sources.document import Unreadable
 from repro.language.spelling import GREEK
 
@@ -43,6 +43,13 @@ def is_letter(atom: Atom) -> bool:
     return bool(re.fullmatch("[A-Za-z]", atom.text)) or atom.text in (*_LETTERS, *ACCENTS, WORD)
 
 
+def _is_label(script: Atoms) -> bool:
+    """Words, or a name such as MO-G or Gamma-G, where an exponent would stand."""
+    return any(atom.text == WORD for atom in script) or bool(
+        re.fullmatch(r"[A-Z]\w+-[A-Z]", spelling(script))
+    )
+
+
 def read_symbol(row: Sequence[Atom], position: int) -> tuple[Symbol, Atoms, int]:
     """The symbol at a position, the exponent that it carries, and where it ends."""
     first, accent, marks = row[position], "", ""
@@ -66,6 +73,8 @@ def read_symbol(row: Sequence[Atom], position: int) -> tuple[Symbol, Atoms, int]
             power = atom.args[0]
             while power and (power[0].text in ("'", "*") or power == (Atom("/"),)):
                 marks, power = marks + power[0].text.replace("/", "'"), power[1:]
+            if _is_label(power):
+                marks, power = marks + re.sub(r"\W", "", spelling(power)), ()
         else:
             break
         position += 1
@@ -92,7 +101,7 @@ class Head:
     """A left side that is one symbol, perhaps with an exponent and arguments: f(x; a, b), sigma^2."""
 
     symbol: Symbol
-    power: str
+    power: Atoms
     arguments: tuple[Atoms, ...]
 
     @property
@@ -112,4 +121,4 @@ def read_head(row: Sequence[Atom]) -> Head | None:
             arguments = pieces(inside, ",", ";", "|")
     except Unreadable:
         return None
-    return Head(symbol, spelling(power), tuple(arguments)) if end == len(row) else None
+    return Head(symbol, power, tuple(arguments)) if end == len(row) else None

@@ -6,49 +6,76 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from repro.drafting.atoms import CLOSERS, GAP, OPENERS, ROW, SPACE, WORD, Atom, Atoms, atoms, levels, pieces
-from repro.drafting.atoms import spelling as spelled
+from repro.drafting.notation.atoms import (
+    CLOSERS,
+    GAP,
+    OPENERS,
+    ROW,
+    SPACE,
+    WORD,
+    Atom,
+    Atoms,
+    atoms,
+    levels,
+    pieces,
+)
+from repro.drafting.notation.atoms import spelling as spelled
+from repro.drafting.notation.conditions import ORDERS
+from repro.drafting.notation.symbols import is_letter, lone_symbol
 from repro.drafting.sources.document import Document, Passage, Unreadable, limit
-from repro.drafting.symbols import is_letter
 
 MAX_PASSAGES, MAX_EQUATIONS = 10_000, 1_500
-ORDERS = ("<", ">", "\\le", "\\ge", "\\in", "\\ne")
+_INEQUALITIES = {"<": "<", ">": ">", "\\le": "<=", "\\ge": ">="}
 FAULT = "\\fault"
-_LOOSE = ("\\approx", "\\simeq", "\\sim", "\\propto", "\\cong", "\\to", "\\rightarrow")
+_LOOSE = ("\\approx", "\\simeq", "\\sim", "\\propto", "\\cong", "\\to", "\\xrightarrow")
 _IMPLIES = ("\\Rightarrow", "\\implies", "\\iff", "\\Leftrightarrow", "\\Longrightarrow", "\\therefore")
+_IMPLIES += ("\\Longleftrightarrow", "\\because", "\\leftrightarrow", "⇒", "∴")
 _OPERATORS = ("=", "+", "-", "*", "/")
 _DOT = {"dot", "stop"}
 _DISPLAY = "\\display"
 _BREAKS = (ROW, GAP, _DISPLAY)
 _CONNECTIVE = re.compile(
-    r"(for|and|where|with|if|when|whenever|provided|or|so|otherwise|then|which|as|say)\b"
+    r"(for|and|where|with|if|when|whenever|provided|or|so|otherwise|then|which|as|say|since|hence|thus|For|Where|And|If)\b"
 )
+_OPENING = re.compile(r"(?:\$\$|\\\[|\\begin\{(?!tab)[^{}]*\}(?:\{[^{}]*\})?|\\label\{[^{}]*\}|\s)+$")
 _STRAY = re.compile(r"\s*(?:[*+]\s*[\\$(\[]|\\(?:times|cdot|frac|left|[bB]ig))")
 
 
 @dataclass(frozen=True)
 class Member:
-    """One side of an equals sign, with the number that is printed beside it or next below it."""
+    """One side of an equals sign, with the row on which it starts and the number beside or next below it."""
 
     atoms: Atoms
-    number: str
+    passage: Passage
 
 
 @dataclass(frozen=True, eq=False)
 class Statement:
     """A chain of equal members, or mathematics that is no equation and has none.
 
-    `doubt` is about its extent. `cue` says that a "where" inside the display introduces it.
+    `doubt` is about its extent or its glyphs. `cue` says that a "where" inside the display introduces it.
+    `words` are those inside the display. `relation` joins the members: = but for an inequality.
     """
 
     members: tuple[Member, ...]
     conditions: tuple[Atoms, ...]
-    start: int
-    end: int
-    display: bool
-    number: str
+    passages: tuple[Passage, ...]
     doubt: str = ""
     cue: bool = False
+    words: str = ""
+    relation: str = "="
+
+    @property
+    def start(self) -> int:
+        return self.passages[0].start
+
+    @property
+    def end(self) -> int:
+        return self.passages[-1].end
+
+    @property
+    def display(self) -> bool:
+        return any(passage.display for passage in self.passages)
 
 
 @dataclass
@@ -70,8 +97,9 @@ def _runs(manuscript: Document) -> Iterator[list[tuple[str, Passage]]]:
     run: list[tuple[str, Passage]] = []
     for passage in manuscript.passages:
         last = run[-1][1] if run else passage
-        gap = manuscript.text[last.end : passage.start].strip() if last.group != passage.group else ""
-        introduces = gap == "," and passage.display and not last.display
+        between = manuscript.text[last.end : passage.start] if last.group != passage.group else ""
+        gap = _OPENING.sub("", between).strip()
+        introduces = gap == "," and passage.display != last.display
         if introduces or gap not in ("", ",", "=", "*", "+", "×"):
             yield run
             run, gap = [], ""
@@ -80,9 +108,13 @@ def _runs(manuscript: Document) -> Iterator[list[tuple[str, Passage]]]:
         yield run
 
 
-def _passage_atoms(body: str) -> Atoms:
+def _passage_atoms(passage: Passage) -> Atoms:
+    """A row may close brackets that an earlier one opened, but not braces."""
+    body = passage.body
     try:
-        return _only_branch(atoms(body))
+        if passage.unread:
+            raise Unreadable(passage.unread)
+        return atoms(body)
     except Unreadable as error:
         fault = Atom(FAULT, word=str(error))
         if re.match(r"[\s&]*([-+*=]|\\times|\\cdot)", body):
@@ -90,30 +122,11 @@ def _passage_atoms(body: str) -> Atoms:
         return fault, Atom("="), fault
 
 
-def _only_branch(row: Atoms) -> Atoms:
-    """A formula by cases, all but one of them 0, 1 or for one value of a parameter, is that one case."""
-    for index, atom in enumerate(row):
-        if atom.text == "\\cases":
-            before = row[: index - 1] if row[index - 1 : index] == (Atom("\\{"),) else row[:index]
-            if (
-                before[-1:] == (Atom("("),)
-                and len(atom.args) == 2
-                and row[index + 1 : index + 2] == (Atom(")"),)
-            ):
-                return _only_branch((*before[:-1], replace(atom, text="\\binom"), *row[index + 2 :]))
-            branches = [b for b in atom.args if spelled(pieces(b, GAP, ",", ";", WORD)[0]) not in ("0", "1")]
-            if len(branches) > 1:
-                branches = [branch for branch in branches if not _has(branch, "=")]
-            if len(branches) == 1 and before[-1:] == (Atom("="),):
-                return (*before, *branches[0], Atom(","), *row[index + 1 :])
-    return row
-
-
 def _is_separator(row: Sequence[Atom], index: int) -> bool:
     atom = row[index]
     if atom.text == ".":
         return not (index + 1 < len(row) and row[index + 1].text.isdigit())
-    return atom.text in (",", ";", *_IMPLIES) or bool(_CONNECTIVE.match(atom.word) and atom.text == WORD)
+    return atom.text in (",", ";", ":", *_IMPLIES) or bool(_CONNECTIVE.match(atom.word) and atom.text == WORD)
 
 
 def _segments(row: Sequence[Atom]) -> Iterator[tuple[set[str], list[Atom]]]:
@@ -168,7 +181,7 @@ def _continues(clause: _Clause, marks: set[str], segment: list[Atom], dotted: bo
     """
     first, sides = segment[0].text, pieces(segment, "=")
     relates = _has(segment, *ORDERS) or (len(sides) > 1 and spelled(sides[-1]) != "0")
-    if "inside" in marks or first in ("=", "*", "/") or clause.atoms[-1].text in _OPERATORS:
+    if "inside" in marks or first in ("=", "*", "/", *_LOOSE) or clause.atoms[-1].text in _OPERATORS:
         return True
     if first == "+" or (first == "-" and not relates and clause.has("=") and not marks <= {"stop", GAP}):
         return True
@@ -192,9 +205,10 @@ def _continues(clause: _Clause, marks: set[str], segment: list[Atom], dotted: bo
         if first == "-" and not _has(segment, *ORDERS):
             clause.doubt = "the next row may continue it"
         return False
-    if ROW in marks and len(sides) == 1:
+    if ROW in marks and len(sides) == 1 and first != WORD:
         return True
-    clause.doubt = "what follows it may belong to it"
+    if first != WORD and len(sides) == 1:
+        clause.doubt = "what follows it may belong to it"
     return False
 
 
@@ -224,7 +238,29 @@ def _is_equation(clause: _Clause) -> bool:
     sides = pieces(pieces(_tight(clause.atoms), *_LOOSE)[0], "=")
     if len(sides) < 2 or _has(sides[0], *ORDERS):
         return False
-    return not (all(len(side) == 1 for side in sides[:-1]) and re.fullmatch(r"-?[\d.]+", spelled(sides[-1])))
+    return not (all(map(lone_symbol, sides[:-1])) and re.fullmatch(r"-?[\d.]+", spelled(sides[-1])))
+
+
+def _sides(clause: _Clause) -> list[Atoms]:
+    """The equal members, without an approximation or a sign that follows them."""
+    return pieces(pieces(_tight(clause.atoms), *_LOOSE, *_INEQUALITIES)[0], "=")
+
+
+def _member(side: Atoms, passages: Sequence[Passage]) -> Member:
+    first = side[0].passage if side else len(passages) - 1
+    number = next((passage.number for passage in passages[first:] if passage.number), "")
+    body = " ".join(
+        passage.body for passage in passages[first : max(first, side[-1].passage if side else 0) + 1]
+    )
+    return Member(side, replace(passages[first], number=number, body=body))
+
+
+def _inequality(clause: _Clause, passages: Sequence[Passage]) -> tuple[tuple[Member, ...], str]:
+    row = _tight(clause.atoms)
+    marks = [atom.text for _, atom in levels(row) if atom.text in _INEQUALITIES]
+    if len(marks) != 1 or not any(atom.text in ("(", "\\frac") for atom in row):
+        return (), "="
+    return tuple(_member(side, passages) for side in pieces(row, *marks)), _INEQUALITIES[marks[0]]
 
 
 def _statements(manuscript: Document, run: list[tuple[str, Passage]]) -> Iterator[Statement]:
@@ -232,33 +268,26 @@ def _statements(manuscript: Document, run: list[tuple[str, Passage]]) -> Iterato
     row: list[Atom] = []
     for index, (gap, passage) in enumerate(run):
         mark = ROW if index and passage.group == passages[index - 1].group else _DISPLAY
-        row += [replace(a, passage=index) for a in (Atom(mark), *atoms(gap), *_passage_atoms(passage.body))]
+        row += [replace(a, passage=index) for a in (Atom(mark), *atoms(gap), *_passage_atoms(passage))]
     clauses = _clauses(row)
     if clauses and _STRAY.match(manuscript.text, passages[-1].end):
         clauses[-1].doubt = "it seems to go on outside the mathematics"
     starts = [index for index, clause in enumerate(clauses) if _is_equation(clause)]
     if not starts:
-        conditions = tuple(_tight(clause.atoms) for clause in clauses)
-        display = any(passage.display for passage in passages)
-        number = next((passage.number for passage in passages if passage.number), "")
-        yield Statement((), conditions, passages[0].start, passages[-1].end, display, number)
-    for start, stop in zip(starts, [*starts[1:], len(clauses)], strict=False):
-        own = clauses[0 if start == starts[0] else start : stop]
-        first, last = own[0].atoms[0].passage, own[-1].atoms[-1].passage
-        sides = pieces(pieces(_tight(clauses[start].atoms), *_LOOSE)[0], "=")
-        numbers = (_number(passages[side[0].passage if side else first : last + 1]) for side in sides)
-        members = tuple(map(Member, sides, numbers))
-        conditions = tuple(_tight(clause.atoms) for clause in own if clause is not clauses[start])
-        span = passages[first : last + 1]
-        display, doubt = any(passage.display for passage in span), clauses[start].doubt
-        number = members[-1].number or _number(span)
-        yield Statement(
-            members, conditions, span[0].start, span[-1].end, display, number, doubt, clauses[start].cue
+        members, relation = (
+            _inequality(clauses[0], passages) if clauses and passages[0].display else ((), "=")
         )
-
-
-def _number(passages: Sequence[Passage]) -> str:
-    return next((passage.number for passage in passages if passage.number), "")
+        conditions = tuple(_tight(clause.atoms) for clause in clauses)
+        yield Statement(members, conditions, tuple(passages), relation=relation)
+    for start, stop in zip(starts, [*starts[1:], len(clauses)], strict=False):
+        own, clause = clauses[0 if start == starts[0] else start : stop], clauses[start]
+        first, last = own[0].atoms[0].passage, own[-1].atoms[-1].passage
+        members = tuple(_member(side, passages[: last + 1]) for side in _sides(clause))
+        conditions = tuple(_tight(other.atoms) for other in own if other is not clause)
+        span = tuple(passages[first : last + 1])
+        doubt = clause.doubt or next((passage.doubt for passage in span if passage.doubt), "")
+        before = (atom.word for other in clauses[max(start - 1, 0) : start] for atom in other.atoms)
+        yield Statement(members, conditions, span, doubt, clause.cue, " ".join(filter(None, before)).lower())
 
 
 def read_statements(manuscript: Document) -> list[Statement]:

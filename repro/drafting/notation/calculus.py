@@ -1,35 +1,20 @@
-"""The operators that bind a variable: sums, products, integrals and derivatives."""
+"""The operators that bind a variable: sums, products, integrals, limits and derivatives."""
 
 from __future__ import annotations
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import reduce
-from typing import TYPE_CHECKING
 
-from repro.drafting.atoms import Atom, Atoms, levels, pieces, spelling
+from repro.drafting.notation.atoms import Atom, Atoms, flattened, levels, pieces, spelling
+from repro.drafting.notation.symbols import bracketed, is_letter, lone_symbol, read_symbol
+from repro.drafting.notation.vocabulary import INFINITY, Vocabulary, multiplied
 from repro.drafting.sources.document import Unreadable
-from repro.drafting.symbols import bracketed, is_letter, lone_symbol, read_symbol
-from repro.language.tree import ONE, Bin, Diff, Integral, Name, Node, OverSample, Product, Sum, num
+from repro.language.tree import ONE, Bin, Diff, Integral, Limit, Name, Node, OverSample, Product, Sum
 
-if TYPE_CHECKING:
-    from repro.drafting.formulas import Vocabulary
-
-MAX_DEPTH = 120
-INFINITY = Name("inf")
 _BIG = ("\\sum", "\\prod", "\\int")
-OBSERVATION = re.compile(r"[xtyXTY]_([a-z])")
-
-
-def shallow(tree: Node) -> Node:
-    if tree.depth > MAX_DEPTH:
-        raise Unreadable("it is nested too deeply")
-    return tree
-
-
-def multiplied(factors: Sequence[Node]) -> Node:
-    return reduce(lambda left, right: shallow(Bin("*", left, right)), factors)
+OBSERVATION = re.compile(r"[xtyzwuXTYZ]_([a-z])")
 
 
 class Calculus(ABC):
@@ -47,32 +32,29 @@ class Calculus(ABC):
         self.at += 1
         return self.row[self.at - 1]
 
-    def doubt(self, reason: str) -> None:
-        self.words.doubts.append(reason)
+    def pick(self, question: str, count: int = 2) -> int:
+        """Which reading of the notation at this place to take. 0 is the usual one."""
+        return self.words.choices.pick((question, self.row[self.at : self.at + 6]), range(count))
 
     @abstractmethod
     def factors(self, stop: Callable[[], bool]) -> list[Node]: ...
 
-    def limits(self) -> tuple[Atoms, Atoms]:
+    def scripts(self) -> tuple[Atoms, Atoms]:
         found: dict[str, Atoms] = {}
         while self.peek() in ("_", "^") and self.peek() not in found:
             atom = self.take()
             found[atom.text] = atom.args[0]
         return found.get("_", ()), found.get("^", ())
 
-    def nested(self, read: Callable[[], list[Node]]) -> list[Node]:
-        self.words.depth += 1
-        try:
-            if self.words.depth > MAX_DEPTH:
-                raise Unreadable("it is nested too deeply")
-            return read()
-        finally:
-            self.words.depth -= 1
+    def rest_of_term(self) -> Atoms:
+        term = pieces(self.row[self.at :], "+", "-")[0]
+        self.at += len(term)
+        return term
 
     def derivative(self, above: Atoms, below: Atoms) -> Node | None:
         marks = {row[0].text if row else "" for row in (above, below)}
         sloppy = marks == {"\\delta"} and re.match(r"(\^\{.\})?(log|ell|L)", spelling(above[1:]))
-        if not (sloppy or marks in ({"\\partial"}, {"d"})) or len(below) < 2:
+        if not (sloppy or marks in ({"\\partial"}, {"d"})) or len(below) < 2 or not is_letter(below[1]):
             return None
         variables: list[str] = []
         for part in pieces(below, below[0].text)[1:]:
@@ -84,43 +66,50 @@ class Calculus(ABC):
                 if spelling(power) not in ("", "2", "3"):
                     raise Unreadable("its derivative is not in a usual form")
                 variables += [self.words.variable(symbol)] * int(spelling(power) or 1)
-        order, body = (
-            (spelling(above[1].args[0]), above[2:]) if spelling(above[1:2])[:1] == "^" else ("1", above[1:])
-        )
+        has_order = spelling(above[1:2])[:1] == "^"
+        order, body = (spelling(above[1].args[0]), above[2:]) if has_order else ("1", above[1:])
         if order == "1" and len(variables) == 2 and re.match(r"(log)?(L|l|ell)\^\{2\}", spelling(body)):
             square = next(index for index, atom in enumerate(body) if atom.text == "^")
             order, body = "2", body[:square] + body[square + 1 :]
         if order != str(len(variables)):
             raise Unreadable("the orders above and below its derivative differ")
-        if not body:
-            start = self.at
-            self.at += len(pieces(self.row[start:], "+", "-")[0])
-            body = self.row[start : self.at]
-        return reduce(Diff, variables, self.words.differentiated(body))
+        return reduce(Diff, variables, self.words.read(body or self.rest_of_term()))
+
+    def limit(self) -> Node:
+        sides = pieces(self.scripts()[0], "\\to", "\\downarrow", "\\uparrow")
+        if len(sides) != 2 or not (symbol := lone_symbol(sides[0])) or not sides[1]:
+            raise Unreadable("its limit is not in a usual form")
+        target, mark = sides[1], spelling(sides[1][-1:]).strip("^{}")
+        to = self.words.read(target[:-1] if mark in ("+", "-") else target)
+        from_below = mark == "-" or (mark != "+" and to is not INFINITY and self.pick("side of a limit"))
+        variable, body = self.words.variable(symbol), self.rest_of_term()
+        return Limit(self.words.read(body), variable, to, -1 if from_below else 1)
 
     def series(self, operator: str) -> Node:
-        below, above = self.limits()
+        below, above = self.scripts()
         indices, first = self.indices(below)
         last = self.words.read(above) if above else INFINITY if Atom("\\ge") in below else None
-        factors: list[Node] = []
+        inside: list[Node] = []
         outside: list[Node] = []
 
         def body() -> Node:
-            factors.extend(self.nested(lambda: self.factors(lambda: self.starts_over(indices))))
-            return multiplied(factors)
+            inside.extend(self.factors(lambda: self.starts_over(indices)))
+            term = multiplied(inside)
+            while operator == "\\sum" and self.next_term_needs(indices):
+                term = Bin(self.take().text, term, multiplied(self.factors(lambda: False)))
+            return term
 
         term = self.words.within(indices, body)
         free = self.words.free(term)
         seen = [n for n in free if (found := OBSERVATION.fullmatch(n)) and indices in ([], [found[1]])]
-        if (
-            operator == "\\prod"
-            and len(factors) > 1
-            and self.words.free(factors[-1]).isdisjoint([*seen, *indices])
-        ):
-            self.doubt("it is unclear how far the product reaches")
-            while len(factors) > 1 and self.words.free(factors[-1]).isdisjoint([*seen, *indices]):
-                outside.insert(0, factors.pop())
-            term = multiplied(factors)
+        if not seen and free.isdisjoint(indices) and last in (Name("n"), None):
+            seen = [name for name in "xty" if name in free][:1]
+        if operator == "\\prod":
+            while len(inside) > 1 and self.words.free(inside[-1]).isdisjoint([*seen, *indices]):
+                outside.insert(0, inside.pop())
+            if outside and self.pick("reach of a product"):
+                inside, outside = inside + outside, []
+            term = multiplied(inside)
         if len(seen) == 1 and free.isdisjoint(indices) and first in (ONE, None) and last in (Name("n"), None):
             return multiplied([OverSample(term, seen[0], "+" if operator == "\\sum" else "*"), *outside])
         if first is None or last is None:
@@ -128,6 +117,13 @@ class Calculus(ABC):
         for index in reversed(indices):
             term = (Sum if operator == "\\sum" else Product)(term, index, first, last)
         return multiplied([term, *outside])
+
+    def next_term_needs(self, indices: list[str]) -> bool:
+        """Whether the term after a sum uses its index, and so lies inside it although no bracket says so."""
+        if self.peek() not in ("+", "-") or any(self.words.bound.count(index) > 1 for index in indices):
+            return False
+        marks = {atom.text for atom in flattened(pieces(self.row[self.at + 1 :], "+", "-")[0])}
+        return marks.isdisjoint(_BIG) and not marks.isdisjoint(indices)
 
     def indices(self, below: Atoms) -> tuple[list[str], Node | None]:
         if not below:
@@ -145,34 +141,33 @@ class Calculus(ABC):
         if self.peek(ahead) not in _BIG[:2]:
             return False
         limits = spelling(self.row[self.at + ahead + 1 : self.at + ahead + 3])
-        return not indices or f"_{{{indices[0]}=" in limits
+        return not indices or bool(re.search(rf"_\{{{re.escape(indices[0])}[=}}]", limits))
 
     def integral(self) -> Node:
-        below, above = self.limits()
+        below, above = self.scripts()
         rest, waiting = self.row[self.at :], 1
         for index, atom in levels(rest):
             ends = atom.text == "d" and index + 1 < len(rest) and is_letter(rest[index + 1])
             waiting += (atom.text == "\\int") - ends
             if not waiting:
                 break
-        if waiting or not below or not above:
+        if waiting or (bool(below) != bool(above) and spelling(below) != "R"):
             raise Unreadable("an integral lacks its limits or its differential")
         symbol, power, end = read_symbol(rest, index + 1)
-        density = None
+        measure: Atoms = ()
         if symbol.letter.isupper() and rest[end : end + 1] == (Atom("("),):
             inside, end = bracketed(rest, end)
-            over = pieces(inside, ",", ";")[0]
-            if not (plain := lone_symbol(over)) or not (density := self.words.density(symbol, over)):
+            if not (over := lone_symbol(pieces(inside, ",", ";")[0])):
                 raise Unreadable("an integral is not over a plain variable")
-            symbol = plain
+            symbol, measure = over, rest[index + 1 : end]
         if power:
             raise Unreadable("an integral is not over a plain variable")
         self.at += end
         variable = self.words.variable(symbol)
-        body = self.words.within([variable], lambda: self.words.read(rest[:index]) if index else num(1))
-        return Integral(
-            Bin("*", body, density) if density else body,
-            variable,
-            self.words.read(below),
-            self.words.read(above),
-        )
+
+        def integrand() -> Node:
+            body = self.words.read(rest[:index]) if index else ONE
+            return Bin("*", body, Diff(self.words.read(measure), variable)) if measure else body
+
+        lo, hi = (self.words.read(below), self.words.read(above)) if above else self.words.whole_range()
+        return Integral(self.words.within([variable], integrand), variable, lo, hi)

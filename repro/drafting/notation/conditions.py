@@ -6,14 +6,15 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
-from repro.drafting.atoms import WORD, Atoms, levels, pieces, spelling
-from repro.drafting.formulas import Vocabulary
+from repro.drafting.notation.atoms import WORD, Atom, Atoms, levels, pieces, spelling
+from repro.drafting.notation.symbols import lone_symbol
+from repro.drafting.notation.vocabulary import Vocabulary
 from repro.drafting.sources.document import Unreadable
-from repro.drafting.symbols import lone_symbol
 from repro.language.algebra import div, factors, product
 from repro.language.tree import ONE, ZERO, Call, Name, Neg, Node
 
 _LESS, _MORE = ("<", "\\le"), (">", "\\ge")
+ORDERS = (*_LESS, *_MORE, "\\in", "\\ne")
 _ENDLESS = (Name("inf"), Neg(Name("inf")))
 
 
@@ -23,7 +24,7 @@ class Conditions:
 
     less: list[tuple[Node, Node]] = field(default_factory=list)
     fixed: dict[str, Node] = field(default_factory=dict)
-    whole: dict[str, Node] = field(default_factory=dict)
+    whole: dict[str, tuple[Node, Node]] = field(default_factory=dict)
     unread: list[str] = field(default_factory=list)
 
     def ends(self, name: str, known: Iterable[str] = ()) -> tuple[Node | None, Node | None]:
@@ -35,8 +36,10 @@ class Conditions:
         lo, hi = (max(ends, key=lambda end: len(end.free - {"inf"})) if ends else None for ends in found)
         return lo, hi
 
-    def mentions(self, name: str) -> bool:
-        return any(Name(name) in pair for pair in self.less) or name in self.whole
+    def __or__(self, other: Conditions) -> Conditions:
+        """Both sets. Where they differ, this one comes first."""
+        fixed, whole = other.fixed | self.fixed, other.whole | self.whole
+        return Conditions(self.less + other.less, fixed, whole, self.unread + other.unread)
 
 
 def _solved(side: Node, other: Node, name: str) -> Node | None:
@@ -50,7 +53,7 @@ def _solved(side: Node, other: Node, name: str) -> Node | None:
 
 def _name(row: Atoms) -> str:
     symbol = lone_symbol(row)
-    return symbol.name if symbol and not symbol.accent else ""
+    return symbol.name if symbol and symbol.accent != "hat" and row[0].text != WORD else ""
 
 
 def _pairs(sides: Sequence[Sequence[Node]], marks: Sequence[str]) -> Iterator[tuple[Node, Node]]:
@@ -62,10 +65,21 @@ def _pairs(sides: Sequence[Sequence[Node]], marks: Sequence[str]) -> Iterator[tu
                 yield low, high
 
 
-def _member(found: Conditions, names: list[str], where: Atoms) -> None:
-    text, read = spelling(where), Vocabulary().read
+def _counted(first: Node, following: Sequence[Atoms], words: Vocabulary) -> tuple[Node, Node] | None:
+    """The ends of a list such as 0, 1, ..., n, from its first entry and those that follow."""
+    for index, entry in enumerate(following[:5]):
+        if spelling(entry).startswith("dots"):
+            last = entry[1:] or (following[index + 1] if index + 1 < len(following) else ())
+            return first, words.read(last) if _name(last) in ("n", "m", "N") else _ENDLESS[0]
+    return None
+
+
+def _member(found: Conditions, names: list[str], where: Atoms, words: Vocabulary) -> None:
+    text, read = spelling(where), words.read
     if re.fullmatch(r"[NZ](.*)|\{\d,.*", text):
-        found.whole |= dict.fromkeys(names, ZERO if "{0" in text else ONE)
+        entries = pieces(where[1:-1], ",")
+        listed = _counted(read(entries[0]), entries[1:], words) if text[0] == "{" else None
+        found.whole |= dict.fromkeys(names, listed or (ZERO if "{0" in text else ONE, _ENDLESS[0]))
         return
     lo: Node
     hi: Node
@@ -78,16 +92,21 @@ def _member(found: Conditions, names: list[str], where: Atoms) -> None:
     found.less += [pair for name in names for pair in ((lo, Name(name)), (Name(name), hi))]
 
 
-def _take(found: Conditions, row: Atoms, waiting: list[str], following: Sequence[Atoms]) -> None:
+def _take(
+    found: Conditions, row: Atoms, waiting: list[str], following: Sequence[Atoms], words: Vocabulary
+) -> None:
     """`waiting` are the names that were listed just before, as a and b are in "a, b, c > 0"."""
-    read = Vocabulary().read
+    read = words.read
     if len(halves := pieces(row, "\\in")) == 2 and _name(halves[0]):
-        _member(found, [*waiting, _name(halves[0])], halves[1])
+        _member(found, [*waiting, _name(halves[0])], halves[1], words)
     elif len(halves := pieces(row, "=")) > 1 and all(map(_name, halves[:-1])):
-        counted = any(re.fullmatch(r"dots.*", spelling(later)) for later in following[:4])
-        (found.whole if counted else found.fixed).update(
-            dict.fromkeys(map(_name, halves[:-1]), read(halves[-1]))
-        )
+        names, value = list(map(_name, halves[:-1])), read(halves[-1])
+        if span := _counted(value, following, words):
+            found.whole |= dict.fromkeys([*waiting, *names], span)
+        else:
+            found.fixed |= dict.fromkeys(names, value)
+    elif len(halves) == 2 and Atom("=") in row and not any(atom.text in ORDERS for atom in row):
+        found.fixed[spelling(halves[0])] = read(halves[1])
     elif marks := [atom.text for _, atom in levels(row) if atom.text in (*_LESS, *_MORE)]:
         sides = [[read(side)] for side in pieces(row, *_LESS, *_MORE)]
         if isinstance(sides[0][0], Name):
@@ -97,20 +116,21 @@ def _take(found: Conditions, row: Atoms, waiting: list[str], following: Sequence
         raise Unreadable
 
 
-def read_conditions(rows: Sequence[Atoms]) -> Conditions:
+def read_conditions(rows: Sequence[Atoms], words: Vocabulary) -> Conditions:
     found = Conditions()
     waiting: list[str] = []
     opened: tuple[Node, Node] | None = None  # the "0 < a" of "0 < a, b < 1"
     for index, row in enumerate(rows):
-        if row and all(atom.text == WORD for atom in row):
-            if re.search("integer|odd|even|large|small", spelling(row)):
-                found.unread.append(spelling(row))
-        elif name := _name(row):
+        if re.search("integer|odd|even|large|small", "".join(atom.word for atom in row)):
+            found.unread.append(spelling(row))
+        if not (row := tuple(atom for atom in row if atom.text != WORD)):
+            continue
+        if name := _name(row):
             waiting.append(name)
         else:
             count = len(found.less)
             try:
-                _take(found, row, waiting, rows[index + 1 :])
+                _take(found, row, waiting, rows[index + 1 :], words)
             except Unreadable:
                 found.unread.append(spelling(row))
             added = found.less[count:]

@@ -12,7 +12,7 @@ from typing import Any
 from pylatexenc import latexwalker
 from pylatexenc.macrospec import LatexContextDb
 
-from repro.drafting.shortcuts import regular
+from repro.drafting.notation.shortcuts import regular
 from repro.drafting.sources.document import Unreadable
 from repro.language.spelling import GREEK
 
@@ -20,13 +20,21 @@ MAX_LENGTH = 10_000
 MAX_NESTING = 40
 
 WORD, ROW, GAP, SPACE = "\\text", "\\\\", "\\quad", "\\ "
-OPENERS = {"(": ")", "[": "]", "\\{": "\\}", "\\lvert": "\\rvert"}
+OPENERS = {
+    "(": ")",
+    "[": "]",
+    "\\{": "\\}",
+    "\\lvert": "\\rvert",
+    "\\lfloor": "\\rfloor",
+    "\\lceil": "\\rceil",
+}
 CLOSERS = frozenset(OPENERS.values())
 ACCENTS = ("\\bar", "\\hat", "\\tilde")
 FUNCTIONS = {
     name: name for name in ("exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh", "erf", "erfc")
 }
 FUNCTIONS |= {"ln": "log", "Exp": "exp", "Log": "log", "arctan": "atan", "arcsin": "asin", "arccos": "acos"}
+FUNCTIONS |= {"sgn": "sign", "sign": "sign", "arcsinh": "asinh", "arctanh": "atanh", "sech": "sech"}
 
 
 def _macros(names: str) -> list[str]:
@@ -39,9 +47,12 @@ _SAME = {
     "\\bar": _macros("overline widebar"),
     "\\hat": _macros("widehat"),
     "\\tilde": _macros("widetilde"),
+    "\\to": [*_macros("rightarrow longrightarrow"), "→"],
+    "R": ["ℝ", "\\Re"],
+    "I": ["𝟙"],
     "*": [*_macros("times cdot ast star"), "×", "·", "⋅", "∗"],
     "-": ["−", "–"],
-    "=": _macros("equiv coloneqq triangleq"),
+    "=": _macros("equiv coloneqq triangleq doteq"),
     "<": _macros("lt"),
     ">": _macros("gt"),
     "\\le": [*_macros("leq leqslant leqq"), "≤"],
@@ -74,9 +85,14 @@ _SPELLING |= {f"\\{prefix}{name}": f"\\{name}" for name in GREEK.values() for pr
 del _SPELLING["\\varpi"]
 _IGNORED = {"&", "\\!", *_macros("displaystyle textstyle scriptstyle limits nolimits rm bf it cal middle")}
 _IGNORED |= {*_macros("nonumber notag allowbreak small footnotesize scriptsize normalsize xspace qedhere")}
+_IGNORED |= {
+    *_macros("bgroup egroup aftergroup checkmark checked qed square blacksquare tiny large Large sf tt")
+}
+_IGNORED |= {"\\/", "\\-", *_macros("relax nobreak displaybreak boldmath negthinspace mathopen mathclose")}
 _SIZES = re.compile(r"\\(left|right|[bB]igg?[lrm]?)")
 _FONTS = _macros("mathrm mathbf mathit mathsf mathcal mathscr mathbb boldsymbol bm pmb operatorname")
-_WRAPPERS = _macros("ensuremath boxed mathop lefteqn shoveleft shoveright smash mathord")
+_FONTS += _macros("mathbbm mathds mathfrak mathtt mathnormal Bbb")
+_WRAPPERS = _macros("ensuremath boxed mathop lefteqn shoveleft shoveright smash mathord mathrel mathbin fbox")
 _TEXTS = _macros("text textrm textit textbf textnormal mbox hbox intertext shortintertext emph")
 _INVISIBLE = _macros("label phantom hphantom vphantom vspace color")
 _ARITY = {"\\frac": 2, "\\binom": 2, "^": 1, "_": 1, "\\sqrt": 1} | dict.fromkeys(ACCENTS, 1)
@@ -154,6 +170,8 @@ def _row(items: deque[Any]) -> Atoms:
         if isinstance(items[0], str) and items[0] in _INFIX:
             return (Atom(_INFIX[items.popleft()], (tuple(row), _row(items))),)
         row += _next(items)
+        if [atom.text for atom in row[-3:]] == ["(", "\\cases", ")"] and len(row[-2].args) == 2:
+            row[-3:] = [Atom("\\binom", row[-2].args)]
     return tuple(row)
 
 
@@ -177,12 +195,20 @@ def _next(items: deque[Any]) -> Atoms:
     if item in ("\\underset", "\\overset", "\\stackrel"):
         attached, base = _argument(items), _argument(items)
         if spelling(base) == "=":
-            return base if spelling(attached).lower() in ("def", "delta", "triangle") else (Atom("\\sim"),)
+            return (Atom("\\sim"),) if spelling(attached).lower() in ("d", "l", "p", "?") else base
         return (*base, Atom("_" if item == "\\underset" else "^", (attached,)))
+    if item in ("\\underbrace", "\\overbrace"):
+        content = _argument(items)
+        if items and items[0] in ("_", "^"):
+            _next(items)
+        return content
+    if item == "\\exp" and items and isinstance(items[0], _Group) and not items[0].environment:
+        return Atom(item), Atom("("), *_argument(items), Atom(")")
     if item in _PHYSICS:
         return _physics(item, items)
     if item in _ARITY:
-        return (Atom(item, tuple(_argument(items) for _ in range(_ARITY[item]))),)
+        arguments = tuple(_argument(items) for _ in range(_ARITY[item]))
+        return () if item in "^_" and not arguments[0] else (Atom(item, arguments),)
     if item in (*_FONTS, *_WRAPPERS, *_TEXTS, *_INVISIBLE, "\\hspace"):
         if items and items[0] == "*":
             items.popleft()
@@ -227,7 +253,13 @@ def _styled(macro: str, items: deque[Any]) -> Atoms:
     if macro in _INVISIBLE or macro == "\\hspace":
         return (Atom(GAP),) if macro == "\\hspace" else ()
     letters = "".join(atom.text for atom in content)
-    if macro in _FONTS and re.fullmatch("[a-zA-Z]{2,}", letters) and not re.fullmatch("d.", letters):
+    if letters == "1" and macro in ("\\mathbb", "\\mathbbm", "\\mathds"):
+        return (Atom("I"),)
+    if (
+        macro in _FONTS
+        and re.fullmatch("[a-zA-Z][a-zA-Z-]*[a-zA-Z]", letters)
+        and not re.fullmatch("d.", letters)
+    ):
         return (_word(letters),)
     return content
 
@@ -245,6 +277,12 @@ def _word(word: str) -> Atom:
     return Atom(_SPELLING.get(f"\\{word}", f"\\{word}")) if word in FUNCTIONS else Atom(WORD, word=word)
 
 
+def _is_equation(row: Atoms) -> bool:
+    """Whether a row of an array has its equals sign in the first cell or opening the second."""
+    first, *others = [cell for cell in pieces(row, GAP, ",", WORD) if cell] or [()]
+    return Atom("=") in first or any(spelling(cell).startswith("=") for cell in others[:1])
+
+
 def _environment(name: str, items: deque[Any]) -> Atoms:
     if name in ("array", "alignedat") and items:
         if items[0] == "[" and "]" in items:
@@ -254,13 +292,11 @@ def _environment(name: str, items: deque[Any]) -> Atoms:
     if name in ("cases", "dcases", "array", "matrix"):
         items = deque(GAP if item == "&" else item for item in items)
     content = _row(items)
-    rows = [row for row in pieces(content, ROW) if row]
-    if name in ("cases", "dcases"):
-        return (Atom("\\cases", tuple(rows)),)
-    if name == "pmatrix" and len(rows) == 2:
+    rows = [row for row in pieces(content, ROW) if any(atom.text not in (GAP, SPACE) for atom in row)]
+    if name == "pmatrix" and len(rows) == 2 and not any(atom.text == "\\frac" for atom in content):
         return (Atom("\\binom", tuple(rows)),)
-    if name in ("array", "matrix") and len(rows) > 1 and not any(atom.text == "=" for atom in rows[0]):
-        return (Atom("\\cases", tuple(rows)),)
+    if name in ("cases", "dcases") or (name in ("array", "matrix") and len(rows) > 1):
+        return content if rows and _is_equation(rows[0]) else (Atom("\\cases", tuple(rows)),)
     return content if _LAYOUTS.fullmatch(name) else (Atom("\\matrix"),)
 
 

@@ -1,0 +1,154 @@
+"""Each statement with the words, conditions and table cell around it."""
+
+from __future__ import annotations
+
+import re
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
+
+from repro.drafting.meaning.lexicon import QUANTITIES, says
+from repro.drafting.notation.atoms import Atom, atoms, flattened
+from repro.drafting.notation.conditions import Conditions, read_conditions
+from repro.drafting.notation.formulas import Reader
+from repro.drafting.notation.statements import Member, Statement, read_statements
+from repro.drafting.notation.symbols import Head, is_letter, read_head
+from repro.drafting.sources.document import Document, Grid, Passage, Unreadable
+from repro.drafting.sources.plain import plain
+
+_SHORT = 12  # atoms of a value that a parameter is set to
+_LETTERS = {"cdf": "F(x)", "pdf": "f(x)", "sf": "S(x)", "hazard": "h(x)", "quantile": "Q(u)", "mean": "E(X)"}
+
+
+@dataclass(frozen=True)
+class Cell:
+    """Where in a table a statement stands: the span of its row, the row's label and the column's title."""
+
+    start: int
+    end: int
+    label: str
+    title: str
+    column: str
+
+
+@dataclass(frozen=True, eq=False)
+class Context:
+    statement: Statement
+    document: Document
+    neighbours: Sequence[Context]  # all of the manuscript, in order
+    cell: Cell | None
+
+    @property
+    def start(self) -> int:
+        return self.statement.start
+
+    @cached_property
+    def head(self) -> Head | None:
+        return read_head(self.statement.members[0].atoms) if self.statement.members else None
+
+    @cached_property
+    def section(self) -> int:
+        return self.document.section(self.start)
+
+    @cached_property
+    def sentence(self) -> tuple[int, int]:
+        if self.cell:
+            return self.cell.start, self.cell.end
+        return self.document.sentence(self.start)
+
+    @cached_property
+    def lead(self) -> str:
+        """The words that lead up to it, in lower case."""
+        if self.cell:
+            return f"{self.cell.label} {self.cell.title}".lower()
+        lead = self.document.lead(self.start)
+        return f"{lead if len(lead) > 25 else self.document.lead(self.start, 1)} {self.statement.words}"
+
+    @cached_property
+    def topic(self) -> str:
+        return self.document.topic(self.start)
+
+    @cached_property
+    def paragraph(self) -> str:
+        """Its sentence, the two before it and the one after, within its section."""
+        start, end = self.document.sentence(self.start, 2, 1)
+        return " ".join(self.document.prose[max(start, self.section) : end].split()).lower()
+
+    @cached_property
+    def foreign(self) -> str:
+        """A word which suggests that it is about something made from a law, and not the law itself."""
+        return says("foreign", f"{self.lead} / {self.topic.split(' / ')[-1]}")
+
+    @cached_property
+    def letters(self) -> frozenset[str]:
+        found = (atom for member in self.statement.members for atom in flattened(member.atoms))
+        return frozenset(atom.text.lstrip("\\") for atom in found if is_letter(atom))
+
+    @cached_property
+    def own(self) -> Conditions:
+        """What the statement itself lays down. A short inline equation such as a = b is a condition too."""
+        rows, members = list(self.statement.conditions), self.statement.members
+        if len(members) > 1 and not self.statement.display and len(flattened(members[-1].atoms)) <= _SHORT:
+            rows.append(tuple(atom for member in members for atom in (Atom("="), *member.atoms))[1:])
+        return read_conditions(rows, Reader())
+
+    def between(self, start: int, end: int) -> list[Context]:
+        """The other statements of a span, the nearest first."""
+        first, last = (bisect_left(self.neighbours, at, key=lambda c: c.start) for at in (start, end))
+        others = (c for c in self.neighbours[first:last] if c is not self and (not c.cell or self.cell))
+        return sorted(others, key=lambda other: abs(other.start - self.start))
+
+    @cached_property
+    def stated(self) -> Conditions:
+        """The conditions in its own sentence or table row."""
+        others = self.between(*self.sentence)
+        before = [other.own for other in others if other.start < self.start or other.cell]
+        after = [replace(other.own, fixed={}) for other in others if other.start > self.start]
+        own = self.own if self.statement.display else read_conditions(self.statement.conditions, Reader())
+        return reduce(Conditions.__or__, before + after, own)
+
+    @cached_property
+    def supposed(self) -> list[Conditions]:
+        """The conditions elsewhere in its section, the nearest first."""
+        following = (h.start for h in self.document.headings if h.start > self.start)
+        return [other.own for other in self.between(self.section, next(following, len(self.document.text)))]
+
+
+def _cells(grid: Grid, passages: Sequence[Passage]) -> Iterator[tuple[Passage, Cell]]:
+    """Each piece of mathematics in a table, with its cell."""
+    waiting = [passage for passage in passages if grid.start <= passage.start < grid.end]
+    for row in grid.rows if waiting else ():
+        found: list[tuple[Passage, int]] = []
+        for column, cell in enumerate(row):
+            while waiting and (at := cell.find(body := waiting[0].body.strip())) >= 0:
+                found.append((waiting.pop(0), column))
+                cell = cell[at + len(body) :]
+        for passage, column in found if row is not grid.rows[0] else ():
+            title = grid.rows[0][column] if column < len(grid.rows[0]) else ""
+            yield passage, Cell(found[0][0].start, found[-1][0].end, plain(row[0]), plain(title), title)
+
+
+def _headed(statement: Statement, cell: Cell) -> Statement:
+    """A bare formula in a table is an equation, whose left side is the title of its column."""
+    if statement.members or len(statement.conditions[:1]) != 1 or len(statement.conditions[0]) < 3:
+        return statement
+    named = (letters for role, letters in _LETTERS.items() if QUANTITIES[role].is_named(cell.title.lower()))
+    for title in (*re.findall(r"\$([^$]+)\$", cell.column), *named):
+        try:
+            head = read_head(left := atoms(title))
+        except Unreadable:
+            continue
+        if head and head.arguments:
+            members = tuple(Member(side, statement.passages[0]) for side in (left, statement.conditions[0]))
+            return replace(statement, members=members, conditions=statement.conditions[1:])
+    return statement
+
+
+def read_contexts(document: Document) -> list[Context]:
+    cells = {passage.start: cell for grid in document.grids for passage, cell in _cells(grid, document.passages)}
+    contexts: list[Context] = []
+    for statement in read_statements(document):
+        cell = cells.get(statement.start)
+        contexts.append(Context(_headed(statement, cell) if cell else statement, document, contexts, cell))
+    return contexts

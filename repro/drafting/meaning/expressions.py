@@ -1,0 +1,105 @@
+"""One reading of one side of a formula: its tree, and the abbreviations that it uses."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from repro.language.functions import CONSTANTS
+from repro.language.law import QUANTITIES
+from repro.language.lets import Let, reachable
+from repro.language.parser import Formula
+from repro.language.printer import text
+from repro.language.tree import SAMPLE, Binder, Call, Diff, Name, Node, rewrite, substitute, unused, walk
+
+LOGLIK = Name("loglik")
+
+
+class Abbreviations(dict[str, Let]):
+    """The lets of all readings of a statement. Each distinct definition has a name of its own."""
+
+    def add(self, name: str, arguments: tuple[str, ...], body: Node, taken: frozenset[str]) -> str:
+        while name in taken or (name in self and (self[name].arguments, self[name].body) != (arguments, body)):
+            name += "_"
+        self[name] = Let(name, arguments, body, Formula("", body))
+        return name
+
+
+def free_names(tree: Node, lets: Mapping[str, Let], done: dict[Node, frozenset[str]]) -> frozenset[str]:
+    """The names that a surface tree depends on, through its lets. `done` remembers subtrees."""
+    if tree not in done:
+        inner = [free_names(child, lets, done) for child in tree.children()]
+        let = lets.get(tree.id if isinstance(tree, Name) else getattr(tree, "name", ""))
+        if let and isinstance(tree, Call) == bool(let.arguments):
+            inner.append(free_names(let.body, lets, done) - {*let.arguments})
+        elif isinstance(tree, Name):
+            inner.append(tree.free)
+        elif isinstance(tree, Binder):
+            inner = [inner[0] - {tree.var}, *inner[1:], tree.free & {SAMPLE}]
+        elif isinstance(tree, Call) and tree.name == "E":
+            inner[0] -= {"X"}
+        done[tree] = frozenset().union(*inner)
+    return done[tree]
+
+
+@dataclass(frozen=True, eq=False)
+class Expression:
+    """`guesses` says what was assumed in reading it, beyond the usual notation."""
+
+    tree: Node
+    lets: Mapping[str, Let]
+    guesses: tuple[str, ...] = ()
+
+    @cached_property
+    def used(self) -> dict[str, Let]:
+        return {let.name: let for let in reachable(self.tree, self.lets)}
+
+    @cached_property
+    def nodes(self) -> list[Node]:
+        return [node for tree in (self.tree, *(let.body for let in self.used.values())) for node in walk(tree)]
+
+    @cached_property
+    def names(self) -> frozenset[str]:
+        return free_names(self.tree, self.lets, {}) - {*CONSTANTS, SAMPLE, LOGLIK.id}
+
+    @cached_property
+    def has_sample(self) -> bool:
+        return any(node is LOGLIK or SAMPLE in node.free for node in self.nodes)
+
+    def true_values(self) -> Iterator[Call]:
+        return (node for node in self.nodes if isinstance(node, Call) and node.name in QUANTITIES)
+
+    @property
+    def is_about_law(self) -> bool:
+        """Whether it names a true value of the law itself, and not only of its baseline."""
+        return LOGLIK in self.nodes or any(not node.model for node in self.true_values())
+
+    def with_tree(self, tree: Node) -> Expression:
+        return replace(self, tree=tree)
+
+    def replaced(self, values: Mapping[str, Node]) -> Expression:
+        """With other trees for these free names, in the lets too."""
+
+        def change(tree: Node, hidden: tuple[str, ...] = ()) -> Node:
+            own = {name: value for name, value in values.items() if name not in hidden}
+
+            def by_new_name(node: Node) -> Node:
+                if isinstance(node, Diff) and isinstance(value := own.get(node.var), Name):
+                    return Diff(node.body, value.id)
+                return node
+
+            return rewrite(substitute(tree, own), by_new_name)
+
+        lets = {name: replace(let, body=change(let.body, let.arguments)) for name, let in self.used.items()}
+        return replace(self, tree=change(self.tree), lets=lets)
+
+    def in_x(self, variable: str) -> Expression:
+        if variable == "x":
+            return self
+        return self.replaced({variable: Name("x"), "x": Name(unused("x", {*self.names, "x"}))})
+
+    def let_lines(self) -> list[str]:
+        lets = self.used.values()
+        heads = (f"{let.name}({', '.join(let.arguments)})" if let.arguments else let.name for let in lets)
+        return [f"{head} = {text(let.body)}" for head, let in zip(heads, lets, strict=True)]

@@ -1,0 +1,130 @@
+"""A law of the manuscript, and the order in which laws are tried for a statement."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from repro.drafting.meaning.context import Context
+from repro.drafting.meaning.lexicon import VARIATES, says
+from repro.drafting.notation.statements import Member
+from repro.drafting.notation.symbols import Symbol
+from repro.drafting.sections import Table
+from repro.language.parser import parse
+from repro.language.printer import text
+from repro.language.tree import Node
+from repro.paper.models import Model
+
+_NEAREST, _BEST_FITTING = 4, 4
+
+
+def label_of(symbol: Symbol) -> str:
+    """What tells one law's symbols from another's, as the BKw of f_BKw does."""
+    if len(symbol.letter) > 1 and symbol.letter[0].isupper():
+        return symbol.letter
+    return "" if symbol.tag in ("X", "x", "T") else symbol.tag
+
+
+@dataclass(eq=False)
+class Law:
+    """`tables` has its section of the paper file last, after those that it builds on.
+
+    `symbols` gives the curve that each of its symbols stands for, and `baseline` those of its baseline. `member`
+    is the formula that defines it; a family on a baseline has none. `stated` are the parameters whose range the
+    text gives, and `agreeing` the statements that are known to be true of it.
+    """
+
+    name: str
+    title: str
+    tables: dict[str, Table]
+    model: Model
+    context: Context
+    member: Member | None
+    variable: str = "x"
+    label: str = ""
+    letter: str = "F"
+    symbols: dict[str, str] = field(default_factory=dict)
+    baseline: dict[str, str] = field(default_factory=dict)
+    declared: tuple[str, ...] = ()
+    stated: frozenset[str] = frozenset()
+    family: Law | None = None
+    agreeing: list[Context] = field(default_factory=list)
+    doubt: str = ""
+
+    @property
+    def parameters(self) -> frozenset[str]:
+        """Those that the manuscript names: not those of a baseline that only stands in for any."""
+        return frozenset(name for table in self.tables.values() for name in table.get("parameters", ()))
+
+    @property
+    def is_generic(self) -> bool:
+        return bool(self.baseline) and not self.family
+
+    @property
+    def is_discrete(self) -> bool:
+        return self.model.support.kind == "integers"
+
+    @property
+    def ends(self) -> tuple[Node, Node]:
+        return parse(text(self.model.support.lo)), parse(text(self.model.support.hi))
+
+    @property
+    def is_confirmed(self) -> bool:
+        """Whether a second formula of the manuscript agrees with the one that defines it."""
+        return bool(self.agreeing or (self.family and self.family.agreeing))
+
+    def owns(self, symbol: Symbol) -> bool:
+        return label_of(symbol) in ("", self.label, self.variable.upper())
+
+    def is_named_in(self, words: str) -> bool:
+        title = re.escape(self.title.lower())
+        return bool(title) and re.search(rf"(?<![\w-]){title}(?![\w-])", words) is not None
+
+    def is_given_with(self, context: Context, role: str, parameters: frozenset[str]) -> bool:
+        """Whether the text plainly gives a formula as another curve of this same law."""
+        home, head = self.context, context.head
+        if not head or context.foreign or label_of(head.symbol) not in ("", self.label, *VARIATES):
+            return False
+        letter = head.symbol.letter.upper()
+        if letter != self.letter and (letter not in "SR" or role != "sf") and self.letter not in "SR":
+            return False
+        if home.cell or context.cell:
+            return home.sentence == context.sentence
+        if home.section != context.section or any(
+            role == self.symbols.get(other.head.symbol.name) for other in (home, *self.agreeing) if other.head and other is not context and self.member
+        ):
+            return False
+        first, second = sorted((home, context), key=lambda c: c.start)
+        if any(c.statement.display and c not in self.agreeing and c.head and c.head.symbol.letter.upper() == letter for c in second.between(first.start + 1, second.start)):
+            return False
+        linked = first.sentence == second.sentence or says("corresponding", second.lead)
+        if parameters == self.parameters:
+            return bool(linked or not says("another", second.lead))
+        return bool(linked) and len(parameters ^ self.parameters) <= 1 and {*head.names[1:]} <= self.parameters
+
+
+def in_scope(laws: Sequence[Law], context: Context) -> list[Law]:
+    """The laws that a statement may be about, the likeliest first."""
+    main = max(laws, key=lambda law: (len(law.agreeing), len(law.parameters)), default=None)
+    label = label_of(context.head.symbol) if context.head else ""
+
+    def remoteness(law: Law) -> tuple[object, ...]:
+        home, gap = law.context, context.start - law.context.start
+        here = home.sentence == context.sentence if home.cell else home.section == context.section
+        return (
+            not (label and label == law.label),
+            not (here and (home.cell or home.sentence == context.sentence)),
+            not law.is_named_in(context.lead),
+            not (here and gap >= 0),
+            not (here or law.is_named_in(context.topic)),
+            gap < 0,
+            bool(home.cell),
+            not here and law is not main,
+            abs(gap),
+            not law.family,
+        )
+
+    ordered = sorted(laws, key=remoteness)
+    fitting = sorted(ordered[_NEAREST:], key=lambda law: len(law.parameters - context.letters) - 2 * len(law.parameters & context.letters))
+    return [*ordered[:_NEAREST], *(law for law in ordered[_NEAREST:] if law in fitting[:_BEST_FITTING])]

@@ -1,0 +1,47 @@
+"""The entries of vocabulary.toml."""
+
+from __future__ import annotations
+
+import re
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+
+from repro.language.parser import parse
+from repro.language.tree import Node
+
+_NEVER = r"(?!)"
+_ENTRIES = tomllib.loads(Path(__file__).with_name("vocabulary.toml").read_text(encoding="utf-8"))
+
+#: The quantities that can define a law, and all that are a function of its variable and cheap to try.
+DEFINING = ("cdf", "pdf", "sf")
+CURVES = (*DEFINING, "hazard", "reversed hazard", "cumulative hazard")
+VARIABLES = ("x", "t", "y", "z", "w")
+VARIATES = ("X", "T", "Y", "Z", "W")
+
+
+@dataclass(frozen=True)
+class Entry:
+    forms: list[str]
+    words: str = ""
+    usual: str = _NEVER
+    letters: str = _NEVER
+    subscript: bool = False
+    loose: bool = False
+
+    @property
+    def trees(self) -> list[Node]:
+        return [parse(form) for form in self.forms]
+
+    def is_named(self, words: str) -> bool:
+        return re.search(self.words, words) is not None
+
+
+QUANTITIES = {name: Entry(**entry) for name, entry in _ENTRIES["quantities"].items()}
+FUNCTIONS = {name: Entry(**entry) for name, entry in _ENTRIES["functions"].items()}
+
+
+def says(kind: str, words: str) -> str:
+    """The first word of a list under [words] that stands in the text; empty if there is none."""
+    found = re.search(_ENTRIES["words"][kind].replace("\n", ""), words)
+    return found[0] if found else ""

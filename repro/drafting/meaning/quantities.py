@@ -1,0 +1,120 @@
+"""What a symbol may stand for: F(x), Q(u), mu'_r, f_{i:n}(x). Each guess says how much speaks for it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from enum import IntEnum
+
+from repro.drafting.meaning.context import Context
+from repro.drafting.meaning.laws import Law, label_of
+from repro.drafting.meaning.lexicon import CURVES, DEFINING, QUANTITIES, VARIATES, Entry
+from repro.drafting.notation.atoms import Atom, Atoms, pieces, spelling
+from repro.drafting.notation.symbols import Symbol, lone_symbol
+from repro.language.tree import Node
+
+_LEVEL = re.compile(r"[a-zUP]|alpha|gamma|tau|delta|rho|nu|beta|theta|pi|0?\.\d+|\d/\d|frac\{\d\}\{\d\}")
+
+
+class Support(IntEnum):
+    NONE = 0  # only a match can show it
+    SOME = 1  # the letter or the words suggest it
+    PLAIN = 2  # the usual symbol, or a fitting one that the words name
+
+
+@dataclass(frozen=True)
+class Guess:
+    """`slots` fills the letters of the form."""
+
+    role: str
+    form: Node
+    slots: Mapping[str, Atoms]
+    support: Support
+
+
+def rank(sub: Atoms, words: str = "") -> dict[str, Atoms] | None:
+    """The i and n of a subscript such as i:n, (i), X_{(n)} or, where order statistics are the subject, 1."""
+    if len(sub) == 2 and sub[0].text in (*VARIATES, "x") and sub[1].text == "_":
+        sub = sub[1].args[0]
+    bracketed = len(sub) > 2 and (sub[0].text, sub[-1].text) == ("(", ")")
+    parts = pieces(sub[1:-1] if bracketed else sub, ":", ",")
+    about_order = "order stat" in words and all(re.fullmatch("[1ijkrnm]", spelling(p)) for p in parts)
+    if len(parts) == 2 and (Atom(":") in sub or about_order):
+        return {"i": parts[0], "n": parts[1]}
+    return {"i": parts[0], "n": (Atom("n"),)} if len(parts) == 1 and (bracketed or about_order) else None
+
+
+def _slots(entry: Entry, symbol: Symbol, first: Atoms, words: str, law: Law | None) -> dict[str, Atoms] | None:
+    """The parts of the symbol that fill a quantity's form, or None if it has another shape."""
+    wanted, slots = entry.trees[0].free, dict[str, Atoms]()
+    alone = lone_symbol(first)
+    no_argument = not first or spelling(first) in (*VARIATES, "f") or bool(law and alone and alone.name in law.parameters)
+    place = rank(symbol.sub, words)
+    if "i" in wanted:
+        if not place:
+            return None
+        slots |= place
+    elif "r" in wanted:
+        if not re.fullmatch(r"[\dijkmnpqrs+-]{1,5}", symbol.tag):
+            return None
+        slots["r"] = symbol.sub
+    elif place:
+        return None
+    if "a" not in wanted:
+        is_likelihood = "loglik" in wanted and symbol.tag in ("", "n", "i", law.label if law else "")
+        has_own_tag = re.fullmatch(entry.letters, symbol.name) or not label_of(symbol) or slots or (law and law.owns(symbol))
+        return slots if is_likelihood or ((no_argument or spelling(first) in ("x", "theta")) and has_own_tag) else None
+    if entry.subscript and no_argument and _LEVEL.fullmatch(symbol.tag) and symbol.tag not in "ijknx":
+        return slots | {"a": symbol.sub}
+    is_curve = spelling(first) in VARIATES and symbol.stem in "FfSh"
+    return slots | {"a": first} if first and (is_curve or spelling(first) not in VARIATES) else None
+
+
+def _support(role: str, symbol: Symbol, context: Context, law: Law | None) -> Support:
+    entry, stem = QUANTITIES[role], symbol.stem
+    if law and law.letter not in "FSR" and symbol.letter.upper() == law.letter:
+        stem = ("F" if stem[0].isupper() else "f") + stem[len(symbol.letter) :]
+    usual = re.fullmatch(entry.usual, stem) or (law and law.symbols.get(symbol.name) == role)
+    fits = any(re.fullmatch(entry.letters, name) for name in (symbol.stem, symbol.name))
+    if usual or (fits and entry.is_named(context.lead)) or (role == "mgf" and symbol.name in ("M_X", "M_x")):
+        return Support.PLAIN
+    if fits and (entry.is_named(f"{context.paragraph} {context.topic}") or not entry.loose and role in ("moment", "central moment", "mean", "standard deviation", "loglik", "likelihood")):
+        return Support.SOME
+    return Support.SOME if entry.is_named(context.lead) and (context.head is not None and symbol == context.head.symbol) else Support.NONE
+
+
+def guesses(symbol: Symbol, arguments: list[Atoms], context: Context, law: Law | None) -> list[Guess]:
+    """The likeliest first. The plain curves are always among them, if the symbol has an argument."""
+
+    def each() -> Iterator[Guess]:
+        first = arguments[0] if arguments else ()
+        for role, entry in QUANTITIES.items():
+            slots = _slots(entry, symbol, first, f"{context.paragraph} {context.topic}", law)
+            support = _support(role, symbol, context, law) if slots is not None else Support.NONE
+            if slots is not None and (support or role in CURVES):
+                yield from (Guess(role, form, slots, support) for form in entry.trees)
+
+    def order(guess: Guess) -> tuple[int, bool, bool]:
+        entry = QUANTITIES[guess.role]
+        return -guess.support, not entry.is_named(context.lead), not re.fullmatch(entry.usual, symbol.stem)
+
+    return sorted(each(), key=order)
+
+
+def defining_roles(context: Context) -> list[str]:
+    """The curves that a statement may define a law by. Any letter will do, if the words name the curve."""
+    head = context.head
+    if not head or not head.arguments or head.power or rank(head.symbol.sub, context.paragraph + context.topic):
+        return []
+    symbol = head.symbol
+    if symbol.marks.count("'") or symbol.accent == "hat":
+        return []
+    found = guesses(symbol, list(head.arguments), context, None)
+    roles = [guess.role for guess in found if guess.role in DEFINING and guess.support]
+    by_letter = {"G": "cdf", "g": "pdf", "Gbar": "sf", "R": "sf", "p": "pdf"}.get(symbol.stem)
+    if by_letter and not any(guess.support is Support.PLAIN for guess in found):
+        roles.insert(0, by_letter)
+    if len(symbol.letter) > 2 and symbol.letter[0].isupper() and "distribution" in context.lead:
+        roles.append("pdf")
+    return list(dict.fromkeys(roles))

@@ -1,0 +1,110 @@
+"""Statements about the random variable itself: E(...), Var(X), P(X > x)."""
+
+from __future__ import annotations
+
+from repro.drafting.meaning.laws import Law
+from repro.drafting.meaning.lexicon import VARIATES
+from repro.drafting.meaning.quantities import rank
+from repro.drafting.notation.atoms import Atom, Atoms, flattened, pieces, spelling
+from repro.drafting.notation.symbols import Symbol, lone_symbol, read_symbol
+from repro.drafting.notation.vocabulary import Vocabulary
+from repro.drafting.sources.document import Unreadable
+from repro.language.tree import ONE, TWO, Bin, Call, Integral, Name, Node, Sum, call, substitute, unused
+
+_BELOW, _ABOVE = ("<", "\\le"), (">", "\\ge")
+_X = Name("X")
+
+
+def is_operator(symbol: Symbol, arguments: list[Atoms]) -> bool:
+    """Whether a symbol with these arguments is an expectation, a variance or a probability."""
+    inside = {atom.text for atom in flattened(arguments[0])}
+    if symbol.marks or symbol.accent or len(arguments) > 1:
+        return False
+    if symbol.letter == "P":
+        return not inside.isdisjoint((*_BELOW, *_ABOVE, "="))
+    if symbol.letter == "E":
+        return not symbol.sub or not inside.isdisjoint(VARIATES)
+    return symbol.letter in ("Var", "var", "V") and (symbol.letter != "V" or spelling(arguments[0]) in (*VARIATES, "x"))
+
+
+def of_variate(words: Vocabulary, law: Law, symbol: Symbol, row: Atoms) -> tuple[Node, str]:
+    """The operator's value, and the letter of its random variable."""
+    row = pieces(row, ";")[0]
+    if symbol.letter == "P":
+        return _probability(words, law, row)
+    if symbol.letter == "E":
+        return _expectation(words, law, row)
+    if spelling(row).upper() not in VARIATES:
+        raise Unreadable("it is the variance of something other than the law")
+    return call("central_moment", TWO), spelling(row).upper()
+
+
+def _variate(row: Atoms) -> str:
+    symbol = lone_symbol(row)
+    return symbol.letter if symbol and symbol.letter in (*VARIATES, "N") and not symbol.accent else ""
+
+
+def _probability(words: Vocabulary, law: Law, row: Atoms) -> tuple[Node, str]:
+    marks = [atom.text for atom in row if atom.text in (*_BELOW, *_ABOVE, "=")]
+    sides = pieces(pieces(row, "|")[0], *_BELOW, *_ABOVE, "=")
+    if len(sides) != 2 or len(marks) != 1 or not _variate(sides[0]):
+        raise Unreadable("its probability is not of a plain event")
+    if _variate(sides[1]):
+        return _stress_strength(words, law), "X"
+    at = words.read(sides[1])
+    if law.is_discrete and marks[0] in ("<", "\\ge"):
+        at = Bin("-", at, ONE)
+    if marks[0] == "=" and not law.is_discrete:
+        raise Unreadable("it gives the mass of a single point")
+    return call("pdf" if marks[0] == "=" else "cdf" if marks[0] in _BELOW else "sf", at), _variate(sides[0])
+
+
+def _stress_strength(words: Vocabulary, law: Law) -> Node:
+    """P(Y < X) for two copies of the law, which differ in the parameters that are numbered 1 and 2."""
+    own = [name for name in sorted(law.parameters) if words.is_printed(f"{name}_1")]
+    if not own:
+        raise Unreadable("the parameters of its two variables were not told apart")
+    outer, inner = words.choices.pick("stress and strength", ("12", "21"))
+    first, second = (tuple((name, Name(f"{name}_{tag}")) for name in own) for tag in (outer, inner))
+    return Call("E", (Call("cdf", (_X,), second),), first)
+
+
+def _expectation(words: Vocabulary, law: Law, row: Atoms) -> tuple[Node, str]:
+    if row and row[0].text in VARIATES:
+        symbol, power, end = read_symbol(row, 0)
+        if end == len(row) and (place := rank(symbol.sub)):
+            order = words.read(power) if power else ONE
+            return call("order_moment", order, words.read(place["i"]), words.read(place["n"])), "X"
+    inner, *given = pieces(row, "|")
+    if len(given) > 1:
+        inner, given = row, []
+    body = words.within(VARIATES, lambda: words.read(inner))
+    free = words.free(body)
+    letters = [name for name in VARIATES if name in free] or [name for name in (law.variable, "x") if name in free][:1]
+    if len(letters) != 1:
+        raise Unreadable("it is unclear which random variable an expectation is over")
+    body, letter = substitute(body, {letters[0]: _X}), letters[0].upper()
+    if given:
+        return _conditional(words, law, body, given[0], letter), letter
+    match body:
+        case Name():
+            return call("moment", ONE), letter
+        case Bin("^", Name("X"), order) if "X" not in order.free:
+            return call("moment", order), letter
+        case Call("exp", (Bin("*", Name() as rate, Name("X")),)):
+            return call("mgf", rate), letter
+    return call("E", body), letter
+
+
+def _conditional(words: Vocabulary, law: Law, body: Node, event: Atoms, letter: str) -> Node:
+    if len(event) < 3 or event[0] != Atom(letter) or event[1].text not in (*_BELOW, *_ABOVE):
+        raise Unreadable("the condition of an expectation is not in a usual form")
+    at, above = words.read(event[2:]), event[1].text in _ABOVE
+    y = unused("y", body.free | at.free | law.parameters)
+    weighted = Bin("*", substitute(body, {"X": Name(y)}), call("pdf", Name(y)))
+    if law.is_discrete:
+        at = Bin("-", at, ONE) if event[1].text in ("<", "\\ge") else at
+        part: Node = Sum(weighted, y, *((Bin("+", at, ONE), law.ends[1]) if above else (law.ends[0], at)))
+    else:
+        part = Integral(weighted, y, *((at, law.ends[1]) if above else (law.ends[0], at)))
+    return Bin("/", part, call("sf" if above else "cdf", at))
