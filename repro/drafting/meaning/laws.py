@@ -113,6 +113,7 @@ def in_scope(laws: Sequence[Law], context: Context) -> list[Law]:
         home, gap = law.context, context.start - law.context.start
         here = home.sentence == context.sentence if home.cell else home.section == context.section
         return (
+            home is not context,
             not (label and label == law.label),
             not (here and (home.cell or home.sentence == context.sentence)),
             not law.is_named_in(context.lead),

@@ -75,6 +75,8 @@ def _support(role: str, symbol: Symbol, context: Context, law: Law | None) -> Su
     entry, stem = QUANTITIES[role], symbol.stem
     if law and law.letter not in "FSR" and symbol.letter.upper() == law.letter:
         stem = ("F" if stem[0].isupper() else "f") + stem[len(symbol.letter) :]
+    elif law and law.letter not in "FSR" and role in DEFINING and re.fullmatch(entry.usual, stem) and stem != "S":
+        return Support.SOME
     usual = re.fullmatch(entry.usual, stem) or (law and law.symbols.get(symbol.name) == role)
     fits = any(re.fullmatch(entry.letters, name) for name in (symbol.stem, symbol.name))
     if usual or (fits and entry.is_named(context.lead)) or (role == "mgf" and symbol.name in ("M_X", "M_x")):
@@ -108,6 +110,8 @@ def defining_roles(context: Context) -> list[str]:
     if not head or not head.arguments or head.power or rank(head.symbol.sub, context.paragraph + context.topic):
         return []
     symbol = head.symbol
+    if symbol.letter == "P" and (marks := [a.text for a in head.arguments[0] if a.text in ("=", "\\le", "<", ">")]):
+        return [{"=": "pdf", ">": "sf"}.get(marks[0], "cdf")] if len(marks) == 1 and len(head.arguments[0]) == 3 else []
     if symbol.marks.count("'") or symbol.accent == "hat":
         return []
     found = guesses(symbol, list(head.arguments), context, None)

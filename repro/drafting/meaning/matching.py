@@ -1,0 +1,139 @@
+"""Finding a reading of a formula that is true, and the ranges on which it is."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from enum import Enum, auto
+
+from repro.checks import Verdict
+from repro.claims.compare import Kind
+from repro.drafting.meaning.attempts import Attempt, Chain
+from repro.drafting.meaning.bench import POINTS, Bench, Refused, agree
+from repro.drafting.meaning.lexicon import QUANTITIES
+from repro.drafting.meaning.quantities import Support
+from repro.drafting.meaning.ranges import narrowings
+from repro.drafting.sources.document import Unreadable
+from repro.evaluation.outcomes import NoValue, Undecided
+
+_MOST_ATTEMPTS = 150  # for one law
+_MOST_JUDGED = 3
+
+
+class Glance(Enum):
+    AGREES = auto()
+    DIFFERS = auto()
+    UNDECIDED = auto()
+    REFUSED = auto()
+
+
+def glance(bench: Bench, attempt: Attempt) -> Glance:
+    """The two sides at a mild point; at more if they have no value there, or if the reading is a likely one."""
+    if attempt.left.role == "estimate":
+        return Glance.UNDECIDED if attempt.unknown or not attempt.right.has_sample else Glance.AGREES
+    relation, found = attempt.context.statement.relation, Glance.UNDECIDED
+    for point in POINTS:
+        left = bench.value(attempt.left.side, attempt.ground, point)
+        right = left if isinstance(left, NoValue) else bench.value(attempt.right, attempt.ground, point)
+        if isinstance(right, Refused):
+            return Glance.REFUSED
+        if isinstance(left, NoValue):
+            continue
+        if agree(left, right) if relation == "=" else not isinstance(right, NoValue) and (left < right) == ("<" in relation):
+            return Glance.AGREES
+        if not isinstance(right, Undecided):
+            found = Glance.DIFFERS
+        if point or (not isinstance(right, NoValue) and (not attempt.left.support or attempt.unknown)):
+            break
+    return found
+
+
+@dataclass
+class Search:
+    """`true` is a reading that holds. `unsure` agrees at a glance, but is too costly to confirm.
+
+    `aside` is true of another quantity than the one that the text names. The other lists are in order of trial.
+    """
+
+    true: Attempt | None = None
+    unsure: Attempt | None = None
+    aside: Attempt | None = None
+    partly: list[Attempt] = field(default_factory=list)
+    differing: list[Attempt] = field(default_factory=list)
+    undecided: list[Attempt] = field(default_factory=list)
+
+
+def _candidates(chains: Sequence[Chain], index: int) -> Iterator[tuple[Attempt, bool]]:
+    """Each attempt, and whether its quantity is one that the text allows. Those with every name known come first."""
+    late = []
+    for chain in chains:
+        plain = any(left.support is Support.PLAIN for left in chain.lefts(index))
+        for attempt, _ in zip(chain.attempts(index), range(_MOST_ATTEMPTS), strict=False):
+            left = attempt.left
+            allowed = not plain or left.support > Support.NONE or left.role not in QUANTITIES
+            is_pure = not (left.side.is_about_law or attempt.right.is_about_law or left.side.has_sample)
+            if chain.law and is_pure and chain.law.parameters.isdisjoint(left.side.names | attempt.right.names) and not any(attempt.right.true_values()):
+                continue
+            if not attempt.unknown:
+                yield attempt, allowed
+            elif len(attempt.unknown) == 1 and left.support:
+                late.append((attempt, allowed))
+    yield from late[:12]
+
+
+def first_agreeing(bench: Bench, chains: Sequence[Chain], index: int) -> Attempt | None:
+    """A reading that agrees at a glance, with no parameter set to a special value."""
+    for attempt, allowed in _candidates(chains, index):
+        if allowed and not attempt.unknown and not attempt.is_special_case and glance(bench, attempt) is Glance.AGREES:
+            return attempt
+    return None
+
+
+def search(bench: Bench, chains: Sequence[Chain], index: int) -> Search:
+    found, judged = Search(), 0
+    for attempt, allowed in _candidates(chains, index):
+        seen = glance(bench, attempt)
+        if seen is Glance.AGREES and not allowed:
+            found.aside = found.aside or attempt
+        elif seen is Glance.AGREES and judged < _MOST_JUDGED:
+            judged += 1
+            try:
+                _confirm(bench, attempt, found)
+            except Unreadable:
+                continue
+            if found.true or found.unsure:
+                break
+        elif allowed and seen is not Glance.REFUSED:
+            (found.differing if seen is Glance.DIFFERS else found.undecided).append(attempt)
+    return found
+
+
+def _confirm(bench: Bench, attempt: Attempt, found: Search) -> None:
+    finding = bench.judge(attempt.claim, attempt.tables)
+    if finding.verdict is Verdict.HOLDS:
+        found.true = attempt
+    elif finding.verdict is Verdict.INCONCLUSIVE:
+        found.unsure = attempt if finding.of(Kind.AGREE) or attempt.left.role != "estimate" else None
+    elif attempt.context.statement.relation == "=":
+        (found.differing if attempt.left.role == "estimate" else found.partly).append(attempt)
+
+
+def narrowed(bench: Bench, attempt: Attempt, stated_too: bool) -> Attempt | None:
+    """A formula that is true in part, on ranges where it holds. Without `stated_too`, only guessed ones shrink."""
+    law = attempt.law
+    for _ in range(2):
+        finding = bench.judge(attempt.claim, attempt.tables)
+        ranges = ({n: s.text for n, s in law.model.parameters.items()} if law else {}) | dict(attempt.ranges)
+        variables = {law.variable, "x"} if law else set()
+        open_ = [name for name in ranges if name not in variables and (stated_too or not law or name not in law.stated)]
+        options = narrowings(finding.outcomes, ranges, open_)
+        for option in options:
+            changed = {name: span for name, span in attempt.ranges if attempt.note and name in attempt.note} | option
+            listed = " and ".join(f"{name} in {span}" for name, span in changed.items())
+            trial = attempt.narrowed(option, f"Tried only for {listed}: outside that, as read, it does not always hold.")
+            if not bench.judge(trial.claim, trial.tables).verdict.failed:
+                return trial
+        if not options:
+            break
+        attempt = trial
+    return None

@@ -1,0 +1,39 @@
+"""The name that a manuscript gives to a law."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+from repro.drafting.meaning.context import Context
+from repro.paper.models import catalogue
+
+_ACRONYM = re.compile(r"\((?:[^\w()\\]|\\\w+\{){0,4}([A-Z][A-Za-z]*[A-Z-][A-Za-z-]*)\b[^()]{0,12}\)")
+_NO_MODEL = re.compile("(?i)[cpm]d?[dgm]f|mles?|[ab]ic|hrf|[sq]f")
+_KIND = "(?:distribution|family|model|law|density)"
+_NAMED = re.compile(rf"\b(?:the|a|an) ((?:(?!the |of |a |is |and |has )[^\W\d][\w-]* ){{1,4}}){_KIND}(?! func)")
+_GENERAL = re.compile(r"\b(?:new|proposed|following|corresponding|cumulative|probability|this|its|same|the)\b ?")
+_REACH = 700
+
+
+def title_of(context: Context, label: str) -> str:
+    """A row's label, the label of its symbol, a short name brought in just before it, or the words for it."""
+    if context.cell and re.search("[A-Za-z]{2}", context.cell.label) and "=" not in context.cell.label:
+        return context.cell.label
+    if len(label) > 1:
+        return label
+    prose = context.document.prose[max(context.start - _REACH, context.section) : context.start]
+    short = [found[1] for found in _ACRONYM.finditer(prose) if not _NO_MODEL.fullmatch(found[1])]
+    used = [name for name in short if re.search(rf"(?<![\w-]){re.escape(name.lower())}(?![\w-])", context.lead)]
+    named = [words for found in _NAMED.finditer(context.lead) if (words := _GENERAL.sub("", found[1]).strip())]
+    heading = re.fullmatch(rf"[\d. ]*(.{{3,50}}?) {_KIND}s?", context.topic.split(" / ")[-1])
+    return next(iter([*used[::-1], *short[::-1][:1], *named[::-1], _GENERAL.sub("", heading[1]) if heading else ""]))
+
+
+def name_for(title: str, taken: Iterable[str]) -> str:
+    """An identifier that is neither taken nor the name of a model of the catalogue."""
+    letters = unicodedata.normalize("NFKD", title.lower()).encode("ascii", "ignore").decode()
+    stem = re.sub("[^a-z0-9]+", "_", letters).strip("_0123456789")[:30] or "proposed"
+    used = {*taken, *catalogue().own}
+    return next(name for count in range(1, len(used) + 3) if (name := f"{stem}_{count}" if count > 1 else stem) not in used)

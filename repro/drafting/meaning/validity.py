@@ -1,0 +1,207 @@
+"""Is a formula a cdf, a survival function, a density or a mass function? On which support, and which ranges?"""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from graphlib import CycleError, TopologicalSorter
+from itertools import islice
+
+from repro.checks import Check, Verdict
+from repro.claims import check_model
+from repro.claims.placing import span_ends
+from repro.drafting.meaning.bench import POINTS, SEED, Bench, Ground, agree
+from repro.drafting.meaning.context import Context
+from repro.drafting.meaning.expressions import Expression
+from repro.drafting.meaning.ranges import POSITIVE, ends_of, number, stated_range
+from repro.drafting.notation.conditions import Conditions
+from repro.drafting.sections import Table
+from repro.drafting.sources.document import Unreadable
+from repro.evaluation.outcomes import NoValue
+from repro.language.algebra import add, mul, sub
+from repro.language.parser import parse
+from repro.language.printer import text
+from repro.language.tree import ONE, ZERO, Bin, Call, Name, Node, Relation, Sum, X, rewrite
+from repro.paper.models import Model
+
+BASELINES = ["exponential", "weibull"]
+_MOST_SUPPORTS, _MOST_NARROWINGS = 12, 6
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A formula in x that may define a law. `generic` says that it is built on any baseline."""
+
+    side: Expression
+    role: str
+    variable: str
+    context: Context
+    generic: bool
+
+    @property
+    def parameters(self) -> frozenset[str]:
+        return self.side.names - {"x"}
+
+
+def _comparisons(side: Expression) -> list[tuple[Node, Node]]:
+    return [(node.left, node.right) for node in side.nodes if isinstance(node, Relation)]
+
+
+def parameter_ranges(curve: Curve, inherited: Mapping[str, str]) -> tuple[dict[str, str], frozenset[str]]:
+    """The range of each parameter, and those that the text states. The nearest statement of a range wins."""
+    context, pairs = curve.context, _comparisons(curve.side)
+    through_x = [(low, high) for low, x in pairs if x is X for y, high in pairs if y is X and low is not high and isinstance(low, Name)]
+    support = context.stated.ends(curve.variable, curve.parameters)
+    through_x = [pair for pair in through_x if pair[::-1] not in through_x] + [pair for pair in [support] if all(isinstance(end, Name) and end.id != "inf" for end in pair)]  # type: ignore[misc]
+    stated = context.stated | Conditions(through_x)
+    order = sorted(curve.parameters)
+    try:
+        before = {name: [low.id for low, high in stated.less if high is Name(name) and isinstance(low, Name) and low.id in order] for name in order}
+        order = list(TopologicalSorter(before).static_order())
+    except CycleError:
+        pass
+    ranges, known = dict[str, str](), set[str]()
+    for name in order:
+        near = stated_range(name, stated, ranges)
+        far = next(filter(None, (stated_range(name, conditions, ranges) for conditions in context.supposed)), "")
+        ranges[name] = near or far or inherited.get(name, POSITIVE)
+        known |= {name} if near or (far and name in inherited and far == inherited[name]) or far == POSITIVE else set()
+        if any(isinstance(node, Sum) and name in node.hi.free or isinstance(node, Call) and node.name == "binomial" and node.args == (Name(name), X) for node in curve.side.nodes) and ".." not in ranges[name]:
+            ranges[name] = "1..inf"
+    return {name: span.replace("..inf", "..8") for name, span in ranges.items()}, frozenset(known)
+
+
+def supports(curve: Curve) -> Iterator[str]:
+    """The stated support, those that its own cases suggest, and then the usual ones."""
+    context, names = curve.context, curve.parameters
+    for conditions in (context.stated, *context.supposed[:8]):
+        if span := stated_range(curve.variable, conditions, names, "(-inf, inf)"):
+            yield span.replace("(-inf, ", "(0, ") if not conditions.ends(curve.variable, names)[0] else span
+            if conditions is context.stated:
+                yield span
+    pairs = _comparisons(curve.side)
+    lows = [text(low) for low, x in pairs if x is X and "x" not in low.free]
+    highs = [text(high) for x, high in pairs if x is X and "x" not in high.free]
+    ends = list(dict.fromkeys([*lows, *highs]))
+    yield from (f"({lo}, {hi})" for lo in ends for hi in reversed(ends) if lo != hi)
+    yield from (f"({lo}, inf)" for lo in ends)
+    counts = ["0..inf", "1..inf", *(f"0..{name}" for name in ("n", "m", "N") if name in names)]
+    is_count = re.search("mass|pmf|p\\.m\\.f|discrete", f"{context.lead} {context.topic}") or curve.variable in "kn"
+    yield from counts if is_count else ()
+    yield from (POSITIVE, "(0, 1)", "(-inf, inf)")
+    for node in curve.side.nodes:
+        match node:
+            case Bin("-", Name("x"), Name(name)) if name in names:
+                yield f"({name}, inf)"
+            case Bin("/", Name("x"), Name(name)) | Bin("/", Name(name), Name("x")) | Bin("-", Name(name), Name("x")) if name in names:
+                yield from (f"({name}, inf)", f"(0, {name})")
+    yield from ("(1, inf)", *(f"({name}, inf)" for name in sorted(names)), *counts[:2])
+
+
+def _inside(tree: Node, support: str) -> Node:
+    """The formula without those of its cases that lie outside the support."""
+    lo, hi = map(parse, support.split("..") if ".." in support else ends_of(support))
+
+    def at_most(a: Node, b: Node) -> bool:
+        first, second = number(a), number(b)
+        return a is b or (first is not None and second is not None and first <= second)
+
+    def rule(node: Node) -> Node:
+        match node:
+            case Call("cases", (Relation(_, low, high), value, other)) if X in (low, high):
+                if at_most(low, lo) if high is X else at_most(hi, high):
+                    return value
+                if at_most(hi, low) if high is X else at_most(high, lo):
+                    return other
+            case Bin("*" | "+" | "-" as op, left, right) if {left, right} & {ZERO, ONE}:
+                return {"*": mul, "+": add, "-": sub}[op](left, right)
+        return node
+
+    return rewrite(tree, rule) if Relation in tree.kinds else tree
+
+
+def table_of(curve: Curve, support: str, ranges: Mapping[str, str]) -> Table:
+    side = curve.side.with_tree(_inside(curve.side.tree, support)) if support else curve.side
+    place = {"support": support} if support else {"baselines": BASELINES}
+    key = "pmf" if ".." in support and curve.role == "pdf" else curve.role
+    return {**place, "parameters": dict(ranges), "let": side.let_lines(), key: text(side.tree)}
+
+
+def _places(model: Model, values: Mapping[str, Fraction]) -> list[Fraction]:
+    lo, hi = span_ends(model.support, values)
+    steps = [Fraction(step) for step in ("0.013", "0.31", "0.93", "1.37", "3.1", "7.3")]
+    if model.support.kind == "integers":
+        return [Fraction(lo + step) for step in range(5) if lo + step <= hi]
+    if not lo < hi:
+        return []
+    if math.isinf(lo):
+        return [Fraction(hi) - step for step in steps[::-1]] if not math.isinf(hi) else [-step for step in steps[:1:-1]] + steps
+    return [Fraction(lo) + (step if math.isinf(hi) else Fraction(hi - lo) * step / (1 + step)) for step in steps]
+
+
+def mass(bench: Bench, model: Model, point: int) -> float:
+    """The total mass at one point of the parameters; 0 if the formula is not of the right shape there."""
+    law, values = model.law, bench.point(Ground(model), point)
+    try:
+        places = [] if isinstance(values, NoValue) else _places(model, values)
+    except NoValue:
+        return 0
+    if isinstance(values, NoValue) or not places:
+        return 0
+    given_density = law.given not in ("cdf", "sf")
+    for x in places:
+        density = bench.core_value(law.pdf, {**values, "x": x})
+        level = 0.5 if given_density else bench.core_value(law.cdf, {**values, "x": x})
+        if isinstance(density, NoValue) or isinstance(level, NoValue) or density < 0 or not 0 <= level <= 1:
+            return 0
+    if model.baseline_law and agree(density, bench.core_value(model.baseline_law.pdf, {**values, "x": x})):
+        return 0
+    total = bench.core_value(law.mean_of(ONE), values)
+    return 0 if isinstance(total, NoValue) else total
+
+
+def candidates(bench: Bench, curve: Curve, ranges: Mapping[str, str]) -> Iterator[tuple[Table, float]]:
+    """The model on each support on which it has the right shape, with its mass."""
+    for support in [""] if curve.generic else islice(dict.fromkeys(supports(curve)), _MOST_SUPPORTS):
+        try:
+            table = table_of(curve, support, ranges)
+            model = bench.variants({"_": table})[0]
+        except Unreadable:
+            continue
+        for point in POINTS[:2] if len(ranges) else POINTS[:1]:
+            if total := mass(bench, model, point):
+                yield table, total
+
+
+def judged(bench: Bench, tables: Mapping[str, Table]) -> Check:
+    bench.work += 2e5
+    return check_model("_", bench.variants(tables), SEED)
+
+
+def _narrower(check: Check, ranges: Mapping[str, str], names: Sequence[str]) -> Iterator[dict[str, str]]:
+    """Ranges that leave out the witness of a failure."""
+    for name in names:
+        value = float(check.point.get(name, "nan"))
+        if ranges[name] == "(-inf, inf)" or (value < 0 and ranges[name].endswith("inf)")):
+            yield {name: POSITIVE}
+        elif ranges[name] == POSITIVE:
+            yield {name: "(0, 1)" if value > 1 else "(1, inf)"}
+            if 1 < value < 2:
+                yield {name: "(2, inf)"}
+
+
+def settled(bench: Bench, table: Table, stated: frozenset[str]) -> tuple[Table, Verdict]:
+    """The model on ranges where it is a distribution throughout, if guessed ranges can be narrowed to such."""
+    queue, first = [table], None
+    for current in islice(queue, _MOST_NARROWINGS):
+        check = judged(bench, {"_": current})
+        first = first or check.verdict
+        if not check.verdict.failed:
+            return current, check.verdict
+        ranges = current["parameters"]
+        names = sorted(ranges, key=lambda name: (name in stated, name not in ("p", "q", "lambda", "theta", "rho"), name))
+        queue += [{**current, "parameters": ranges | change} for change in _narrower(check, ranges, names)]
+    return table, first or Verdict.INCONCLUSIVE
