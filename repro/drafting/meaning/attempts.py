@@ -30,6 +30,7 @@ from repro.language.printer import text
 from repro.language.tree import ONE, TWO, ZERO, Bin, Binder, Diff, Name, Neg, Node, Num, call, has_series, substitute
 
 _MOST_READINGS, _MOST_COSTLY_READINGS = 16, 3
+_VARIABLE = re.compile(r"[A-Za-z]+(?:_\d)?|[xtyzwuXTY]_[ijk]")  # unlike w_j, which is a coefficient
 _LEVELS = ("u", "p", "q", "U", "y", "v", "P", "R")
 
 
@@ -66,9 +67,11 @@ class Attempt:
 
     @cached_property
     def unknown(self) -> frozenset[str]:
-        """The names on the right that are neither parameters nor variables of the left."""
-        known = self.left.side.names | (self.law.parameters if self.law else set()) | {"I"}
-        return self.right.names - known - {"n" if self.ground.has_sample else ""}
+        """The names that are neither parameters nor variables of the left side."""
+        parameters = self.law.parameters if self.law else frozenset()
+        variables = {name for name in self.left.side.names if _VARIABLE.fullmatch(name)}
+        names = self.right.names | self.left.side.names
+        return names - parameters - variables - {"I", "n" if self.ground.has_sample else ""}
 
     @cached_property
     def missing(self) -> frozenset[str]:

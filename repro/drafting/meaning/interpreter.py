@@ -171,7 +171,7 @@ class Interpreter(Reader):
             if is_others or (attached and self.choices.pick(("own", symbol.name), (True, False))):
                 return None
             meant = [g for g in meant if law.owns(symbol) or numbered or g.role not in CURVES]
-        if not meant:
+        if not meant or (spelling(power) == "-1" and meant[0].role not in ("cdf", "sf")):
             return None
         guess = self.choices.pick(("quantity", symbol.name), meant[:3])
         if guess.support is not Support.PLAIN:
@@ -276,12 +276,14 @@ class Interpreter(Reader):
         observed = not head.symbol.sub and symbol.tag in ("i", "j", "k") and not arguments
         if not (same_tag or observed or (all(indices) and len(indices) == len(given))):
             return None
-        if (arguments and not head.arguments) or spelling(power) == "-1" and arguments and not head.power:
+        if (arguments and not head.arguments) or (arguments and spelling(power) == "-1" and head.power != power):
             return None
         if head.arguments and not arguments and (not self.law and head.names[0] not in VARIABLES or not head.names[0]):
             return None
         upper = lone_symbol(head.power[1:-1] if spelling(head.power).startswith("(") else head.power)
         squared = spelling(head.power) == "2"
+        if spelling(head.power) == "-1":
+            return None
         if head.power and not squared and not (upper and power) and head.power != power:
             return None
         declared = head.names if len(arguments) == len(head.names) else head.names[:1]

@@ -18,6 +18,7 @@ from repro.evaluation.outcomes import NoValue, Undecided
 
 _MOST_ATTEMPTS = 150  # for one law
 _MOST_JUDGED = 3
+_MOST_WORK = 9e5  # in glances at one step
 
 
 class Glance(Enum):
@@ -76,23 +77,29 @@ def _candidates(chains: Sequence[Chain], index: int) -> Iterator[tuple[Attempt, 
                 continue
             if not attempt.unknown:
                 yield attempt, allowed
-            elif len(attempt.unknown) == 1 and left.support:
+            elif len(attempt.unknown) == 1 and left.support and "_" not in min(attempt.unknown):
                 late.append((attempt, allowed))
     yield from late[:12]
 
 
 def first_agreeing(bench: Bench, chains: Sequence[Chain], index: int) -> Attempt | None:
     """A reading that agrees at a glance, with no parameter set to a special value."""
+    limit = bench.work + _MOST_WORK
     for attempt, allowed in _candidates(chains, index):
+        if bench.work > limit:
+            break
         if allowed and not attempt.unknown and not attempt.is_special_case and glance(bench, attempt) is Glance.AGREES:
             return attempt
     return None
 
 
 def search(bench: Bench, chains: Sequence[Chain], index: int) -> Search:
-    found, judged = Search(), 0
+    found, judged, spent = Search(), 0, 0.0
     for attempt, allowed in _candidates(chains, index):
-        seen = glance(bench, attempt)
+        if spent > _MOST_WORK:
+            break
+        before, seen = bench.work, glance(bench, attempt)
+        spent += bench.work - before
         if seen is Glance.AGREES and not allowed:
             found.aside = found.aside or attempt
         elif seen is Glance.AGREES and judged < _MOST_JUDGED:

@@ -115,7 +115,18 @@ def defining_roles(context: Context) -> list[str]:
     if symbol.marks.count("'") or symbol.accent == "hat":
         return []
     found = guesses(symbol, list(head.arguments), context, None)
-    roles = [guess.role for guess in found if guess.role in DEFINING and guess.support]
+    words = context.lead if context.cell else context.document.just_before(context.start) + context.statement.words
+    in_passing = context.statement.cue or re.search(r"\b(?:where|with)\W*$", words)
+    roles = [
+        guess.role
+        for guess in found
+        if guess.role in DEFINING
+        and (guess.support is Support.PLAIN or (guess.support and not in_passing and QUANTITIES[guess.role].is_named(words)))
+    ]
+    if any(guess.support is Support.PLAIN and guess.role not in DEFINING for guess in found) and not any(guess.support is Support.PLAIN and guess.role in DEFINING for guess in found):
+        return []
+    if not roles and any(guess.support and guess.role not in CURVES and QUANTITIES[guess.role].is_named(words) for guess in found):
+        return []
     by_letter = {"G": "cdf", "g": "pdf", "Gbar": "sf", "R": "sf", "p": "pdf"}.get(symbol.stem)
     if by_letter and not any(guess.support is Support.PLAIN for guess in found):
         roles.insert(0, by_letter)

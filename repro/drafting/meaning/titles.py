@@ -25,7 +25,9 @@ def title_of(context: Context, label: str) -> str:
         return label
     prose = context.document.prose[max(context.start - _REACH, context.section) : context.start]
     short = [found[1] for found in _ACRONYM.finditer(prose) if not _NO_MODEL.fullmatch(found[1])]
-    used = [name for name in short if re.search(rf"(?<![\w-]){re.escape(name.lower())}(?![\w-])", context.lead)]
+    sentence = context.document.prose[context.sentence[0] : context.start]
+    used = [name for name in short if re.search(rf"(?<![\w-]){re.escape(name)}(?![\w-])", sentence)]
+    used = used or [name for name in re.findall(rf"([A-Z][\w-]*[A-Z][\w-]*)\W{{1,3}}{_KIND}", sentence) if not _NO_MODEL.fullmatch(name)]
     named = [words for found in _NAMED.finditer(context.lead) if (words := _GENERAL.sub("", found[1]).strip())]
     heading = re.fullmatch(rf"[\d. ]*(.{{3,50}}?) {_KIND}s?", context.topic.split(" / ")[-1])
     return next(iter([*used[::-1], *short[::-1][:1], *named[::-1], _GENERAL.sub("", heading[1]) if heading else ""]))
@@ -35,5 +37,5 @@ def name_for(title: str, taken: Iterable[str]) -> str:
     """An identifier that is neither taken nor the name of a model of the catalogue."""
     letters = unicodedata.normalize("NFKD", title.lower()).encode("ascii", "ignore").decode()
     stem = re.sub("[^a-z0-9]+", "_", letters).strip("_0123456789")[:30] or "proposed"
-    used = {*taken, *catalogue().own}
+    stem, used = f"own_{stem}" if stem in catalogue().own else stem, {*taken}
     return next(name for count in range(1, len(used) + 3) if (name := f"{stem}_{count}" if count > 1 else stem) not in used)

@@ -66,9 +66,10 @@ def parameter_ranges(curve: Curve, inherited: Mapping[str, str]) -> tuple[dict[s
     ranges, known = dict[str, str](), set[str]()
     for name in order:
         near = stated_range(name, stated, ranges)
-        far = next(filter(None, (stated_range(name, conditions, ranges) for conditions in context.supposed)), "")
-        ranges[name] = near or far or inherited.get(name, POSITIVE)
-        known |= {name} if near or (far and name in inherited and far == inherited[name]) or far == POSITIVE else set()
+        far = [span for conditions in context.supposed if (span := stated_range(name, conditions, ranges))]
+        earlier = [inherited[name]] if name in inherited else []
+        ranges[name] = near or (POSITIVE if POSITIVE in far + earlier else next(iter(far + earlier), POSITIVE))
+        known |= {name} if near or {*far} == {ranges[name]} else set()
         if any(isinstance(node, Sum) and name in node.hi.free or isinstance(node, Call) and node.name == "binomial" and node.args == (Name(name), X) for node in curve.side.nodes) and ".." not in ranges[name]:
             ranges[name] = "1..inf"
     return {name: span.replace("..inf", "..8") for name, span in ranges.items()}, frozenset(known)
