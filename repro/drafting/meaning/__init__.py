@@ -10,13 +10,13 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from repro.drafting.meaning.abbreviating import Manuscript
 from repro.drafting.meaning.attempts import Chain
 from repro.drafting.meaning.bench import Bench
 from repro.drafting.meaning.context import Context, read_contexts
 from repro.drafting.meaning.definitions import Definitions
 from repro.drafting.meaning.discovery import Discovery
 from repro.drafting.meaning.evidence import Court, Ruling
-from repro.drafting.meaning.interpreter import Manuscript
 from repro.drafting.meaning.laws import Law, in_scope
 from repro.drafting.meaning.lexicon import says
 from repro.drafting.meaning.matching import Search, search
@@ -48,7 +48,7 @@ def _steps(manuscript: Manuscript, laws: Sequence[Law], context: Context) -> Ite
     for index in range(1, len(members)):
         if index > 1 and spelling(members[index].atoms) == "0" and index == len(members) - 1:
             continue
-        own = next((law for law in laws if law.member is members[index]), None)
+        own = next((law for law in laws if law.definer and law.definer[1] is members[index]), None)
         others = [c for c in chains if not own or (c.law and c.law.context.start < context.start and c.law.parameters > own.parameters)]
         found = search(manuscript.bench, others, index)
         if (true := found.true or found.unsure) and true.law:
@@ -72,7 +72,7 @@ def _reason(step: _Step) -> str:
     if not lefts:
         error = readable[0].errors.get(0)
         return f"its left side was not read: {error}" if error else "it is an equation, and not an identity"
-    unknown = min((attempt.unknown for chain in readable for attempt in chain.attempts(index)), key=len, default=None)
+    unknown = min((attempt.unknown for chain in readable for attempt in chain.drafts(index)), key=len, default=None)
     if unknown is None:
         return "it restates a definition"
     if unknown:
@@ -96,16 +96,17 @@ def _passage(context: Context, index: int) -> Passage:
 def _models(laws: Sequence[Law], claims: Sequence[Table], document: Document) -> dict[str, Table]:
     """The laws that are displayed or used, the main one first."""
     uses = Counter(claim["model"] for claim in claims)
-    shown = [law for law in laws if uses[law.name] or (law.member and (law.context.statement.display or law.context.cell))]
+    shown = [law for law in laws if uses[law.name] or (law.definer and (law.definer[0].statement.display or law.definer[0].cell))]
     needed = {name for law in shown for name in law.tables}
     models = {}
     for law in sorted(laws, key=lambda law: (-uses[law.name], -len(law.parameters))):
         if law.name in needed:
-            table = {"title": law.title, **law.tables[law.name], "query": law.doubt}
-            if law.member:
-                passage = _passage(law.context, law.context.statement.members.index(law.member))
+            table = {"title": law.title, **law.table, "query": law.doubt}
+            if law.definer:
+                context, member = law.definer
+                passage = _passage(context, context.statement.members.index(member))
                 table["source"] = document.source_of(passage).to_dict()
-                table["query"] = law.doubt or law.context.statement.doubt
+                table["query"] = law.doubt or context.statement.doubt
                 if guessed := sorted(law.parameters - law.stated):
                     table["note"] = f"No range was read beside it for {', '.join(guessed)}: check the one given here."
             models[law.name] = table

@@ -9,10 +9,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from itertools import combinations_with_replacement
 
+from repro.drafting.meaning.abbreviating import Manuscript, Use
 from repro.drafting.meaning.bench import Ground
 from repro.drafting.meaning.context import Context
 from repro.drafting.meaning.expressions import LOGLIK, Abbreviations, Expression
-from repro.drafting.meaning.interpreter import Interpreter, Manuscript
+from repro.drafting.meaning.interpreter import Interpreter
 from repro.drafting.meaning.laws import Law
 from repro.drafting.meaning.lexicon import CURVES, QUANTITIES, VARIABLES, VARIATES, says
 from repro.drafting.meaning.quantities import Support, guesses
@@ -22,12 +23,25 @@ from repro.drafting.notation.atoms import flattened, spelling
 from repro.drafting.notation.calculus import OBSERVATION
 from repro.drafting.notation.choices import Choices, readings
 from repro.drafting.notation.conditions import Conditions
-from repro.drafting.notation.symbols import Head, lone_symbol, read_head
+from repro.drafting.notation.symbols import Head, lone_symbol
 from repro.drafting.sections import Table
 from repro.drafting.sources.document import Unreadable
 from repro.language.parser import parse
 from repro.language.printer import text
-from repro.language.tree import ONE, TWO, ZERO, Bin, Binder, Diff, Name, Neg, Node, Num, call, has_series, substitute
+from repro.language.tree import (
+    TWO,
+    ZERO,
+    Bin,
+    Binder,
+    Diff,
+    Name,
+    Neg,
+    Node,
+    Num,
+    call,
+    has_series,
+    substitute,
+)
 
 _MOST_READINGS, _MOST_COSTLY_READINGS = 16, 3
 _VARIABLE = re.compile(r"[A-Za-z]+(?:_\d)?|[xtyzwuXTY]_[ijk]")  # unlike w_j, which is a coefficient
@@ -56,7 +70,7 @@ class Attempt:
     ranges: tuple[tuple[str, str], ...]
     note: str = ""
 
-    @property
+    @cached_property
     def ground(self) -> Ground:
         sampled = self.left.side.has_sample or self.right.has_sample
         return Ground(self.law.model if self.law else None, self.ranges, sampled)
@@ -142,7 +156,7 @@ class Chain:
         head, law = self.context.head, self.law
         if not head or (head.arguments and is_operator(head.symbol, list(head.arguments[:1]))):
             return [Left(side, self._support_of(side)) for side in self.sides(0)[:4]]
-        if law and law.family and (head.symbol.name in law.baseline or head.symbol.letter.upper() in {n[0].upper() for n in law.baseline}):
+        if law and law.family and head.symbol.letter.upper() in law.baseline_letters:
             return []
         found = list(self._quantities(head)) + list(self._of_likelihood(head)) if law else []
         for side in self.sides(0)[:3]:
@@ -166,7 +180,7 @@ class Chain:
 
             def read(words: Interpreter, guess=guess) -> Node:  # type: ignore[no-untyped-def]
                 if guess.role in ("cdf", "sf", "pdf", "hazard") and head.arguments:
-                    return words.curve(guess.role, list(head.arguments), head.power, None)
+                    return words.curve(guess.role, Use(head.symbol, head.arguments, head.power))
                 if guess.role == "standard deviation" and spelling(head.power) == "2":
                     return call("central_moment", TWO)
                 return words.raised(words.quantity(guess), head.power)
@@ -211,7 +225,7 @@ class Chain:
         return sorted(found, key=lambda left: -left.support)
 
     def pairs(self, index: int) -> Iterator[tuple[Left, Expression]]:
-        law = self.law
+        law, lefts = self.law, self.lefts(index) if self.sides(index) else []
         for right in self.sides(index):
             if law and right.tree is ZERO and index == 1 and self.sides(0) and self.sides(0)[0].has_sample and not self.sides(0)[0].is_about_law:
                 for name in sorted(law.parameters):
@@ -219,7 +233,7 @@ class Chain:
                     for tree in (score, Neg(score), Bin("*", Name(name), score), Bin("/", score, Name("n"))):
                         yield Left(Expression(tree, {}), Support.NONE, "likelihood equation"), self.sides(0)[0]
                 return
-            for left in self.lefts(index):
+            for left in lefts:
                 if left.side.tree is not right.tree:
                     yield from self._adapted(left, right)
 
@@ -271,11 +285,19 @@ class Chain:
         unique = {tuple(sorted(values.items())): values for values in found}
         return iter(list(unique.values())[:5])
 
-    def attempts(self, index: int) -> Iterator[Attempt]:
-        for left, right in self.pairs(index):
-            ranges = usual_ranges(left.side, right, self.law, self.context.stated)
-            for fixed in self._settings(right) if left.side.is_about_law or left.side.used else [{}]:
-                yield Attempt(self.context, self.law, left, right, tuple((ranges | fixed).items()))
+    def drafts(self, index: int) -> Iterator[Attempt]:
+        """Each pair of sides, still without ranges."""
+        return (Attempt(self.context, self.law, left, right, ()) for left, right in self.pairs(index))
+
+    def placed(self, draft: Attempt) -> Iterator[Attempt]:
+        """With the usual ranges, and each set of special values that the text may mean."""
+        left, right = draft.left.side, draft.right
+        ranges = usual_ranges(left, right, self.law, self.context.stated)
+        for fixed in self._settings(right) if left.is_about_law or left.used else [{}]:
+            yield replace(draft, ranges=tuple((ranges | fixed).items()))
+
+    def likeliest(self, index: int) -> Attempt | None:
+        return next((attempt for draft in self.drafts(index) for attempt in self.placed(draft)), None)
 
 
 def _is_name(side: Expression) -> bool:

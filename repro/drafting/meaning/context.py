@@ -66,6 +66,18 @@ class Context:
         return f"{lead if len(lead) > 25 else self.document.lead(self.start, 1)} {self.statement.words}"
 
     @cached_property
+    def subject(self) -> str:
+        """The last words before it, since the previous formula; none if it is only an aside ("where ...")."""
+        if self.cell:
+            return self.lead
+        earlier = [other for other in self.between(self.sentence[0], self.start) if len(other.statement.members) > 1]
+        words = self.document.just_before(self.start)[-160:]
+        if earlier and (earlier[0].statement.end >= self.start - 6 or not self.statement.display) and not self.statement.words:
+            return ""
+        is_aside = self.statement.cue or re.search(r"\b(?:where|with)\W*$", words)
+        return "" if is_aside else f"{words} {self.statement.words}"
+
+    @cached_property
     def topic(self) -> str:
         return self.document.topic(self.start)
 

@@ -6,9 +6,11 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from repro.drafting.meaning.context import Context
-from repro.drafting.notation.atoms import Atoms, flattened, spelling
+from repro.drafting.meaning.lexicon import says
+from repro.drafting.notation.atoms import Atoms, flattened, pieces, spelling
 from repro.drafting.notation.symbols import Head, Symbol, lone_symbol, read_head
 
 _MOST_TRIED = 4
@@ -22,6 +24,17 @@ class Definition:
     bodies: tuple[Atoms, ...]
     context: Context
 
+    @cached_property
+    def indices(self) -> list[str]:
+        """The letters of its subscript, which may be variables, or a label."""
+        symbols = [lone_symbol(row) for row in pieces(self.head.symbol.sub, ",")]
+        return [symbol.name for symbol in symbols if symbol] if all(symbols) else []
+
+    @cached_property
+    def is_announced(self) -> bool:
+        """Whether words bring it in as a definition. Otherwise it may be a step in solving an equation."""
+        return self.context.statement.cue or bool(says("defines", self.context.lead))
+
     def is_attached_to(self, use: Context) -> bool:
         """Whether it stands in the "where ..." that follows a formula, or earlier in its sentence."""
         if self.context.sentence == use.sentence:
@@ -32,6 +45,7 @@ class Definition:
 
 class Definitions:
     def __init__(self, contexts: Sequence[Context]) -> None:
+        self._found: dict[tuple[object, ...], list[Definition]] = {}
         self._by_stem: dict[str, list[Definition]] = defaultdict(list)
         for context in contexts:
             members = [member.atoms for member in context.statement.members]
@@ -42,13 +56,23 @@ class Definitions:
                 if bodies:
                     self._by_stem[head.symbol.stem].append(Definition(head, bodies, context))
 
-    def of(self, symbol: Symbol, use: Context) -> list[Definition]:
-        """Those with the symbol's letter: attached ones, then earlier ones, then later ones close by."""
+    def of(self, symbol: Symbol, use: Context, home: Context | None) -> list[Definition]:
+        """Those with the symbol's letter. First come those attached to the formula, or to its law at `home`."""
+        if (key := (symbol.stem, symbol.tag, use, home)) not in self._found:
+            self._found[key] = self._ordered(symbol, use, home)
+        return self._found[key]
 
-        def remoteness(definition: Definition) -> tuple[bool, bool, bool, int]:
+    def _ordered(self, symbol: Symbol, use: Context, home: Context | None) -> list[Definition]:
+        def remoteness(definition: Definition) -> tuple[int, ...]:
             gap = use.start - definition.context.start
-            other_tag = definition.head.symbol.tag != symbol.tag
-            return not definition.is_attached_to(use), gap < 0, other_tag, abs(gap)
+            return (
+                not definition.is_attached_to(use),
+                not (home and definition.is_attached_to(home)),
+                gap < 0,
+                definition.head.symbol.tag != symbol.tag,
+                not definition.is_announced and definition.context.section != use.section,
+                abs(gap),
+            )
 
         def is_visible(definition: Definition) -> bool:
             home = definition.context

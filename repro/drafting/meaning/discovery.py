@@ -3,40 +3,29 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
 from repro.checks import Verdict
+from repro.drafting.meaning.abbreviating import Manuscript
 from repro.drafting.meaning.attempts import Attempt, Chain
 from repro.drafting.meaning.context import Context
-from repro.drafting.meaning.expressions import Abbreviations, Expression
-from repro.drafting.meaning.interpreter import Interpreter, Manuscript
+from repro.drafting.meaning.curves import Curve, read_curves
 from repro.drafting.meaning.laws import Law, in_scope, label_of
-from repro.drafting.meaning.lexicon import CURVES, DEFINING, VARIABLES, says
+from repro.drafting.meaning.lexicon import CURVES, says
 from repro.drafting.meaning.matching import first_agreeing
 from repro.drafting.meaning.quantities import defining_roles
 from repro.drafting.meaning.titles import name_for, title_of
-from repro.drafting.meaning.validity import Curve, candidates, parameter_ranges, settled, table_of
-from repro.drafting.notation.atoms import pieces
-from repro.drafting.notation.choices import Choices, readings
-from repro.drafting.notation.statements import Member
-from repro.drafting.notation.symbols import lone_symbol
+from repro.drafting.meaning.validity import candidates, is_plainly_valid, parameter_ranges, settled, table_of
 from repro.drafting.sections import Progress, Table
 from repro.drafting.sources.document import Unreadable
 from repro.language.printer import text
-from repro.language.tree import Name, has_series
+from repro.language.tree import Binder, Relation, has_series
 
-_MOST_READINGS, _MOST_PARAMETERS, _MOST_LAWS = 4, 8, 150
-
-
-def _variable(context: Context) -> str:
-    """The x of F(x), of F(X) and of P(X = x)."""
-    assert context.head
-    last = pieces(context.head.arguments[0], "=", "\\le", "<", ">")[-1]
-    name = symbol.name if (symbol := lone_symbol(last)) else ""
-    return name.lower() if name.lower() in VARIABLES else name
+_MOST_LAWS = 150
+_MOST_VOTERS = 15
+_FITTED, _NO_REPAIR = 3, 4  # as distances, beside a number of edits
 
 
 class Discovery:
@@ -52,21 +41,23 @@ class Discovery:
         contexts = [context for context in self.manuscript.contexts if context.statement.relation == "="]
         for done, context in enumerate(contexts):
             progress("Finding the laws", done, len(contexts))
-            roles = defining_roles(context)
-            if (roles or context.head and context.head.arguments and context.head.symbol.letter in "hHQ") and not self.agrees(context):
-                if roles and _variable(context) and len(self.laws) < _MOST_LAWS:
-                    self.define(context, roles)
+            roles, head = defining_roles(context), context.head
+            may_agree = roles or (head and head.arguments and head.symbol.letter in "hHQ")
+            if may_agree and not self.agrees(context) and roles and len(self.laws) < _MOST_LAWS:
+                self.define(context, roles)
         for first, second in self.disputes:
             if first in self.laws and second in self.laws:
                 self.resolve(first, second)
+        for done, law in enumerate(self.laws):
+            progress("Confirming the laws", done, len(self.laws))
+            self.settle(law)
         for context in list(self.strays):
-            if self.agrees(context):
+            if self.agrees(context) or (context.statement.display and self.normalise(context)):
                 self.strays.remove(context)
-            elif context.statement.display:
-                self.normalise(context)
         return self
 
     def agreement(self, context: Context, laws: list[Law]) -> Attempt | None:
+        """A true reading of the statement's last member that can be read."""
         chains = [Chain(self.manuscript, context, law) for law in laws]
         indices = range(len(context.statement.members) - 1, 0, -1)
         last = next((at for at in indices if any(chain.sides(at) for chain in chains)), 0)
@@ -75,30 +66,40 @@ class Discovery:
     def agrees(self, context: Context) -> bool:
         """Whether it is a curve of a law that is known, which then learns its symbol."""
         found = self.agreement(context, in_scope(self.laws, context))
-        if not (found and found.law and context.head and found.left.role in (*CURVES, "quantile")):
+        if not (found and (law := found.law) and context.head and found.left.role in (*CURVES, "quantile")):
             return False
         if not found.right.is_about_law:
-            found.law.agreeing.append(context)
-            found.law.symbols.setdefault(context.head.symbol.name, found.left.role)
+            law.agreeing.append(context)
+            law.symbols.setdefault(context.head.symbol.name, found.left.role)
+            if found.left.role in ("cdf", "sf") and "pdf" in law.table and law.definer:
+                self.redefine(law, context, found.left.role)
         return True
 
-    def curves(self, context: Context, roles: list[str]) -> Iterator[tuple[Curve, Member, dict[str, str]]]:
-        """Each reading of the last members that stands on its own, with the letters of its baseline."""
-        assert context.head
-        variable, lets = _variable(context), Abbreviations()
-        ranged = {node.id for pair in context.stated.less for node in pair if isinstance(node, Name)}
-        kept = frozenset({variable, *context.head.names, *ranged} - {""})
-        for member in context.statement.members[:0:-1][:3]:
+    def redefine(self, law: Law, context: Context, role: str) -> None:
+        """A closed cdf defines a law better than its density does: no quantile then needs an integral."""
+        for curve in islice(read_curves(self.manuscript, context, [role]), 3):
+            table = table_of(curve, law.table.get("support", ""), law.table["parameters"])
+            is_closed = not any(isinstance(node, Binder) for node in curve.side.nodes)
+            if is_closed and curve.parameters == law.parameters and curve.baseline.keys() <= law.baseline.keys() | {"G"}:
+                with suppress(Unreadable):
+                    twin = replace(law, table=table, model=self.bench.variants({law.name: table})[0])
+                    if is_plainly_valid(self.bench, twin.model) and self.agreement(law.context, [twin]):
+                        law.table, law.definer = table, (context, curve.member)
+                        return self.rebuild(law)
+        return None
 
-            def once(choices: Choices, member: Member = member) -> tuple[Expression, dict[str, str]]:
-                words = Interpreter(self.manuscript, context, None, lets, choices, kept)
-                return words.expression(words.read(member.atoms)), words.baseline
+    def rebuild(self, changed: Law) -> None:
+        for law in self.laws:
+            if changed in (law, law.family, law.base):
+                law.model = self.bench.variants(law.tables)[0]
 
-            with suppress(Unreadable):
-                for side, baseline in islice(readings(once), _MOST_READINGS):
-                    own = variable if variable in side.names else next((v for v in VARIABLES[:3] if v in side.names), "")
-                    if own and len(side.names) <= _MOST_PARAMETERS + 1 and not side.has_sample and context.head.symbol.name not in baseline:
-                        yield from ((Curve(side.in_x(own), role, variable, context, bool(baseline)), member, baseline) for role in roles)
+    def settle(self, law: Law) -> None:
+        """Narrow the ranges to where the judge finds a distribution."""
+        if law.definer and not law.doubt:
+            law.table, verdict = settled(self.bench, law.table, law.stated)
+            if verdict.failed:
+                law.doubt = "it is a distribution only on part of the ranges that were read"
+            self.rebuild(law)
 
     def inherited(self) -> dict[str, str]:
         """The ranges that earlier laws give to their parameters."""
@@ -106,66 +107,78 @@ class Discovery:
         return {name: span.text for name, span in spans if not span.free and span.kind == "interval"}
 
     def define(self, context: Context, roles: list[str]) -> None:
-        for curve, member, baseline in self.curves(context, roles):
-            if any(map(has_series, curve.side.nodes[:1])) and any(law.parameters >= curve.parameters for law in self.laws):
+        for curve in read_curves(self.manuscript, context, roles):
+            if has_series(curve.side.tree) and any(law.parameters >= curve.parameters for law in self.laws):
                 continue
             ranges, stated = parameter_ranges(curve, self.inherited())
             for table, mass in candidates(self.bench, curve, ranges):
-                if math.isclose(mass, 1, rel_tol=1e-7):
-                    narrow, verdict = settled(self.bench, table, stated)
-                    if verdict in (Verdict.WRONG, Verdict.UNDEFINED, Verdict.DIVERGES):
+                if not math.isclose(mass, 1, rel_tol=1e-7):
+                    continue
+                if not is_plainly_valid(self.bench, self.bench.variants({"_": table})[0]):
+                    table, verdict = settled(self.bench, table, stated)
+                    if verdict.failed and verdict is not Verdict.PARTIAL:
                         continue
-                    law = self.law(curve, member, baseline, narrow, stated)
-                    if verdict.failed:
-                        law.doubt = "it is a distribution only on part of the ranges that were read"
-                    return self.add(law, curve)
-        self.strays.append(context)
-        return None
+                return self.add(self.law(curve, table, stated), curve.role)
+        return self.strays.append(context)
 
-    def law(self, curve: Curve, member: Member | None, baseline: dict[str, str], table: Table, stated: frozenset[str]) -> Law:
-        context = curve.context
-        assert context.head
-        symbol = context.head.symbol
+    def law(self, curve: Curve, table: Table, stated: frozenset[str]) -> Law:
+        context, symbol = curve.context, curve.head.symbol
         title = title_of(context, label_of(symbol))
         name = name_for(title, (law.name for law in self.laws))
         return Law(
             name,
             title,
-            {name: table},
+            table,
             self.bench.variants({name: table})[0],
             context,
-            member,
+            (context, curve.member),
             variable=curve.variable,
             label=label_of(symbol),
-            letter=symbol.letter.upper() if symbol.letter.upper() in "GH" else "F",
+            letter=symbol.letter.upper() if symbol.letter.upper() in ("G", "H") else "F",
             symbols={symbol.name: curve.role} if symbol.letter != "P" else {},
-            baseline=baseline,
-            declared=tuple(context.head.names[1:]),
+            baseline=dict(curve.baseline),
+            declared=tuple(curve.head.names[1:]),
             stated=stated,
         )
 
-    def add(self, law: Law, curve: Curve) -> None:
-        rivals = [other for other in self.laws[-3:] if other.is_generic == law.is_generic and other.is_given_with(law.context, curve.role, law.parameters)]
+    def add(self, law: Law, role: str) -> None:
+        alike = [other for other in self.laws[-3:] if other.is_generic == law.is_generic]
+        rivals = [other for other in alike if other.is_given_with(law.context, role, law.parameters)]
         self.disputes += [(rival, law) for rival in rivals[-1:]]
         self.laws.append(law)
-        families = [other for other in self.laws if other.is_generic]
-        if law.is_generic:
+        if law.is_generic and not any(other.family for other in self.laws):
             for base in [other for other in self.laws if not other.baseline][-2:]:
                 self.add_member(law, base)
-        elif families and not rivals:
-            self.add_member(families[-1], law)
+        elif not law.is_generic and not rivals:
+            self.add_member_on(law)
+
+    def add_member_on(self, base: Law) -> None:
+        families = [law for law in self.laws if law.is_generic and law.context.start < base.context.start]
+        if families and not any(law.base is base for law in self.laws):
+            self.add_member(families[-1], base)
 
     def add_member(self, family: Law, base: Law) -> None:
         """The family on a baseline that the manuscript writes out."""
-        is_baseline = base.letter in {name[0].upper() for name in family.baseline} or says("baseline", base.context.lead)
+        is_baseline = base.letter in family.baseline_letters or says("baseline", base.context.lead)
         if not is_baseline or base.is_discrete or not base.parameters.isdisjoint(family.parameters):
             return
-        name = name_for(f"{family.name} {base.name}", (law.name for law in self.laws))
-        tables = {**base.tables, **family.tables, name: {"extends": family.name, "baselines": [base.name]}}
+        member = replace(
+            family,
+            name=name_for(f"{family.name} {base.name.removeprefix('own_')}", (law.name for law in self.laws)),
+            title=base.title,
+            table={"extends": family.name, "baselines": [base.name]},
+            context=max(base.context, family.context, key=lambda context: context.start),
+            definer=None,
+            variable=base.variable,
+            symbols=dict(family.symbols),
+            declared=(),
+            stated=family.stated | base.stated,
+            family=family,
+            base=base,
+            agreeing=[],
+        )
         with suppress(Unreadable):
-            model = self.bench.variants(tables)[0]
-            context = max(base.context, family.context, key=lambda c: c.start)
-            member = replace(family, name=name, title=base.title, tables=tables, model=model, context=context, member=None, family=family, agreeing=[], declared=(), variable=base.variable, stated=family.stated | base.stated, symbols=dict(family.symbols))
+            member.model = self.bench.variants(member.tables)[0]
             self.laws.append(member)
 
     def resolve(self, first: Law, second: Law) -> None:
@@ -173,51 +186,54 @@ class Discovery:
         if first.family or len(first.agreeing) != len(second.agreeing):
             loser = second if first.family or len(first.agreeing) > len(second.agreeing) else first
         else:
-            scores = [(self.votes(law), -self.distance(other, law)) for law, other in ((first, second), (second, first))]
+            pairs = ((first, second), (second, first))
+            scores = [(self.votes(law), -self.distance(other, law)) for law, other in pairs]
             loser = first if scores[0] < scores[1] else second
             if scores[0] == scores[1]:
-                first.doubt = "two of its formulas differ, and nothing shows which is meant"
-        winner = first if loser is second else second
-        self.laws = [law for law in self.laws if law is not loser and law.family is not loser and loser.name not in law.tables]
-        if not winner.baseline:
-            for family in [law for law in self.laws if law.is_generic][-1:]:
-                if not any(law.family and winner.name in law.tables for law in self.laws):
-                    self.add_member(family, winner)
+                first.is_disputed = True
+        self.laws = [law for law in self.laws if loser not in (law, law.family, law.base)]
+        if not (winner := first if loser is second else second).baseline:
+            self.add_member_on(winner)
 
     def votes(self, law: Law) -> int:
-        later = [c for c in self.manuscript.contexts if c.start > law.context.start and c.statement.display and c.statement.members]
-        found = (self.agreement(context, [law]) for context in later[:15] if not defining_roles(context))
+        contexts = self.manuscript.contexts
+        later = [c for c in contexts if c.start > law.context.start and c.statement.display and c.statement.members]
+        found = (self.agreement(c, [law]) for c in later[:_MOST_VOTERS] if not defining_roles(c))
         return sum(bool(a and a.left.side.is_about_law and not a.right.is_about_law) for a in found)
 
     def distance(self, printed: Law, law: Law) -> int:
         """How many edits make the definition of one law true of the other."""
-        chain = Chain(self.manuscript, printed.context, law)
-        index = printed.context.statement.members.index(printed.member) if printed.member else 1
-        for attempt in islice(chain.attempts(index), 1):
-            with suppress(Unreadable):
-                if repair := self.bench.repair(attempt.claim, attempt.tables):
-                    return repair.edits or 3
-        return 4
+        assert printed.definer
+        context, member = printed.definer
+        with suppress(Unreadable):
+            attempt = Chain(self.manuscript, context, law).likeliest(context.statement.members.index(member))
+            if attempt and (repair := self.bench.repair(attempt.claim, attempt.tables)):
+                return repair.edits or _FITTED
+        return _NO_REPAIR
 
-    def normalise(self, context: Context) -> None:
+    def normalise(self, context: Context) -> bool:
         """A density whose mass is not 1, and which belongs to no law, defines one after division by its mass."""
         if defining_roles(context)[:1] != ["pdf"] or context.foreign or not says("density", context.lead):
-            return
-        for curve, _, baseline in islice(self.curves(context, ["pdf"]), 1):
-            if any(law.parameters >= curve.parameters and law.context.section == context.section or law.parameters == curve.parameters and law.is_named_in(context.lead) or law.family and law.parameters == curve.parameters for law in self.laws):
-                return
-            ranges, stated = parameter_ranges(curve, {})
-            for table, _ in islice(candidates(self.bench, curve, ranges), 1):
-                if "support" not in table or "pdf" not in table:
-                    return
-                lo, hi = self.bench.variants({"_": table})[0].law.lo, self.bench.variants({"_": table})[0].law.hi
-                scaled = {**table, "let": [*table["let"], f"kernel(x) = {table['pdf']}"], "pdf": f"kernel(x)/integral(kernel(y), y = {text(lo)}..{text(hi)})", "note": "The printed density, divided by its mass."}
-                with suppress(Unreadable):
-                    law = self.law(curve, None, baseline, scaled, stated)
-                    for attempt in islice(Chain(self.manuscript, context, law).attempts(len(context.statement.members) - 1), 1):
-                        repair = self.bench.repair(attempt.claim, attempt.tables)
-                        if not repair or not (repair.edits or context.stated.ends(curve.variable, ranges) != (None, None)):
-                            law = self.law(curve, context.statement.members[-1], baseline, table, stated)
-                            law.doubt = "its support or the ranges of its parameters may have been misread"
-                    self.laws.append(law)
-                    self.strays.remove(context)
+            return False
+        curve = next(read_curves(self.manuscript, context, ["pdf"]), None)
+        if not curve or curve.baseline or Relation in curve.side.tree.kinds:
+            return False
+        for law in self.laws:
+            nearby = law.context.section == context.section and law.parameters >= curve.parameters
+            if nearby or (law.parameters == curve.parameters and (law.family or law.is_named_in(context.lead))):
+                return False
+        ranges, stated = parameter_ranges(curve, {})
+        table, _ = next(candidates(self.bench, curve, ranges), (Table(), 0))
+        if "pdf" not in table:
+            return False
+        with suppress(Unreadable):
+            printed = self.law(curve, table, stated)
+            printed.doubt = "its support or the ranges of its parameters may have been misread"
+            total = "integral(kernel(y), y = {}..{})".format(*map(text, printed.ends))
+            scaled = {"let": [*table["let"], f"kernel(x) = {table['pdf']}"], "pdf": f"kernel(x)/{total}"}
+            law = self.law(curve, {**table, **scaled, "note": "The printed density, over its mass."}, stated)
+            distance, law.definer = self.distance(printed, law), None
+            has_support = context.stated.ends(curve.variable, ranges) != (None, None)
+            self.laws.append(law if distance < _FITTED + has_support else printed)
+            return True
+        return False

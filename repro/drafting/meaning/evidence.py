@@ -67,7 +67,7 @@ class Court:
     def likeliest(self, attempts: Sequence[Attempt]) -> list[Attempt]:
         """One for each law and quantity. An equation that is to be solved, such as F(x) = 1/2, has none."""
         found: dict[object, Attempt] = {}
-        usable = [a for a in attempts if a.left.support and a.context.statement.relation == "=" and not (isinstance(a.right.tree, Num) and a.left.side.names)]
+        usable = [a for a in attempts if a.left.support >= (Support.SOME if a.context.statement.display or a.context.cell else Support.PLAIN) and a.context.statement.relation == "=" and not (isinstance(a.right.tree, Num) and a.left.side.names)]
         for attempt in sorted(usable, key=lambda a: (len(a.unknown) - self.is_tied(a), -a.left.support, bool(a.missing) and not self.is_tied(a))):
             found.setdefault((attempt.law, attempt.left.side.tree), attempt)
         return list(found.values())
@@ -89,6 +89,8 @@ class Court:
             return ""
         if law.doubt:
             return "the model itself is in doubt"
+        if law.is_disputed and not law.agreeing:
+            return "two formulas of the model differ, and nothing shows which is meant"
         if context.foreign and context.foreign not in f"{law.context.lead} {law.context.topic} {law.title.lower()} {context.document.title.lower()}":
             return f"the word '{context.foreign}' suggests that it is about something else"
         if self.is_tied(attempt):

@@ -70,10 +70,14 @@ class Expression:
     def true_values(self) -> Iterator[Call]:
         return (node for node in self.nodes if isinstance(node, Call) and node.name in QUANTITIES)
 
-    @property
+    @cached_property
     def is_about_law(self) -> bool:
         """Whether it names a true value of the law itself, and not only of its baseline."""
         return LOGLIK in self.nodes or any(not node.model for node in self.true_values())
+
+    def concerns(self, parameters: frozenset[str]) -> bool:
+        """Whether it needs a model that has these parameters."""
+        return self.has_sample or any(self.true_values()) or not parameters.isdisjoint(self.names)
 
     def with_tree(self, tree: Node) -> Expression:
         return replace(self, tree=tree)

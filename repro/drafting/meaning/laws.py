@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from repro.drafting.meaning.context import Context
 from repro.drafting.meaning.lexicon import VARIATES, says
@@ -28,19 +29,20 @@ def label_of(symbol: Symbol) -> str:
 
 @dataclass(eq=False)
 class Law:
-    """`tables` has its section of the paper file last, after those that it builds on.
+    """`table` is its section of the paper file, and `context` the place where the manuscript brings it in.
 
-    `symbols` gives the curve that each of its symbols stands for, and `baseline` those of its baseline. `member`
-    is the formula that defines it; a family on a baseline has none. `stated` are the parameters whose range the
-    text gives, and `agreeing` the statements that are known to be true of it.
+    `definer` is the formula that the table has; a `family` on a `base` has none. `symbols` gives the curve that
+    each of its symbols stands for, and `baseline` those of its baseline. `stated` are the parameters whose range
+    the text gives, and `agreeing` the statements that are known to be true of it. It `is_disputed` where another
+    of its formulas differs, and nothing shows which is meant.
     """
 
     name: str
     title: str
-    tables: dict[str, Table]
+    table: Table
     model: Model
     context: Context
-    member: Member | None
+    definer: tuple[Context, Member] | None
     variable: str = "x"
     label: str = ""
     letter: str = "F"
@@ -49,10 +51,21 @@ class Law:
     declared: tuple[str, ...] = ()
     stated: frozenset[str] = frozenset()
     family: Law | None = None
+    base: Law | None = None
     agreeing: list[Context] = field(default_factory=list)
     doubt: str = ""
+    is_disputed: bool = False
 
     @property
+    def tables(self) -> dict[str, Table]:
+        """Its own section last, after those that it builds on."""
+        return {law.name: law.table for law in (self.base, self.family, self) if law}
+
+    @property
+    def baseline_letters(self) -> frozenset[str]:
+        return frozenset(name[0].upper() for name in self.baseline)
+
+    @cached_property
     def parameters(self) -> frozenset[str]:
         """Those that the manuscript names: not those of a baseline that only stands in for any."""
         return frozenset(name for table in self.tables.values() for name in table.get("parameters", ()))
@@ -65,7 +78,7 @@ class Law:
     def is_discrete(self) -> bool:
         return self.model.support.kind == "integers"
 
-    @property
+    @cached_property
     def ends(self) -> tuple[Node, Node]:
         return parse(text(self.model.support.lo)), parse(text(self.model.support.hi))
 
@@ -92,7 +105,7 @@ class Law:
         if home.cell or context.cell:
             return home.sentence == context.sentence
         if home.section != context.section or any(
-            role == self.symbols.get(other.head.symbol.name) for other in (home, *self.agreeing) if other.head and other is not context and self.member
+            role == self.symbols.get(other.head.symbol.name) for other in (home, *self.agreeing) if other.head and other is not context and not self.family
         ):
             return False
         first, second = sorted((home, context), key=lambda c: c.start)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import tomllib
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from pathlib import Path
 
 from repro.language.parser import parse
@@ -20,6 +21,11 @@ VARIABLES = ("x", "t", "y", "z", "w")
 VARIATES = ("X", "T", "Y", "Z", "W")
 
 
+@lru_cache(maxsize=4096)
+def _found(pattern: str, words: str) -> re.Match[str] | None:
+    return re.search(pattern, words)
+
+
 @dataclass(frozen=True)
 class Entry:
     forms: list[str]
@@ -29,12 +35,12 @@ class Entry:
     subscript: bool = False
     loose: bool = False
 
-    @property
+    @cached_property
     def trees(self) -> list[Node]:
         return [parse(form) for form in self.forms]
 
     def is_named(self, words: str) -> bool:
-        return re.search(self.words, words) is not None
+        return bool(_found(self.words, words))
 
 
 QUANTITIES = {name: Entry(**entry) for name, entry in _ENTRIES["quantities"].items()}
@@ -43,5 +49,5 @@ FUNCTIONS = {name: Entry(**entry) for name, entry in _ENTRIES["functions"].items
 
 def says(kind: str, words: str) -> str:
     """The first word of a list under [words] that stands in the text; empty if there is none."""
-    found = re.search(_ENTRIES["words"][kind].replace("\n", ""), words)
+    found = _found(_ENTRIES["words"][kind].replace("\n", ""), words)
     return found[0] if found else ""

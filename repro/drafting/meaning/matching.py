@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from itertools import islice
 
 from repro.checks import Verdict
 from repro.claims.compare import Kind
@@ -16,7 +17,7 @@ from repro.drafting.meaning.ranges import narrowings
 from repro.drafting.sources.document import Unreadable
 from repro.evaluation.outcomes import NoValue, Undecided
 
-_MOST_ATTEMPTS = 150  # for one law
+_MOST_ATTEMPTS = 80  # for one law
 _MOST_JUDGED = 3
 _MOST_WORK = 9e5  # in glances at one step
 
@@ -68,18 +69,19 @@ def _candidates(chains: Sequence[Chain], index: int) -> Iterator[tuple[Attempt, 
     """Each attempt, and whether its quantity is one that the text allows. Those with every name known come first."""
     late = []
     for chain in chains:
+        if not chain.sides(index):
+            continue
         plain = any(left.support is Support.PLAIN for left in chain.lefts(index))
-        for attempt, _ in zip(chain.attempts(index), range(_MOST_ATTEMPTS), strict=False):
-            left = attempt.left
+        for draft in islice(chain.drafts(index), _MOST_ATTEMPTS):
+            left, right = draft.left, draft.right
             allowed = not plain or left.support > Support.NONE or left.role not in QUANTITIES
-            is_pure = not (left.side.is_about_law or attempt.right.is_about_law or left.side.has_sample)
-            if chain.law and is_pure and chain.law.parameters.isdisjoint(left.side.names | attempt.right.names) and not any(attempt.right.true_values()):
+            if chain.law and not (left.side.concerns(chain.law.parameters) or right.concerns(chain.law.parameters)):
                 continue
-            if not attempt.unknown:
-                yield attempt, allowed
-            elif len(attempt.unknown) == 1 and left.support and "_" not in min(attempt.unknown):
-                late.append((attempt, allowed))
-    yield from late[:12]
+            if not draft.unknown:
+                yield from ((attempt, allowed) for attempt in chain.placed(draft))
+            elif len(draft.unknown) == 1 and left.support and "_" not in min(draft.unknown):
+                late.append((chain, draft))
+    yield from ((attempt, True) for chain, draft in late[:6] for attempt in chain.placed(draft))
 
 
 def first_agreeing(bench: Bench, chains: Sequence[Chain], index: int) -> Attempt | None:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import lru_cache
 
 from repro.drafting.meaning.context import Context
 from repro.drafting.meaning.laws import Law, label_of
@@ -83,19 +84,25 @@ def _support(role: str, symbol: Symbol, context: Context, law: Law | None) -> Su
         return Support.PLAIN
     if fits and (entry.is_named(f"{context.paragraph} {context.topic}") or not entry.loose and role in ("moment", "central moment", "mean", "standard deviation", "loglik", "likelihood")):
         return Support.SOME
-    return Support.SOME if entry.is_named(context.lead) and (context.head is not None and symbol == context.head.symbol) else Support.NONE
+    return Support.SOME if _is_subject(symbol, context) and entry.is_named(context.subject) else Support.NONE
 
 
-def guesses(symbol: Symbol, arguments: list[Atoms], context: Context, law: Law | None) -> list[Guess]:
+def _is_subject(symbol: Symbol, context: Context) -> bool:
+    return context.head is not None and symbol == context.head.symbol
+
+
+def guesses(symbol: Symbol, arguments: Sequence[Atoms], context: Context, law: Law | None) -> list[Guess]:
     """The likeliest first. The plain curves are always among them, if the symbol has an argument."""
+    return _guesses(symbol, arguments[0] if arguments else (), context, law, law and law.symbols.get(symbol.name))
 
+
+@lru_cache(maxsize=2048)
+def _guesses(symbol: Symbol, first: Atoms, context: Context, law: Law | None, learnt: object) -> list[Guess]:
     def each() -> Iterator[Guess]:
-        first = arguments[0] if arguments else ()
         for role, entry in QUANTITIES.items():
-            slots = _slots(entry, symbol, first, f"{context.paragraph} {context.topic}", law)
-            support = _support(role, symbol, context, law) if slots is not None else Support.NONE
-            if slots is not None and (support or role in CURVES):
-                yield from (Guess(role, form, slots, support) for form in entry.trees)
+            if (support := _support(role, symbol, context, law)) or (first and role in CURVES) or (_is_subject(symbol, context) and entry.is_named(context.lead)):
+                slots = _slots(entry, symbol, first, f"{context.paragraph} {context.topic}", law)
+                yield from (Guess(role, form, slots, support) for form in entry.trees if slots is not None)
 
     def order(guess: Guess) -> tuple[int, bool, bool]:
         entry = QUANTITIES[guess.role]
@@ -115,13 +122,12 @@ def defining_roles(context: Context) -> list[str]:
     if symbol.marks.count("'") or symbol.accent == "hat":
         return []
     found = guesses(symbol, list(head.arguments), context, None)
-    words = context.lead if context.cell else context.document.just_before(context.start) + context.statement.words
-    in_passing = context.statement.cue or re.search(r"\b(?:where|with)\W*$", words)
+    words = context.subject
     roles = [
         guess.role
         for guess in found
         if guess.role in DEFINING
-        and (guess.support is Support.PLAIN or (guess.support and not in_passing and QUANTITIES[guess.role].is_named(words)))
+        and (guess.support is Support.PLAIN or (guess.support and QUANTITIES[guess.role].is_named(words)))
     ]
     if any(guess.support is Support.PLAIN and guess.role not in DEFINING for guess in found) and not any(guess.support is Support.PLAIN and guess.role in DEFINING for guess in found):
         return []

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
 from itertools import islice
@@ -14,7 +13,7 @@ from repro.checks import Check, Verdict
 from repro.claims import check_model
 from repro.claims.placing import span_ends
 from repro.drafting.meaning.bench import POINTS, SEED, Bench, Ground, agree
-from repro.drafting.meaning.context import Context
+from repro.drafting.meaning.curves import Curve
 from repro.drafting.meaning.expressions import Expression
 from repro.drafting.meaning.ranges import POSITIVE, ends_of, number, stated_range
 from repro.drafting.notation.conditions import Conditions
@@ -24,26 +23,11 @@ from repro.evaluation.outcomes import NoValue
 from repro.language.algebra import add, mul, sub
 from repro.language.parser import parse
 from repro.language.printer import text
-from repro.language.tree import ONE, ZERO, Bin, Call, Name, Node, Relation, Sum, X, rewrite
+from repro.language.tree import ONE, ZERO, Bin, Call, Integral, Name, Node, Relation, Sum, X, rewrite
 from repro.paper.models import Model
 
 BASELINES = ["exponential", "weibull"]
 _MOST_SUPPORTS, _MOST_NARROWINGS = 12, 6
-
-
-@dataclass(frozen=True)
-class Curve:
-    """A formula in x that may define a law. `generic` says that it is built on any baseline."""
-
-    side: Expression
-    role: str
-    variable: str
-    context: Context
-    generic: bool
-
-    @property
-    def parameters(self) -> frozenset[str]:
-        return self.side.names - {"x"}
 
 
 def _comparisons(side: Expression) -> list[tuple[Node, Node]]:
@@ -161,12 +145,21 @@ def mass(bench: Bench, model: Model, point: int) -> float:
     if model.baseline_law and agree(density, bench.core_value(model.baseline_law.pdf, {**values, "x": x})):
         return 0
     total = bench.core_value(law.mean_of(ONE), values)
+    if not given_density and not law.discrete:
+        below = Integral(ONE, "x", law.lo, X, law.pdf)
+        at = {**values, "x": places[1]}
+        total = total if agree(bench.core_value(below, at), bench.core_value(law.cdf, at)) else 0
     return 0 if isinstance(total, NoValue) else total
+
+
+def is_plainly_valid(bench: Bench, model: Model) -> bool:
+    """Whether it is a distribution both at small and at larger values of its parameters."""
+    return all(math.isclose(mass(bench, model, point), 1, rel_tol=1e-7) for point in POINTS[:2])
 
 
 def candidates(bench: Bench, curve: Curve, ranges: Mapping[str, str]) -> Iterator[tuple[Table, float]]:
     """The model on each support on which it has the right shape, with its mass."""
-    for support in [""] if curve.generic else islice(dict.fromkeys(supports(curve)), _MOST_SUPPORTS):
+    for support in [""] if curve.baseline else islice(dict.fromkeys(supports(curve)), _MOST_SUPPORTS):
         try:
             table = table_of(curve, support, ranges)
             model = bench.variants({"_": table})[0]

@@ -5,12 +5,14 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from string import ascii_letters
 
 from repro.drafting.notation.atoms import ACCENTS, OPENERS, WORD, Atom, Atoms, levels, pieces, spelling
 from repro.drafting.sources.document import Unreadable
 from repro.language.spelling import GREEK
 
-_LETTERS = {f"\\{name}" for name in (*GREEK.values(), "ell", "varpi")}
+_LETTERS = {f"\\{name}" for name in (*GREEK.values(), "ell", "varpi")} | {*ascii_letters, *ACCENTS, WORD}
 
 
 @dataclass(frozen=True)
@@ -20,27 +22,27 @@ class Symbol:
     marks: str = ""
     sub: Atoms = ()
 
-    @property
+    @cached_property
     def tag(self) -> str:
         return spelling(self.sub)
 
-    @property
+    @cached_property
     def stem(self) -> str:
         return self.letter + self.accent + self.marks.replace("'", "p").replace("*", "star")
 
-    @property
+    @cached_property
     def name(self) -> str:
         """An identifier of the formula language, such as alpha, Fbar or mup_r."""
         tag = re.sub("[^A-Za-z0-9]+", "_", self.tag.replace("+", "p").replace("-", "m")).strip("_")
         return re.sub("[^A-Za-z0-9_]", "_", f"{self.stem}_{tag}" if tag else self.stem)
 
-    @property
+    @cached_property
     def is_bare(self) -> bool:
         return not (self.accent or self.marks or self.sub)
 
 
 def is_letter(atom: Atom) -> bool:
-    return bool(re.fullmatch("[A-Za-z]", atom.text)) or atom.text in (*_LETTERS, *ACCENTS, WORD)
+    return atom.text in _LETTERS
 
 
 def _is_label(script: Atoms) -> bool:
@@ -104,7 +106,7 @@ class Head:
     power: Atoms
     arguments: tuple[Atoms, ...]
 
-    @property
+    @cached_property
     def names(self) -> list[str]:
         """The name of each argument; empty for one that is not a lone symbol."""
         return [symbol.name if (symbol := lone_symbol(argument)) else "" for argument in self.arguments]

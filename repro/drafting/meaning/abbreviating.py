@@ -1,0 +1,192 @@
+"""Reading a use of one of the paper's own definitions, or of a special function."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+from repro.drafting.meaning.bench import Bench
+from repro.drafting.meaning.context import Context
+from repro.drafting.meaning.definitions import Definition, Definitions
+from repro.drafting.meaning.expressions import Abbreviations, Expression, free_names
+from repro.drafting.meaning.laws import Law
+from repro.drafting.meaning.lexicon import FUNCTIONS, VARIABLES
+from repro.drafting.notation.atoms import Atoms, pieces, spelling
+from repro.drafting.notation.calculus import OBSERVATION
+from repro.drafting.notation.choices import Choices
+from repro.drafting.notation.formulas import Reader
+from repro.drafting.notation.symbols import Symbol, lone_symbol
+from repro.drafting.sources.document import Unreadable
+from repro.language.functions import FUNCTIONS as BUILT_IN
+from repro.language.law import QUANTITIES
+from repro.language.parser import FORMS
+from repro.language.tree import Call, Name, Node, call, substitute
+
+_RESERVED = frozenset({*BUILT_IN, *QUANTITIES, *FORMS, "G", "I", "X", "x", "n", "pi", "cases"})
+_MOST_NESTED = 5  # definitions inside each other
+
+
+@dataclass(frozen=True)
+class Manuscript:
+    """What all readings share."""
+
+    contexts: Sequence[Context]
+    definitions: Definitions
+    bench: Bench
+
+
+@dataclass(frozen=True)
+class Use:
+    """A symbol as it stands in a formula."""
+
+    symbol: Symbol
+    arguments: Sequence[Atoms]
+    power: Atoms
+
+    @property
+    def is_inverse(self) -> bool:
+        return bool(self.arguments) and spelling(self.power) == "-1"
+
+
+def _unbracketed(script: Atoms) -> Atoms:
+    return script[1:-1] if spelling(script).startswith("(") else script
+
+
+class Abbreviator(Reader):
+    """`kept` are the names that stand for themselves: parameters, and the variables of the left side."""
+
+    def __init__(
+        self,
+        manuscript: Manuscript,
+        context: Context,
+        law: Law | None,
+        lets: Abbreviations,
+        choices: Choices,
+        kept: frozenset[str],
+    ) -> None:
+        super().__init__(choices)
+        self.manuscript, self.context, self.law, self.lets = manuscript, context, law, lets
+        self.kept = kept | (law.parameters if law else frozenset())
+        self.opened: list[Definition] = []
+        self._bodies: dict[tuple[Definition, tuple[str, ...]], Node | Unreadable] = {}
+
+    @property
+    def place(self) -> Context:
+        """Of the definition that is being read, or else of the formula."""
+        return self.opened[-1].context if self.opened else self.context
+
+    def free(self, tree: Node) -> frozenset[str]:
+        return free_names(tree, self.lets, {})
+
+    def definitions(self, symbol: Symbol) -> list[Definition]:
+        found = self.manuscript.definitions.of(symbol, self.place, self.law.context if self.law else None)
+        usable = (d for d in found if d not in self.opened and d.context is not self.context)
+        return list(usable) if len(self.opened) < _MOST_NESTED else []
+
+    def let(self, name: str, values: dict[str, Node], body: Node) -> Node:
+        taken = _RESERVED | self.kept | self.free(body) | {*self.bound}
+        name = self.lets.add(name, tuple(values), body, taken)
+        return Call(name, tuple(values.values())) if values else Name(name)
+
+    def special_forms(self, use: Use) -> tuple[str, list[Node]]:
+        """The name under which vocabulary.toml lists a special function, and its conventions."""
+        symbol = use.symbol
+        script = "^-1" if use.is_inverse else "^" if spelling(use.power).startswith("(") else ""
+        for name in [symbol.name, f"{symbol.stem}_"] if symbol.sub else [symbol.stem]:
+            key = f"{name}{script}/{len(use.arguments)}"
+            if key in FUNCTIONS and FUNCTIONS[key].is_named(self.context.document.words):
+                return key, FUNCTIONS[key].trees
+        return "", []
+
+    def special(self, use: Use) -> Node | None:
+        key, forms = self.special_forms(use)
+        if not forms:
+            return None
+        form = self.choices.pick(key, forms)
+        rows = dict(zip("abcd", use.arguments, strict=False)) | {"s": use.symbol.sub, "m": use.power[1:-1]}
+        tree = substitute(form, {slot: self.read(row) for slot, row in rows.items() if slot in form.free})
+        return tree if "^" in key else self.raised(tree, use.power)
+
+    def defined(self, use: Use) -> Iterator[Node]:
+        """The symbol under each definition that fits its shape, the likeliest first."""
+        for definition in self.definitions(use.symbol) if not use.is_inverse else ():
+            with suppress(Unreadable):
+                if tree := self.instance(definition, use):
+                    yield tree
+
+    def body(self, definition: Definition, formals: tuple[str, ...]) -> Node:
+        """The last member of the definition that can be read."""
+        if (key := (definition, formals)) not in self._bodies:
+            outer, self.bound = self.bound, [*formals]
+            self.opened.append(definition)
+            try:
+                for row in definition.bodies:
+                    try:
+                        self._bodies[key] = self.read(row)
+                        break
+                    except Unreadable as error:
+                        self._bodies[key] = error
+            finally:
+                self.bound = outer
+                self.opened.pop()
+        if isinstance(found := self._bodies[key], Unreadable):
+            raise found
+        return found
+
+    def instance(self, definition: Definition, use: Use) -> Node | None:
+        """A use of a definition as a let, or None if their shapes differ."""
+        head, symbol = definition.head, use.symbol
+        if (rows := _matched(definition, use)) is None:
+            return None
+        if len(use.arguments) > len(head.names) and self.special_forms(use)[1]:
+            return None
+        body = self.body(definition, tuple(name for name in (*head.names, *rows) if name))
+        free = self.free(body)
+        values = {name: self.read(row) for name, row in rows.items() if name in free}
+        observations = [n for n in sorted(free) if (found := OBSERVATION.fullmatch(n)) and found[1] in rows]
+        point = next((n for n in (*observations, *head.names[:1], *VARIABLES[:3]) if n in free), "")
+        is_indexed = not values.keys().isdisjoint(definition.indices)
+        if point and not use.arguments and (observations or (symbol.sub and not head.symbol.sub)):
+            values[point], is_indexed = Name(f"{point[0]}_{symbol.tag}"), True
+        elif head.symbol.tag != symbol.tag and not is_indexed:
+            return None
+        elif use.arguments and head.names[0] not in free and point in VARIABLES:
+            values[point] = self.read(use.arguments[0])
+        elif head.arguments and not use.arguments and not values and point not in VARIABLES:
+            return None
+        unchanged = {name for name, value in values.items() if name in self.kept and value is Name(name)}
+        tree = self.as_special(use, values, body) or self.let(
+            symbol.stem if is_indexed else symbol.name,
+            {name: value for name, value in values.items() if name not in unchanged - {*head.names[:1]}},
+            body,
+        )
+        if spelling(head.power) == "2":
+            return tree if spelling(use.power) == "2" else self.raised(call("sqrt", tree), use.power)
+        return tree if head.power else self.raised(tree, use.power)
+
+    def as_special(self, use: Use, values: dict[str, Node], body: Node) -> Node | None:
+        """The built-in form, where the paper's definition is one of a special function's conventions."""
+        if len(values) == len(use.arguments) and self.free(body) <= {*values, "pi", "inf"}:
+            formals = dict(zip("abcd", map(Name, values), strict=False))
+            for form in (substitute(form, formals) for form in self.special_forms(use)[1]):
+                if self.manuscript.bench.are_equal(Expression(body, self.lets), Expression(form, {})):
+                    return substitute(form, values)
+        return None
+
+
+def _matched(definition: Definition, use: Use) -> dict[str, Atoms] | None:
+    """What a use has in place of each argument, subscript and superscript of a definition that may vary."""
+    head, symbol, indices = definition.head, use.symbol, definition.indices
+    given = pieces(symbol.sub, ",") if symbol.sub else []
+    observed = not head.symbol.sub and symbol.tag in ("i", "j", "k") and not use.arguments
+    if not (head.symbol.tag == symbol.tag or observed or (indices and len(indices) == len(given))):
+        return None
+    if (use.arguments and not head.arguments) or (head.arguments and not head.names[0]):
+        return None
+    upper = lone_symbol(_unbracketed(head.power)) if use.power else None
+    if not upper and spelling(head.power) not in ("", "2", spelling(use.power)):
+        return None
+    declared = head.names if len(use.arguments) == len(head.names) else head.names[:1]
+    rows = dict(zip(declared, use.arguments, strict=False)) | dict(zip(indices, given, strict=False))
+    return rows | ({upper.name: _unbracketed(use.power)} if upper else {})
