@@ -63,7 +63,7 @@ def _reason(step: _Step) -> str:
     context, index = step.context, step.index
     if says("bivariate", f"{context.lead} {context.topic}"):
         return "it is about a law of several variables, and only laws of one are checked"
-    readable = [chain for chain in step.chains if chain.sides(index)]
+    readable = [chain for chain in step.chains[:2] if chain.sides(index)]
     if not readable:
         return f"it was not read: {step.chains[0].errors[index]}" if step.chains else "no law was found"
     lefts = [left for chain in readable for left in chain.lefts(index) if left.support]

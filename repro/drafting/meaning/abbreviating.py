@@ -69,7 +69,9 @@ class Abbreviator(Reader):
         self.manuscript, self.context, self.law, self.lets = manuscript, context, law, lets
         self.kept = kept | (law.parameters if law else frozenset())
         self.opened: list[Definition] = []
-        self._bodies: dict[tuple[Definition, tuple[str, ...]], Node | Unreadable] = {}
+        self.guesses: list[str] = []  # what has been assumed beyond the usual notation
+        self.baseline: dict[str, str] = {}  # the symbols that have been taken for curves of a baseline
+        self._bodies: dict[object, Node | Unreadable] = {}
 
     @property
     def place(self) -> Context:
@@ -117,20 +119,22 @@ class Abbreviator(Reader):
 
     def body(self, definition: Definition, formals: tuple[str, ...]) -> Node:
         """The last member of the definition that can be read."""
-        if (key := (definition, formals)) not in self._bodies:
+        key, shared = (definition, formals), self.lets.bodies
+        if key not in shared and key not in self._bodies:
             outer, self.bound = self.bound, [*formals]
+            before = self.choices.count, len(self.guesses), len(self.baseline)
             self.opened.append(definition)
-            try:
-                for row in definition.bodies:
-                    try:
-                        self._bodies[key] = self.read(row)
-                        break
-                    except Unreadable as error:
-                        self._bodies[key] = error
-            finally:
-                self.bound = outer
-                self.opened.pop()
-        if isinstance(found := self._bodies[key], Unreadable):
+            for row in definition.bodies:
+                try:
+                    self._bodies[key] = self.read(row)
+                    break
+                except Unreadable as error:
+                    self._bodies[key] = error
+            self.opened.pop()
+            self.bound = outer
+            if self.law and before == (self.choices.count, len(self.guesses), len(self.baseline)):
+                shared[key] = self._bodies[key]
+        if isinstance(found := shared.get(key) or self._bodies[key], Unreadable):
             raise found
         return found
 
@@ -167,10 +171,11 @@ class Abbreviator(Reader):
 
     def as_special(self, use: Use, values: dict[str, Node], body: Node) -> Node | None:
         """The built-in form, where the paper's definition is one of a special function's conventions."""
-        if len(values) == len(use.arguments) and self.free(body) <= {*values, "pi", "inf"}:
-            formals = dict(zip("abcd", map(Name, values), strict=False))
+        count = len(use.arguments)
+        if len(values) in (count, count + 1) and self.free(body) <= {*values, "pi", "inf"}:
+            formals = dict(zip("abcd"[:count] + "s", map(Name, values), strict=False))
             for form in (substitute(form, formals) for form in self.special_forms(use)[1]):
-                if self.manuscript.bench.are_equal(Expression(body, self.lets), Expression(form, {})):
+                if form.free <= {*values, "pi"} and self.manuscript.bench.are_equal(Expression(body, self.lets), Expression(form, {})):
                     return substitute(form, values)
         return None
 

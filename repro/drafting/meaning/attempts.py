@@ -128,7 +128,7 @@ class Chain:
         self._sides: dict[int, list[Expression]] = {}
         self.kept = _variables(context, law)
 
-    def _read(self, read: Callable[[Interpreter], Node]) -> list[Expression]:
+    def _read(self, read: Callable[[Interpreter], Node], most: int = _MOST_READINGS) -> list[Expression]:
         def once(choices: Choices) -> Expression:
             words = Interpreter(self.manuscript, self.context, self.law, self.lets, choices, self.kept)
             side = words.expression(read(words))
@@ -137,7 +137,7 @@ class Chain:
             return side
 
         found: dict[Node, Expression] = {}
-        for side in readings(once, _MOST_READINGS):
+        for side in readings(once, most):
             found.setdefault(side.tree, side)
         sides = list(found.values())
         return sides[:_MOST_COSTLY_READINGS] if any(map(has_series, sides[0].nodes[:1])) else sides
@@ -145,7 +145,7 @@ class Chain:
     def sides(self, index: int) -> list[Expression]:
         if index not in self._sides:
             try:
-                self._sides[index] = self._read(lambda words: words.read(self.members[index].atoms))
+                self._sides[index] = self._read(lambda words: words.read(self.members[index].atoms), _MOST_READINGS if index else 4)
             except Unreadable as error:
                 self._sides[index], self.errors[index] = [], error
         return self._sides[index]
@@ -186,7 +186,7 @@ class Chain:
                 return words.raised(words.quantity(guess), head.power)
 
             with suppress(Unreadable):
-                yield Left(self._read(read)[0], guess.support, "quantile" if inverse else guess.role)
+                yield Left(self._read(read, 1)[0], guess.support, "quantile" if inverse else guess.role)
         if head.symbol.name in (*VARIABLES, *VARIATES, "x_i", "X_i") and not head.arguments and not head.power:
             level = next((name for name in _LEVELS if name in self.context.letters - {head.symbol.name} - self.law.parameters), "")  # type: ignore[union-attr]
             if level:
@@ -225,8 +225,8 @@ class Chain:
         return sorted(found, key=lambda left: -left.support)
 
     def pairs(self, index: int) -> Iterator[tuple[Left, Expression]]:
-        law, lefts = self.law, self.lefts(index) if self.sides(index) else []
-        for right in self.sides(index):
+        law, lefts = self.law, self.lefts(index)
+        for right in self.sides(index) if lefts else ():
             if law and right.tree is ZERO and index == 1 and self.sides(0) and self.sides(0)[0].has_sample and not self.sides(0)[0].is_about_law:
                 for name in sorted(law.parameters):
                     score = Diff(LOGLIK, name)

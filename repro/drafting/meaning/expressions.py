@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from repro.drafting.sources.document import Unreadable
 from repro.language.functions import CONSTANTS
 from repro.language.law import QUANTITIES
 from repro.language.lets import Let, reachable
@@ -18,6 +19,9 @@ LOGLIK = Name("loglik")
 
 class Abbreviations(dict[str, Let]):
     """The lets of all readings of a statement. Each distinct definition has a name of its own."""
+
+    def __init__(self) -> None:
+        self.bodies: dict[object, Node | Unreadable] = {}  # the definitions that have only one reading
 
     def add(self, name: str, arguments: tuple[str, ...], body: Node, taken: frozenset[str]) -> str:
         while name in taken or (name in self and (self[name].arguments, self[name].body) != (arguments, body)):

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property, reduce
+from functools import reduce
 from itertools import islice
 
 from repro.drafting.meaning.abbreviating import Abbreviator, Use
@@ -29,16 +29,6 @@ Keywords = tuple[tuple[str, Node], ...]
 
 class Interpreter(Abbreviator):
     """One reading of a row about one law. Without a law, an undefined curve is taken for a baseline's."""
-
-    @cached_property
-    def guesses(self) -> list[str]:
-        """What has been assumed beyond the usual notation."""
-        return []
-
-    @cached_property
-    def baseline(self) -> dict[str, str]:
-        """The symbols that have been taken for curves of a baseline."""
-        return {}
 
     def expression(self, tree: Node) -> Expression:
         whole = call("log", call("exp", LOGLIK))
@@ -85,7 +75,8 @@ class Interpreter(Abbreviator):
         if len(defining) + len(meant) > 1 and not attached and not (meant and meant[0].support is Support.PLAIN):
             self.guesses.append(f"{name} has several meanings")
         meanings = self.values(use, meant, attached, itself)
-        return self.one_of(("value", name), meanings, len(defining) + len(meant) + (not attached)) or itself
+        count = len(defining) + len(meant) + (not attached and symbol.is_bare)
+        return self.one_of(("value", name), meanings, count) or itself
 
     def values(self, use: Use, meant: Sequence[Guess], attached: bool, itself: Node) -> Iterator[Node]:
         """What a symbol without arguments may stand for, the likeliest first."""
@@ -166,6 +157,8 @@ class Interpreter(Abbreviator):
         if not meant or (use.is_inverse and meant[0].role not in ("cdf", "sf")):
             return None
         guess = self.choices.pick(("quantity", symbol.name), meant[:_MOST_MEANINGS])
+        if "lik" in guess.role and any(atom.text == "\\hat" for row in use.arguments for atom in row):
+            raise Unreadable("it takes the likelihood at an estimate")
         if guess.support is not Support.PLAIN:
             self.guesses.append(f"{symbol.name} is taken for the {guess.role}")
         if guess.role in ("cdf", "sf", "pdf", "hazard", "quantile"):

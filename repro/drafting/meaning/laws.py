@@ -17,7 +17,7 @@ from repro.language.printer import text
 from repro.language.tree import Node
 from repro.paper.models import Model
 
-_NEAREST, _BEST_FITTING = 4, 4
+_NEAREST, _BEST_FITTING = 3, 3
 
 
 def label_of(symbol: Symbol) -> str:

@@ -69,8 +69,6 @@ def _candidates(chains: Sequence[Chain], index: int) -> Iterator[tuple[Attempt, 
     """Each attempt, and whether its quantity is one that the text allows. Those with every name known come first."""
     late = []
     for chain in chains:
-        if not chain.sides(index):
-            continue
         plain = any(left.support is Support.PLAIN for left in chain.lefts(index))
         for draft in islice(chain.drafts(index), _MOST_ATTEMPTS):
             left, right = draft.left, draft.right

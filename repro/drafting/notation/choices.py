@@ -17,9 +17,11 @@ class Choices:
     def __init__(self, answers: Mapping[Hashable, int] | None = None) -> None:
         self.answers = answers or {}
         self.asked: dict[Hashable, int] = {}
+        self.count = 0  # of the questions that had several options
 
     def pick(self, question: Hashable, options: Sequence[T]) -> T:
         self.asked.setdefault(question, len(options))
+        self.count += len(options) > 1
         return options[min(self.answers.get(question, 0), len(options) - 1)]
 
 
