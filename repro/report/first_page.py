@@ -165,7 +165,7 @@ def _open(audit: Audit) -> str:
         text = re.sub(r"^.*?[Nn]ot decided(?::|, as|,) | \(.*|\.$", "", reason).removeprefix(
             "the data are missing: "
         )
-        if all(check.id.startswith("data/") for check in checks) and any(text in other for other in said):
+        if all(check.id.startswith("data/") for check in checks):
             continue
         names = dict.fromkeys(sorting.name_of(audit, check) for check in checks)
         if names not in said.values():

@@ -14,6 +14,7 @@ from repro.auditing.run import Options
 from repro.auditing.sides import Number, sides
 from repro.checks import Source, Verdict
 from repro.errors import InputError, printable, suggestion
+from repro.paper.data import Dataset
 from repro.paper.tables import Table
 from repro.report import formulas, gaps, grids, provenance, sorting
 from repro.report.errata import topics
@@ -25,6 +26,7 @@ from repro.report.pandoc import typeset_sources
 from repro.report.plots import claim_plots, fit_plots, shape_plots
 from repro.report.snippets import snippets
 from repro.report.summary import score, summary
+from repro.report.words import count
 
 T = TypeVar("T")
 
@@ -188,6 +190,7 @@ class Report:
             "data",
             standard["sentence"] if standard else f"{name}: {len(data.values)} values",
             data=data,
+            contents=_contents(data),
             checks=sorting.checks_under(audit, f"data/{name}"),
             standard=standard,
             grid=grids.standard_grid(standard) if standard and standard["models"] else None,
@@ -250,6 +253,18 @@ class Report:
         return self._section(
             "method", command, parts=self.parts, versions=provenance.versions(), command=command
         )
+
+
+def _contents(data: Dataset) -> str:
+    """How many values a data set has, and of which kinds."""
+    seen = data.observations
+    kinds = {
+        "withdrawn" if data.progressive else "censored": sum(not one.failed for one in seen),
+        "known only to lie in an interval": sum(bool(one.since) for one in seen),
+        "left-truncated": sum(bool(one.entry) for one in seen),
+    }
+    parts = [f"{count(len(seen), 'value')} used{', from a frequency table' if data.tallied else ''}"]
+    return f"{', '.join(parts + [f'{n} of them {kind}' for kind, n in kinds.items() if n])}." if seen else ""
 
 
 def _is_drawn_elsewhere(audit: Audit, table: Table) -> bool:

@@ -23,6 +23,8 @@ _STATISTICS = {
     "a_star": "A*",
     "w_star": "W*",
     "cvm": "CvM",
+    "ad_p": "p (AD)",
+    "cvm_p": "p (CvM)",
     "lr_p": "p (LR)",
     "chi2": "χ²",
     "ci": "interval",
@@ -142,6 +144,8 @@ def figure(value: float | str | None, like: str | None = None, digits: int = 4) 
     >>> figure(409.39921, like="414.50"), figure(0.000123456), figure(0.00004, like="0.00"), figure(None)
     ('409.40', '0.0001235', '4e-05', '–')
     """
+    if isinstance(value, str) and ", " in value:  # the ends of an interval, or several counts
+        return ", ".join(figure(part, like and like.partition(", ")[0], digits) for part in value.split(", "))
     try:
         number = math.nan if value is None else float(value)
         decimals = -int(Decimal(like).as_tuple().exponent) if like else None

@@ -8,7 +8,8 @@ from collections.abc import Iterator, Sequence
 from repro.auditing.result import Audit
 from repro.report.errata.erratum import Erratum, Topic
 from repro.report.errata.formulas import claim_errata, model_errata
-from repro.report.errata.tables import ARITHMETIC, data_errata, simulation_errata, table_errata, value_errata
+from repro.report.errata.numbers import data_errata, simulation_errata, value_errata
+from repro.report.errata.tables import ARITHMETIC, table_errata
 from repro.report.sorting import all_tables
 from repro.report.words import told
 

@@ -14,7 +14,7 @@ from repro.report.errata.erratum import Erratum, Gravity, diagnosis_of
 from repro.report.errata.mends import mend
 from repro.report.errata.subjects import DISTRIBUTION, subject_of
 from repro.report.sorting import heading, lookup, main_model, model_heading
-from repro.report.words import first_sentence, told, with_letters, with_subject
+from repro.report.words import first_sentence, lowered, told, with_letters, with_subject
 
 #: By `evidence["link"]`: how a failure was shown to follow from its cause.
 LINKS = {
@@ -40,9 +40,13 @@ def model_errata(audit: Audit) -> Iterator[Erratum]:
     for name in audit.paper.models:
         if (check := lookup(audit, f"model/{name}")) and check.verdict.failed:
             extent = " over its whole stated range" if check.verdict is Verdict.PARTIAL else ""
-            place, statement = model_heading(audit.paper, name), f"The law is not a distribution{extent}."
-            more = told(audit.notes.get(check.id, ""), diagnosis_of(check))
-            evidence = with_letters(check.message, check.point)
+            place, evidence = model_heading(audit.paper, name), with_letters(check.message, check.point)
+            witness = evidence.rpartition("decided; ")[2] if check.verdict is not Verdict.PARTIAL else ""
+            statement = told(f"The law is not a distribution{extent}{witness and ': '}{lowered(witness)}")
+            more, evidence = (
+                told(audit.notes.get(check.id, ""), diagnosis_of(check)),
+                "" if witness else evidence,
+            )
             yield Erratum(Gravity.MODEL, DISTRIBUTION, place, (check,), (place,), statement, more, evidence)
 
 

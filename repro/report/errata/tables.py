@@ -1,4 +1,4 @@
-"""The failing numbers of a paper, as a few errata.
+"""The failing cells of a paper's tables of fits, as a few errata.
 
 Cells stand together when a test has given them one diagnosis, such as two tables with each other's data. The
 others stand together when they fail in the same way, by a like amount, on the same data.
@@ -13,10 +13,9 @@ from typing import NamedTuple
 from repro.auditing.result import Audit
 from repro.checks import Check
 from repro.paper.tables import CRITERIA, LIKELIHOODS, Table
-from repro.report.errata.erratum import Erratum, Gravity, Size, diagnosis_of
+from repro.report.errata.erratum import Erratum, Gravity, Size
 from repro.report.sorting import cell_name, failures_under, heading, lookup, refit
 from repro.report.words import (
-    count,
     figure,
     lowered,
     places,
@@ -41,7 +40,7 @@ class _Fault(NamedTuple):
 _CONCLUSION = _Fault(Gravity.CONCLUSION, "The paper’s best model is not the best after refitting")
 _LIKELIHOOD = _Fault(Gravity.LIKELIHOOD, "The printed estimates do not give the printed likelihood")
 _ESTIMATES = _Fault(Gravity.FIT, "The printed estimates are not the best fit")
-_LOCAL = _Fault(Gravity.FIT, "The printed estimates are a local maximum, but a better fit exists")
+_LOCAL = _Fault(Gravity.FIT, "The printed estimates are a true local optimum, but a better fit exists")
 _PRECISION = _Fault(Gravity.STATISTIC, "The stated precision of the estimates is not reproduced")
 _STATISTIC = _Fault(Gravity.STATISTIC, "The data do not give the printed {cells}")
 _SUMS = _Fault(Gravity.ARITHMETIC, "The printed {cells} cannot follow from the other numbers")
@@ -78,7 +77,7 @@ def is_slight(check: Check) -> bool:
     return not check.id.endswith("/n") and abs(printed - computed) < _SLIGHT_SHARE * abs(computed)
 
 
-def _size(checks: Sequence[Check]) -> Size:
+def size_of(checks: Sequence[Check]) -> Size:
     return Size.DIGITS if all(map(is_slight, checks)) else Size.RESULT
 
 
@@ -121,6 +120,7 @@ def _fault(check: Check) -> _Fault:
     kinds -= set() if is_slight(check) else {"listing"}  # of which a large miss is no evidence
     if level == 4:
         return _CONCLUSION
+    kinds -= {"convention"} if "/" in cell else set()  # a name for the slip, such as one SE for two
     if level == 3 and "local-maximum" in kinds:
         return _LOCAL
     if shared := next((fault for fault in _SHARED if fault.kind in kinds), None):
@@ -156,12 +156,14 @@ def _erratum(audit: Audit, fault: _Fault, homes: Mapping[str, Table], subject: s
             fault.gravity, subject, place, checks, names, statement, notes, evidence, Size.CONCLUSION
         )
     kinds = (
-        statistic(check.evidence.get("cell", "").partition("/")[0]) for check in checks if not check.cause
+        statistic(check.evidence.get("cell", check.id.rpartition("/")[2]).partition("/")[0])
+        for check in checks
+        if not check.cause
     )
     statement = fault.statement.format(cells=series(list(dict.fromkeys(kinds))))
     if fault.kind not in ("swapped-tables", "neither-data"):
-        statement += _example(lead)
-    size = _size(checks)
+        statement += example(lead)
+    size = size_of(checks)
     parameters = [name for table in tables for row in table.rows for name in row.estimates]
     more = told(with_letters(_diagnoses(zip(names, checks, strict=True)), parameters), notes)
     gravity = Gravity.DIGITS if size is Size.DIGITS else fault.gravity
@@ -182,62 +184,22 @@ def _diagnoses(named: Iterable[tuple[str, Check]]) -> str:
             first.setdefault(found.kind, text)
     if "swapped-tables" in first:
         return first["swapped-tables"]
-    return told(*(text for kind, text in list(first.items())[:_MOST_DIAGNOSES] if kind != "source-cell"))
+    return told(
+        *(
+            text
+            for kind, text in list(first.items())[:_MOST_DIAGNOSES]
+            if kind not in ("source-cell", "local-maximum")
+        )
+    )
 
 
-def _example(check: Check) -> str:
+def example(check: Check) -> str:
+    """A failing number beside ours, in brackets."""
     row, cell = check.evidence.get("row"), check.evidence.get("cell", "")
     if not (check.printed and check.computed and row):
         return ""
     if cell != "estimates":
         return f" ({cell_name(check)}: {figure(check.computed, check.printed)}, not {check.printed})"
     if check.evidence.get("method", "mle") != "mle" or any(d.kind == "unbounded" for d in check.diagnoses):
-        return ""
+        return f" ({row})"
     return f" ({row}: ℓ can reach {figure(check.computed, '0.00')}, not just {figure(check.printed, '0.00')})"
-
-
-def data_errata(audit: Audit) -> Iterator[Erratum]:
-    for name, data in audit.paper.data.items():
-        if checks := failures_under(audit, f"data/{name}"):
-            lead, names, size = checks[0], tuple(map(cell_name, checks)), _size(checks)
-            statement = (
-                f"The {names[0]} of the listing is {figure(lead.computed, lead.printed)}, not {lead.printed}."
-            )
-            more = told(
-                f"For the tables we have {series([str(repair) for repair in data.repairs])}"
-                if data.repairs
-                else "",
-                audit.notes.get(lead.id, ""),
-            )
-            gravity = Gravity.DIGITS if size is Size.DIGITS else Gravity.DATA
-            place = data.title or f"The data {name}"
-            more = more or with_subject(diagnosis_of(lead), f"The printed {names[0]}")
-            yield Erratum(gravity, "The data", place, checks, names, statement, more, size=size)
-
-
-def value_errata(audit: Audit) -> Iterator[Erratum]:
-    for table in audit.paper.values:
-        failures = failures_under(audit, table.id)
-        for slight in (False, True):
-            if checks := tuple(check for check in failures if is_slight(check) == slight):
-                lead, names = checks[0], tuple(map(cell_name, checks))
-                statement = f"The model does not give {count(len(checks), 'printed value')}{_example(lead)}."
-                more = told(
-                    with_subject(diagnosis_of(lead), "The printed value"), audit.notes.get(lead.id, "")
-                )
-                gravity, place = Gravity.DIGITS if slight else Gravity.STATISTIC, heading(table)
-                yield Erratum(
-                    gravity, "Tables of values", place, checks, names, statement, more, size=_size(checks)
-                )
-
-
-def simulation_errata(audit: Audit) -> Iterator[Erratum]:
-    for run in audit.paper.simulations:
-        if checks := failures_under(audit, run.id):
-            lead, names = checks[0], tuple(check.id.removeprefix(f"{run.id}/") for check in checks)
-            statement = f"The simulation is not reproduced in {len(checks)} of {count(len(run.rows), 'row')}."
-            more = told(diagnosis_of(lead), audit.notes.get(lead.id, ""))
-            evidence = f"Row {names[0]}. {lead.message}"
-            yield Erratum(
-                Gravity.SIMULATION, "Simulations", heading(run), checks, names, statement, more, evidence
-            )

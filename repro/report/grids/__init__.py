@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from repro.report.grids.fits import corrected_grids, standard_grid, table_grids
+from repro.report.grids.fits import table_grids
 from repro.report.grids.grid import Grid, failing_cells
+from repro.report.grids.refits import corrected_grids, standard_grid
 from repro.report.grids.simulations import simulation_grid
 from repro.report.grids.values import value_grids
 

@@ -1,4 +1,4 @@
-"""A paper's tables as grids of text: printed beside recomputed, and as they stand after refitting."""
+"""A paper's tables as grids of text: printed beside recomputed."""
 
 from __future__ import annotations
 
@@ -9,32 +9,33 @@ from typing import Any
 from repro.auditing.result import Audit
 from repro.checks import Check, Verdict
 from repro.paper.printed import Printed
-from repro.paper.tables import LIKELIHOODS, Row, Table
-from repro.report.grids.grid import Cell, Grid, Line, in_parts, printed_cell, recomputed_cell
-from repro.report.sorting import failures_under, lookup, refit
-from repro.report.words import NO_VALUE, figure, plain_name, sentence, statistic
+from repro.paper.tables import Row, Table
+from repro.report.grids.grid import Cell, Grid, Line, beside, in_parts, printed_cell, recomputed_cell
+from repro.report.sorting import lookup, refit
+from repro.report.words import NO_VALUE, figure, plain_name, series, statistic
 
 _RECOMPUTED = (
     "Criteria and p-values are recomputed from the printed cell they derive from, "
     "and the rest from the data at the printed estimates. A cell holds if rounding can explain the gap."
 )
+_BOOTSTRAP = (
+    "The usual KS p-value takes the parameters as known, and is too large when they were estimated. "
+    "The bootstrap allows for that; it is information, and no verdict."
+)
 _ANSWERS = {Verdict.HOLDS: "yes", Verdict.INCONCLUSIVE: "unknown"}
 
 
 def table_grids(audit: Audit, table: Table) -> list[Grid]:
-    """The statistics and the estimates, each printed beside recomputed."""
-    view = _TableView(audit, table)
-    return [grid for grid in (*view.statistics(), view.estimates()) if grid.blocks]
+    """Statistics, estimates, intervals and expected counts, each printed beside recomputed."""
+    view = TableView(audit, table)
+    return [
+        grid
+        for grid in (*view.statistics(), view.estimates(), view.intervals(), *view.counts())
+        if grid.blocks
+    ]
 
 
-def corrected_grids(audit: Audit, table: Table) -> list[Grid]:
-    """The refitted table; without the whole data, the printed one with its arithmetic mended."""
-    view = _TableView(audit, table)
-    is_whole = view.fits and not view.summary["indicative"]
-    return [grid for grid in (None if is_whole else view.mended_table(), view.refitted()) if grid]
-
-
-def _estimate(fit: Mapping[str, Any], name: str) -> str:
+def estimate_text(fit: Mapping[str, Any], name: str) -> str:
     """On the way to 0 or to infinity, the digits only tell where the search stopped."""
     value = fit["estimates"].get(name)
     if name not in fit["boundary"] or 1e-7 < abs(value) < 1e7:
@@ -42,48 +43,55 @@ def _estimate(fit: Mapping[str, Any], name: str) -> str:
     return "→ 0" if abs(value) < 1 else "→ ∞" if value > 0 else "→ −∞"
 
 
-def _estimates(fit: Mapping[str, Any], with_se: bool) -> str:
-    """Two to a line, or one with its standard error."""
-    errors = {name: f" ({figure(se, digits=3)})" for name, se in fit["se"].items() if with_se and se}
-    texts = [f"{plain_name(n)} = {_estimate(fit, n)}{errors.get(n, '')}" for n in fit["estimates"]]
-    size = 1 if errors else 2
-    lines = (", ".join(texts[first : first + size]) for first in range(0, len(texts), size))
-    return ",\n".join(lines).replace("= →", "→")
-
-
 def _precisions(row: Row) -> dict[str, Mapping[str, Printed]]:
     covariances = {",".join(pair): cell for pair, cell in row.covariance.items()}
     return {"se": row.se, "variance": {**row.variance, **covariances}}
 
 
-class _TableView:
+def _tests(row: Row) -> dict[str, Mapping[str, str]]:
+    return {
+        "ci": {name: f"{lo.text}, {hi.text}" for name, (lo, hi) in row.ci.items()},
+        "wald": {name: cell.text for name, cell in row.wald.items()},
+        "wald_p": {name: cell.text for name, cell in row.wald_p.items()},
+    }
+
+
+def _label(row: Row) -> str:
+    """With the estimator, where that is not the usual one and the label does not tell."""
+    is_told = row.method == "mle" or row.method.casefold() in row.label.casefold()
+    return row.label if is_told else f"{row.label} ({row.method})"
+
+
+class TableView:
     def __init__(self, audit: Audit, table: Table) -> None:
         self.audit, self.table, self.summary = audit, table, refit(audit, table)
         fullest_first = sorted(table.rows, key=lambda row: -len(row.cells))
         self.keys = list(dict.fromkeys(key for row in fullest_first for key in row.cells))
         self.fits = {row["label"]: row["fit"] for row in self.summary.get("rows", ()) if row["fit"]}
+        checks = {row.label: self.check(row, "ks_p") for row in table.rows}
+        self.bootstraps = {
+            label: c.evidence["bootstrap"] for label, c in checks.items() if c and "bootstrap" in c.evidence
+        }
 
     def check(self, row: Row, key: str) -> Check | None:
         return lookup(self.audit, f"{self.table.id}/{row.label}/{key}")
 
     def statistics(self) -> list[Grid]:
         """A table that is wider than a page goes on below."""
-        grids = [self.beside(keys) for keys in in_parts(self.keys)]
+        grids = [self.statistics_of(keys) for keys in in_parts(self.keys)]
         if grids:
             grids[0] = replace(grids[0], title="Printed and recomputed")
-            grids[-1] = replace(grids[-1], notes=[_RECOMPUTED])
+            grids[-1] = replace(grids[-1], notes=[_RECOMPUTED, *([_BOOTSTRAP] if self.bootstraps else [])])
         return grids
 
-    def beside(self, keys: Sequence[str]) -> Grid:
+    def statistics_of(self, keys: Sequence[str]) -> Grid:
         blocks = []
         for row in (row for row in self.table.rows if row.cells.keys() & keys):
             pairs = [(self.check(row, key), row.cells.get(key)) for key in keys]
-            above = [
-                Cell(row.label, is_strong=True),
-                Cell("printed"),
-                *(printed_cell(*pair) for pair in pairs),
-            ]
-            blocks.append([above, [Cell(), Cell("recomputed"), *(recomputed_cell(*pair) for pair in pairs)]])
+            blocks.append(beside([Cell(row.label, is_strong=True)], pairs))
+            if "ks_p" in keys and (drawn := self.bootstraps.get(row.label)):
+                cells = (Cell(figure(drawn["p"], digits=2) if key == "ks_p" else "") for key in keys)
+                blocks[-1].append([Cell(), Cell("bootstrap"), *cells])
         return Grid("", ["Model", "", *map(statistic, keys)], blocks, 2)
 
     def estimates(self) -> Grid:
@@ -91,7 +99,15 @@ class _TableView:
         measures = [key for key in ("se", "variance") if any(_precisions(row)[key] for row in rows)]
         head = ["Model", "Best fit?", "Parameter", "Printed", "Refitted"]
         head += [f"{word} {statistic(key)}" for key in measures for word in ("Printed", "Recomputed")]
-        notes = ["A row’s estimates are judged together, by the likelihood that they reach."]
+        aim = (
+            "likelihood" if all(row.method == "mle" for row in rows) else "value of its estimator’s objective"
+        )
+        notes = [f"A row’s estimates are judged together, by the {aim} that they reach."]
+        notes += [
+            f"In {row.label}, {series([f'{plain_name(n)} = {text}' for n, text in row.links.items()])}."
+            for row in rows
+            if row.links
+        ]
         if measures:
             notes.append("Their precision is recomputed at the printed estimates, within their rounding.")
         if any(row.covariance for row in rows):
@@ -100,15 +116,18 @@ class _TableView:
 
     def parameter_lines(self, row: Row, measures: Sequence[str]) -> list[Line]:
         fit, check, cells = self.fits.get(row.label), self.check(row, "estimates"), _precisions(row)
-        answer = Cell(_ANSWERS.get(check.verdict, "no"), check) if check else Cell()
+        is_local = check and any(found.kind == "local-maximum" for found in check.diagnoses)
+        answer = (
+            Cell("a local one" if is_local else _ANSWERS.get(check.verdict, "no"), check) if check else Cell()
+        )
         lines: list[Line] = []
         for name in {**row.estimates, **cells["se"], **cells["variance"]}:
-            line = [Cell(), Cell()] if lines else [Cell(row.label, is_strong=True), answer]
+            line = [Cell(), Cell()] if lines else [Cell(_label(row), is_strong=True), answer]
             line += [
                 Cell(", ".join(map(plain_name, name.split(",")))),
                 printed_cell(None, row.estimates.get(name)),
             ]
-            line += [Cell(_estimate(fit, name) if fit and fit["regular"] else NO_VALUE)]
+            line += [Cell(estimate_text(fit, name) if fit and fit["regular"] else NO_VALUE)]
             for key in measures:
                 kind = "covariance" if "," in name else key
                 pair = self.check(row, f"{kind}/{name}"), cells[key].get(name)
@@ -116,66 +135,44 @@ class _TableView:
             lines.append(line)
         return lines
 
-    def mended_table(self) -> Grid | None:
-        lines = [[Cell(row.label), *(self.mended(row, key) for key in self.keys)] for row in self.table.rows]
-        if not any(cell.is_strong for line in lines for cell in line):
-            return None
-        note = "Only the arithmetic is corrected, and shown in bold."
-        return Grid("The corrected table", ["Model", *map(statistic, self.keys)], [lines], 1, [note])
-
-    def refitted(self) -> Grid | None:
-        if not self.fits:
-            return None
-        known = {
-            key for fit in self.fits.values() for key, value in fit["statistics"].items() if value is not None
-        }
-        keys = [key for key in self.keys if key in known]
-        keys = ["neg_loglik"] * (not LIKELIHOODS.keys() & keys) + keys + ["aic"] * ("aic" not in keys)
-        title = "The corrected table" if failures_under(self.audit, self.table.id) else "The table, refitted"
-        title = "Fits to the incomplete listing, as an indication" if self.summary["indicative"] else title
-        blocks = [[self.refitted_line(row, keys)] for row in self.table.rows]
-        notes = ["The models are refitted, and the lowest AIC is in bold."]
-        if any(row.se for row in self.table.rows):
-            notes.append("Standard errors stand in brackets.")
-        notes += [
-            sentence(f"{row['label']}: {remark}")
-            for row in self.summary["rows"]
-            if (remark := row["fit"]["remark"] if row["fit"] else row["reason"])
+    def intervals(self) -> Grid:
+        """Confidence intervals and Wald tests, a line for each parameter."""
+        kinds = [
+            kind for kind in ("ci", "wald", "wald_p") if any(_tests(row)[kind] for row in self.table.rows)
         ]
-        return Grid(title, ["Model", "Estimates", *map(statistic, keys)], blocks, 2, notes)
+        blocks = []
+        for row in self.table.rows:
+            lines: list[Line] = []
+            for name in {**row.ci, **row.wald, **row.wald_p}:
+                line = [Cell("" if lines else row.label, is_strong=True), Cell(plain_name(name))]
+                for kind in kinds:
+                    check, printed = self.check(row, f"{kind}/{name}"), _tests(row)[kind].get(name, "")
+                    line += [
+                        Cell(printed, check),
+                        Cell(figure(check.computed, check.printed) if check else ""),
+                    ]
+                lines.append(line)
+            blocks += [lines] if lines else []
+        head = [f"{word} {statistic(kind)}" for kind in kinds for word in ("Printed", "Recomputed")]
+        levels = series(sorted({f"{row.level:.0%}" for row in self.table.rows if row.ci}))
+        notes = (
+            [f"An interval, at {levels}, holds as a Wald, log-Wald or profile interval."] if levels else []
+        )
+        return Grid("Intervals and tests", ["Model", "Parameter", *head], blocks, 2, notes)
 
-    def mended(self, row: Row, key: str) -> Cell:
-        check, printed = self.check(row, key), row.cells.get(key)
-        if check and check.verdict.failed and key != "chi2_min_expected":  # of which only a bound is known
-            return Cell(recomputed_cell(check, printed).text, is_strong=True)
-        return printed_cell(None, printed)
-
-    def refitted_line(self, row: Row, keys: Sequence[str]) -> Line:
-        if (fit := self.fits.get(row.label)) is None:
-            return [Cell(row.label), Cell("not refitted"), *(Cell(NO_VALUE) for _ in keys)]
-        estimates = _estimates(fit, bool(row.se)) if fit["regular"] else "no maximum"
-        wins = row.label == self.summary["winner"]
-        cells = [
-            Cell(_statistic(fit["statistics"].get(key), key), None, wins and key == "aic") for key in keys
-        ]
-        return [Cell(row.label, is_strong=wins), Cell(estimates), *cells]
-
-
-def _statistic(value: float | None, key: str) -> str:
-    return figure(value, "0.000" if key in LIKELIHOODS or key.endswith(("ic", "icc")) else "0.0000", 3)
-
-
-def standard_grid(found: Mapping[str, Any]) -> Grid:
-    """The catalogue's models on a data set, by AIC, with the paper's winner among them in bold."""
-    own = found["paper"]
-    entries = [(model["title"] or model["model"], model) for model in found["models"]]
-    entries += [(f"{own['label']} (the paper’s winner)", own)] if own else []
-    entries = sorted((entry for entry in entries if entry[1]["aic"] is not None), key=lambda e: e[1]["aic"])
-    lines = []
-    for name, fit in entries:
-        texts = [name, str(fit["k"]), f"{-fit['loglik']:.2f}", f"{fit['aic']:.2f}"]
-        texts += [f"{fit['aic'] - own['aic']:+.2f}"] if own else []
-        lines.append([Cell(text, is_strong=fit is own) for text in texts])
-    notes = [sentence(f"{name}: {fit['remark']}") for name, fit in entries if fit.get("remark")]
-    head = ["Model", "Parameters", "−ℓ", "AIC"] + ["AIC less the winner’s"] * bool(own)
-    return Grid("", head, [lines], 1, notes)
+    def counts(self) -> list[Grid]:
+        """The observed counts of each class, and those that each model expects."""
+        rows, observed = [row for row in self.table.rows if row.expected], self.table.observed
+        seen, grids = lookup(self.audit, f"{self.table.id}/observed"), []
+        for classes in in_parts(
+            list(dict.fromkeys(key for cells in (observed, *(r.expected for r in rows)) for key in cells))
+        ):
+            counts = (printed_cell(seen, observed.get(key)) for key in classes)
+            blocks: list[list[Line]] = (
+                [[[Cell("Observed", is_strong=True), Cell("printed"), *counts]]] if observed else []
+            )
+            for row in rows:
+                pairs = [(self.check(row, f"expected/{key}"), row.expected.get(key)) for key in classes]
+                blocks.append(beside([Cell(row.label, is_strong=True)], pairs))
+            grids.append(Grid("" if grids else "Expected counts", ["Model", "", *classes], blocks, 2))
+        return grids

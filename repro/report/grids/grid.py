@@ -52,6 +52,14 @@ def recomputed_cell(check: Check | None, printed: Printed | None) -> Cell:
     return Cell(figure(check.computed, printed.decimal if is_fixed_point else None))
 
 
+def beside(labels: Line, pairs: Sequence[tuple[Check | None, Printed | None]]) -> list[Line]:
+    """Two lines: the printed numbers, and under them ours."""
+    return [
+        [*labels, Cell("printed"), *(printed_cell(*pair) for pair in pairs)],
+        [*(Cell() for _ in labels), Cell("recomputed"), *(recomputed_cell(*pair) for pair in pairs)],
+    ]
+
+
 def failing_cells(named: Sequence[tuple[str, Check]]) -> Grid | None:
     """The numbers of one erratum, each beside its true value. None unless there are several."""
     cells = [(name, check) for name, check in named if "cell" in check.evidence]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from repro.auditing.result import Audit
 from repro.paper.values import ValueTable
-from repro.report.grids.grid import Cell, Grid, in_parts, printed_cell, recomputed_cell
+from repro.report.grids.grid import Cell, Grid, beside, in_parts
 from repro.report.sorting import lookup
 from repro.report.words import plain_name
 
@@ -17,14 +17,6 @@ def value_grids(audit: Audit, table: ValueTable) -> list[Grid]:
         for row in (row for row in table.rows if row.cells.keys() & keys):
             pairs = [(lookup(audit, f"{table.id}/{row.label}/{key}"), row.cells.get(key)) for key in keys]
             at = ", ".join(f"{plain_name(name)} = {value}" for name, value in row.at.items())
-            above = [
-                Cell(row.label, is_strong=True),
-                Cell(at),
-                Cell("printed"),
-                *(printed_cell(*p) for p in pairs),
-            ]
-            blocks.append(
-                [above, [Cell(), Cell(), Cell("recomputed"), *(recomputed_cell(*p) for p in pairs)]]
-            )
+            blocks.append(beside([Cell(row.label, is_strong=True), Cell(at)], pairs))
         grids.append(Grid("", ["Row", "At", "", *keys], blocks, 3))
     return grids

@@ -28,7 +28,7 @@ def fit_plots(table: Table, data: Dataset, summary: Mapping[str, Any]) -> list[P
     for style, row in enumerate(table.rows):
         printed = {name: cell.value for name, cell in row.estimates.items()}
         for which, values in (("printed", printed), ("refitted", fits.get(row.label))):
-            if row.model and values:
+            if row.model and values and not row.links:
                 sets[which].append(Curve(row.label, row.model, values, style))
     is_discrete = all(line.model.law.discrete for lines in sets.values() for line in lines)
     histogram = "Histogram" if all(data.failed) else "Kaplan–Meier histogram"
