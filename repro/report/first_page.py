@@ -21,7 +21,7 @@ from repro.report.words import count, lowered, places, series, shortened, told
 WORDS = 560  # of 600, the rest being for headings and the marks of a list
 _MOST_PLACES, _MOST_REASONS, _MOST_POINTS = 4, 3, 40
 _SHORT_MEND = 9  # words
-_REMARKS = ("redundant", "known")
+_MOST_REMARKS = 2
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ class FirstPage:
 
 def first_page(audit: Audit) -> FirstPage:
     paper, found = audit.paper, summary(audit)
-    remarks, confirmed, unknown = tuple(_remarks(audit)), _confirmed(audit), _open(audit)
+    remarks, confirmed, unknown = tuple(_remarks(audit))[:_MOST_REMARKS], _confirmed(audit), _open(audit)
     fixed = [shortened(paper.title, 30), shortened(sorting.byline(paper), 30), *remarks, confirmed, unknown]
     room = WORDS - _words(*fixed, found.conclusion, found.grounds, found.outcome, found.doubt)
     return FirstPage(found, remarks, tuple(_items(audit, room)), confirmed, unknown)
@@ -124,12 +124,12 @@ def _point(audit: Audit, erratum: Erratum) -> Point:
 
 
 def _remarks(audit: Audit) -> Iterator[str]:
-    """Whether the paper's own model has too many parameters, or is a known one."""
-    name = sorting.main_model(audit.paper)
-    if name and (check := sorting.lookup(audit, f"model/{name}")) and not audit.paper.models[name][0].parent:
-        title = audit.paper.models[name][0].title or name
-        if text := told(*(found.message for found in check.diagnoses if found.kind in _REMARKS)):
-            yield shortened(f"On the model {title}: {text}", 70)
+    """Whether the paper's own model is a known one, and which of its models have too many parameters."""
+    for at, name in enumerate(sorting.model_names(audit.paper)):
+        model, check = audit.paper.models[name][0], sorting.lookup(audit, f"model/{name}")
+        kinds = ("redundant", "known") if at == 0 and not model.parent else ("redundant",)
+        if check and (text := told(*(found.message for found in check.diagnoses if found.kind in kinds))):
+            yield shortened(f"On the model {model.title or name}: {lowered(text)}", 60)
 
 
 def _confirmed(audit: Audit) -> str:

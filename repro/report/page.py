@@ -28,10 +28,12 @@ def verdicts(audit: Audit) -> dict[str, str]:
     return {check.id: check.verdict.value for check in audit}
 
 
-def page(report: Report, book: NotebookNode) -> str:
+def page(report: Report, book: NotebookNode, marked_copy: str = "") -> str:
+    """`marked_copy` names the file beside the page that has the manuscript with its verdicts."""
     body, _ = TemplateExporter(raw_template=_OUTPUTS).from_notebook_node(book)
-    audit = report.audit
-    return str(render("page", audit=audit, parts=report.parts, body=Markup(body), verdicts=verdicts(audit)))
+    audit, link = report.audit, quote(marked_copy, safe="", errors="replace")
+    values = {"parts": report.parts, "body": Markup(body), "verdicts": verdicts(audit), "marked_copy": link}
+    return str(render("page", audit=audit, **values))
 
 
 def index(audits: Mapping[str, Audit]) -> str:

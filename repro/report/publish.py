@@ -19,6 +19,7 @@ from repro.report.letter import letter
 from repro.report.letter.formats import as_latex, as_word
 from repro.report.notebook import notebook
 from repro.report.page import index, page, verdicts
+from repro.report.printed import annotated
 from repro.report.provenance import name_from
 from repro.report.sections import Report
 
@@ -39,7 +40,9 @@ def write_reports(
     format: str = "html",
     options: Options | None = None,
 ) -> list[Path]:
-    """Write ID.html, ID.ipynb and index.html; or the letter, in the format "markdown", "latex" or "docx".
+    """Write ID.html, ID.ipynb, index.html and, for a PDF, ID.annotated.pdf; or in another format the letter.
+
+    The `format` is "html", "markdown", "latex" or "docx".
 
     No file is replaced until every one has been built, so a run that fails leaves earlier reports whole.
     Of the `options`, the jobs and the cache serve for the mpmath scripts.
@@ -96,10 +99,12 @@ def _stems(audits: Sequence[Audit]) -> dict[str, Audit]:
 def _pages(audits: Sequence[Audit], folder: Path, options: Options | None) -> Iterator[File]:
     stems = _stems(audits)
     for stem, audit in stems.items():
-        report = Report(audit, options)
+        report, copy = Report(audit, options), annotated(audit)
         book = notebook(report, name_from(audit.paper, folder))
-        yield f"{stem}.html", page(report, book)
+        yield f"{stem}.html", page(report, book, "" if copy is None else f"{stem}.annotated.pdf")
         yield f"{stem}.ipynb", nbformat.writes(book) + "\n"
+        if copy is not None:
+            yield f"{stem}.annotated.pdf", copy
     yield f"{_INDEX}.html", index(stems)
 
 

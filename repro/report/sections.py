@@ -22,7 +22,7 @@ from repro.report.errata.formulas import followers
 from repro.report.errata.mends import mend
 from repro.report.first_page import first_page
 from repro.report.markup import render
-from repro.report.pandoc import typeset_sources
+from repro.report.originals import Original, originals
 from repro.report.plots import claim_plots, fit_plots, shape_plots
 from repro.report.snippets import snippets
 from repro.report.summary import score, summary
@@ -43,14 +43,6 @@ class Section:
 
     def __repr__(self) -> str:
         return printable(self.text)
-
-
-@dataclass(frozen=True)
-class Original:
-    """A formula as the manuscript has it: its LaTeX, and that typeset where it could be."""
-
-    latex: str
-    mathml: Markup | None
 
 
 class Report:
@@ -77,18 +69,11 @@ class Report:
         return snippets(self.audit, self.options)
 
     @cached_property
-    def _typeset(self) -> dict[str, Markup]:
-        """The manuscript's own formulas, by their LaTeX."""
-        sources = [*(check.source for check in self.audit), *(entry.source for entry in self.audit.unchecked)]
-        return typeset_sources(source.latex for source in sources if source)
+    def _originals(self) -> dict[Source | None, Original]:
+        return originals(self.audit)
 
     def _section(self, template: str, text: str, **values: Any) -> Section:
-        return Section(render(template, audit=self.audit, original=self._original, **values), text)
-
-    def _original(self, source: Source | None) -> Original | None:
-        if source is None or not source.latex:
-            return None
-        return Original(source.latex, self._typeset.get(source.latex))
+        return Section(render(template, audit=self.audit, original=self._originals.get, **values), text)
 
     def style(self) -> Section:
         """The style sheet, which a notebook needs once."""

@@ -145,7 +145,9 @@ def figure(value: float | str | None, like: str | None = None, digits: int = 4) 
     ('409.40', '0.0001235', '4e-05', '–')
     """
     if isinstance(value, str) and ", " in value:  # the ends of an interval, or several counts
-        return ", ".join(figure(part, like and like.partition(", ")[0], digits) for part in value.split(", "))
+        return (" to " if value.count(", ") == 1 else ", ").join(
+            figure(part, like and like.partition(", ")[0], digits) for part in value.split(", ")
+        )
     try:
         number = math.nan if value is None else float(value)
         decimals = -int(Decimal(like).as_tuple().exponent) if like else None

@@ -22,6 +22,7 @@ def fitted(values, **data):
 EXPONENTIAL = model("(0, inf)", sf="exp(-a*x)")
 ARITHMETIC = {"id": "t", "n": 30, "rows": [{"label": "A", "k": 2, "neg2_loglik": "10.0", "aic": "15.0"}]}
 SIMULATION = {"id": "s", "replicates": 200, "true": {"a": "1"}, "rows": [{"n": 30, "mse": {"a": "0.900"}}]}
+VALUES = {"id": "v", "columns": {"mean": "moment(1)"}, "rows": [{"at": {"a": "2"}, "mean": "2.000"}]}
 PAPERS = {
     "empty": ({}, None, {}, "nothing to check"),
     "all true": ({"c": "cdf(x) = 1 - exp(-a*x)"}, EXPONENTIAL, {}, "nothing that was checked was found"),
@@ -45,6 +46,29 @@ PAPERS = {
     "all censored": ({}, EXPONENTIAL, fitted("1+, 2+, 3+"), "3 of them censored"),
     "data alone": ({}, None, {"data": {"d": {"values": "1, 2", "n": 2}}}, "2 values used"),
     "no data": ({}, None, {"tables": [ARITHMETIC]}, "Only the arithmetic is corrected"),
+    "discrete": (
+        {},
+        model("0..inf", {"a": "(0, 3)"}, pmf="exp(-a)*a^x/x!"),
+        fitted("0, 1, 1, 3"),
+        "probabilities",
+    ),
+    "discrete mass 2": ({}, model("0..inf", pmf="2*exp(-a)*a^x/x!"), {}, "is not a distribution"),
+    "atom": ({}, model("(0, inf)", pdf="a*exp(-a*x)/2", atoms={"0": "1/2"}), {}, "A stem is a point mass"),
+    "atom too many": (
+        {},
+        model("(0, inf)", pdf="a*exp(-a*x)", atoms={"0": "1/2"}),
+        {},
+        "is not a distribution",
+    ),
+    "cure": ({}, model("(0, inf)", pdf="a*exp(-a*x)/2", atoms={"inf": "1/2"}), {}, "Shapes of the cdf"),
+    "quantile": ({}, model("(0, 1)", quantile="u^a"), {}, "Shapes of the density"),
+    "redundant": (
+        {},
+        model("(0, inf)", {**POSITIVE, "b": "(0, inf)"}, sf="exp(-a*b*x)"),
+        {},
+        "On the model m: the number of parameters can be cut",
+    ),
+    "values": ({}, EXPONENTIAL, {"values": [VALUES]}, "(row 1, mean: 0.500, not 2.000)"),
     "simulation": ({}, EXPONENTIAL, {"simulations": [SIMULATION]}, "The simulation is not reproduced"),
 }
 

@@ -199,7 +199,8 @@ def example(check: Check) -> str:
     if not (check.printed and check.computed and row):
         return ""
     if cell != "estimates":
-        return f" ({cell_name(check)}: {figure(check.computed, check.printed)}, not {check.printed})"
+        printed = check.printed.replace(", ", " to ")
+        return f" ({cell_name(check)}: {figure(check.computed, check.printed)}, not {printed})"
     if check.evidence.get("method", "mle") != "mle" or any(d.kind == "unbounded" for d in check.diagnoses):
         return f" ({row})"
     return f" ({row}: ℓ can reach {figure(check.computed, '0.00')}, not just {figure(check.printed, '0.00')})"

@@ -50,7 +50,7 @@ def _precisions(row: Row) -> dict[str, Mapping[str, Printed]]:
 
 def _tests(row: Row) -> dict[str, Mapping[str, str]]:
     return {
-        "ci": {name: f"{lo.text}, {hi.text}" for name, (lo, hi) in row.ci.items()},
+        "ci": {name: f"{lo.text} to {hi.text}" for name, (lo, hi) in row.ci.items()},
         "wald": {name: cell.text for name, cell in row.wald.items()},
         "wald_p": {name: cell.text for name, cell in row.wald_p.items()},
     }
@@ -167,9 +167,9 @@ class TableView:
         for classes in in_parts(
             list(dict.fromkeys(key for cells in (observed, *(r.expected for r in rows)) for key in cells))
         ):
-            counts = (printed_cell(seen, observed.get(key)) for key in classes)
+            counts = (printed_cell(None, observed.get(key)) for key in classes)
             blocks: list[list[Line]] = (
-                [[[Cell("Observed", is_strong=True), Cell("printed"), *counts]]] if observed else []
+                [[[Cell("Observed", seen), Cell("printed"), *counts]]] if observed else []
             )
             for row in rows:
                 pairs = [(self.check(row, f"expected/{key}"), row.expected.get(key)) for key in classes]

@@ -100,6 +100,8 @@ def _probabilities(data: Dataset, lines: Sequence[Curve], axes: Axes) -> None:
         fitted = line.at(steps[kept], "cdf")
         if line.model.law.discrete:  # the middle of its step, as for the data
             fitted = fitted - line.at(steps[kept], "pdf") / 2
+        for place, mass in line.atoms():
+            fitted = fitted - np.where(steps[kept] == place, mass / 2, 0)
         axes.plot(middles[kept], fitted, label=label(line.name), **line_style(line.style))
     axes.set(xlabel="empirical cdf", ylabel="fitted cdf", xlim=(0, 1), ylim=(-0.02, 1.02))
 
