@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 from repro.errors import Place, suggestion
@@ -27,13 +27,14 @@ class Regression(Model):
     """`parameters` are those of `base` that have no link, and then the `coefficients`.
 
     `links` are core trees. `design` gives each covariate's value for each entry of the data's `tally`;
-    its names begin with "@", so that a column may be called x.
+    its names begin with "@", so that a column may be called x. They come from the data's `columns`.
     """
 
     base: Model
     links: Mapping[str, Node]
     coefficients: tuple[str, ...]
-    design: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
+    design: Mapping[str, tuple[float, ...]]
+    columns: tuple[str, ...]
 
 
 def read_regression(
@@ -80,6 +81,7 @@ def read_regression(
         links=links,
         coefficients=tuple(coefficients),
         design={f"@{name}": column for name, column in design.items()},
+        columns=tuple(data.columns[at] for name in design for at in _owners(name, data)) if data else (),
     )
 
 
@@ -87,11 +89,15 @@ def _as_name(header: str) -> str:
     return re.sub(r"\W+", "_", header).strip("_").casefold()
 
 
+def _owners(name: str, data: Dataset) -> list[int]:
+    headers, wanted = list(map(_as_name, data.columns)), name.casefold()
+    same = [at for at, header in enumerate(headers) if wanted == header]
+    return same or [at for at, header in enumerate(headers) if wanted.startswith(f"{header}_")]
+
+
 def _covariate(name: str, data: Dataset, place: Place) -> tuple[float, ...] | None:
     """The column of that name; or, for `sex_male`, 1 where the column `sex` has "male" and else 0."""
-    headers, wanted = [_as_name(header) for header in data.columns], name.casefold()
-    owners = [at for at, header in enumerate(headers) if wanted == header]
-    owners = owners or [at for at, header in enumerate(headers) if wanted.startswith(f"{header}_")]
+    headers, wanted, owners = list(map(_as_name, data.columns)), name.casefold(), _owners(name, data)
     if owners and any(not seen.others for seen in data.tally):
         raise place.error(f"a repair adds a value to the data '{data.name}', which then has no '{name}'")
     for at in owners:

@@ -27,6 +27,10 @@ def key_of(name: str) -> str:
     return " ".join(name.casefold().split())
 
 
+def unused_note(names: Sequence[str]) -> str:
+    return f"Columns that are not used: {', '.join(names)}."
+
+
 class Columns:
     """After `read`, `others` names the columns that have no role, and `notes` tells what was assumed."""
 
@@ -64,7 +68,7 @@ class Columns:
             found = list(map(self._with_entry, found, self._numbers(cells["entry"])))
         if unused := [place for place, name in enumerate(self.names) if name and place not in at.values()]:
             self.others = tuple(self.names[place] for place in unused)
-            self.notes.append(f"Columns that are not used: {', '.join(self.others)}.")
+            self.notes.append(unused_note(self.others))
             rows = zip(*(self.table[place] for place in unused), strict=True)
             found = [replace(seen, others=row) for seen, row in zip(found, rows, strict=True)]
         return list(self._units(found, cells)) if cells.keys() & {"count", "removed"} else found

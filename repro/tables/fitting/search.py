@@ -113,6 +113,7 @@ def collapse(law: LogLaw, theta: Array, sample: Sample, least: Array = _SPIKE) -
     x = sample.distinct
     lo, hi = (float(np.ravel(end)[0]) for end in law.ends(theta))
     gaps = np.diff(x, prepend=-np.inf if law.law.lo.free else lo, append=np.inf if law.law.hi.free else hi)
+    gaps[gaps == 0] = np.inf  # a value at an end of the support has room on its other side
     room = np.log(np.minimum(np.minimum(gaps[:-1], gaps[1:]), np.abs(x).max() + 1))
     mass = np.nan_to_num(law.log("pdf", theta, x[None]) + room, nan=-np.inf)
     return np.where(mass.max(axis=1) > least, x[mass.argmax(axis=1)], np.nan)

@@ -10,8 +10,10 @@ import numpy as np
 
 from repro.checks import Check, Diagnosis, Verdict
 from repro.paper.data import Dataset
+from repro.paper.data.columns import unused_note
 from repro.paper.load import Paper
 from repro.paper.printed import Printed
+from repro.paper.regression import Regression
 from repro.tables.listings.summaries import NAMES, definitions
 
 _SLACK = 0.001  # as for any statistic from data, though never more than this share of it
@@ -19,9 +21,18 @@ _MOST_SUGGESTED = 3
 
 
 def check_data(paper: Paper, name: str, seed: int = 0) -> list[Check]:
-    data = paper.data[name]
+    data = _without_covariates(paper.data[name], paper)
     checks = [_size(data)] if data.n is not None or data.repairs or data.missing or data.notes else []
     return checks + [_summary(data, key, printed) for key, printed in data.summary.items()]
+
+
+def _without_covariates(data: Dataset, paper: Paper) -> Dataset:
+    """The data, whose note on unused columns leaves out those that a regression uses."""
+    models = [row.model for table in paper.tables if table.data == data.name for row in table.rows]
+    used = {column for model in models if isinstance(model, Regression) for column in model.columns}
+    unused, old = [column for column in data.columns if column not in used], unused_note(data.columns)
+    notes = (unused_note(unused) if note == old else note for note in data.notes if unused or note != old)
+    return replace(data, notes=tuple(notes))
 
 
 def _values(count: int) -> str:

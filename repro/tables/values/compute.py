@@ -13,12 +13,12 @@ from flint import arb
 from repro.evaluation.arb import evaluate, machine
 from repro.evaluation.arb.numbers import exact_values
 from repro.evaluation.outcomes import NoValue, Undecided
-from repro.language.tree import Neg, Node, Num, substitute
+from repro.language.tree import Neg, Node, Num, Quantile, substitute
 from repro.paper.printed import Printed, number
 from repro.paper.values import ValueRow
 from repro.tables.cells.readings import Reading
 
-#: R's integrate and uniroot stop at this relative error unless they are told otherwise.
+#: Unless told otherwise, R's integrate stops at this relative error, and its uniroot at this absolute one.
 SOFTWARE = 2.0**-13
 _DIGITS, _BUDGET = 10, 6e6
 _FEWEST_ROUNDED = 3  # significant digits, from which a parameter may be the rounding of an estimate
@@ -50,9 +50,12 @@ def _rational(node: Node) -> Fraction | None:
     return None
 
 
-def reading_of(value: float, definition: str = "") -> Reading:
-    slack = SOFTWARE * abs(value) if math.isfinite(value) else 0.0
-    return Reading(value, value, value, slack, definition)
+def reading_of(value: float, tree: Node | None = None) -> Reading:
+    """The value, with what other software may miss it by. A root that is found roughly spoils all after it."""
+    slack = SOFTWARE * abs(value)
+    if tree and Quantile in tree.kinds:
+        slack += min(SOFTWARE, abs(value) / 100) + (0 if isinstance(tree, Quantile) else 3 * slack)
+    return Reading(value, value, value, slack if math.isfinite(value) else 0.0)
 
 
 def within_rounding(row: ValueRow, tree: Node, centre: Reading) -> Reading:

@@ -55,7 +55,7 @@ def _judged(check: Check, row: ValueRow, column: str, at: int, formula: str) -> 
     subject = f"At {where}, {formula}" if where else formula
     check = replace(check, evidence={**check.evidence, "formula": formula})
     try:
-        reading = reading_of(value_of(tree, row.point))
+        reading = reading_of(value_of(tree, row.point), tree)
     except Undecided as reason:
         return replace(check, message=f"Not decided, as {reason}.")
     except (Diverges, Undefined) as reason:
@@ -66,7 +66,7 @@ def _judged(check: Check, row: ValueRow, column: str, at: int, formula: str) -> 
     if is_finite and not holds and (holds := within_rounding(row, tree, reading).admits(printed)):
         how = " within the rounding of the parameters"
     elif is_finite and holds and (gap := reading.gap(printed)) > 1e-12 * abs(printed.value):
-        how = f" but for a gap of {gap:.2g}, as numerical integration may leave"
+        how = f" but for a gap of {gap:.2g}, as usual tolerances may leave"
     ours = figure(reading.value, printed if is_finite else None)
     if not holds and not _is_confirmed(row, column, at, reading):
         return replace(check, message=f"Not decided, as a second method does not confirm the value {ours}.")
