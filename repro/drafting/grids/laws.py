@@ -37,7 +37,7 @@ _SHORT = {
 
 
 def squeezed(label: str) -> str:
-    letters = unicodedata.normalize("NFKD", label.lower().replace("β", "beta"))
+    letters = unicodedata.normalize("NFKD", label.lower().replace("β", "beta").replace("γ", "gamma"))
     return re.sub(r"[\W_]|distribution|model", "", letters)
 
 

@@ -26,7 +26,7 @@ from repro.tables.fitting.fit import Fit, fit
 from repro.tables.fitting.objective import Objective, log_law
 from repro.tables.fitting.sample import Sample
 
-_SLACK = 0.0015  # by which a statistic may miss, on top of what the printed digits allow
+_SLACK = 0.001  # by which a statistic may miss and hold. As evidence it may not: many laws come that close
 _WORK = 3e8  # operations for one family on one data set
 _MOST_REFITS = 3
 _CORNERS = 6  # of more estimates than this, only a sample of the box is tried
@@ -69,8 +69,8 @@ def _logliks(record: Record, k: int) -> list[Span]:
     return found
 
 
-def _meet(first: Span, second: Span) -> bool:
-    return first[0] - _SLACK <= second[1] and second[0] - _SLACK <= first[1]
+def _meet(first: Span, second: Span, slack: float = 1e-6) -> bool:
+    return first[0] - slack <= second[1] and second[0] - slack <= first[1]
 
 
 def _span(values: Array) -> Span:
@@ -116,7 +116,7 @@ class Trial:
             found += self._each(record, quick[:_MOST_REFITS], True)
         if not any(match.proofs for match in found):
             found += self._each(record, [family for family in families if not family.named], False)
-        kept = (m for m in found if m.proofs or (m.family.named and m.hits) or is_own(m.family, record))
+        kept = (m for m in found if m.proofs or (m.family.named and m.hits - {*DISTANCES}) or is_own(m.family, record))
         return max(kept, key=lambda match: match.rank, default=None)
 
     def _each(self, record: Record, families: list[Family], refit: bool) -> list[Match]:
@@ -150,8 +150,8 @@ class Trial:
         heights, named = self._loglik(match.family, theta), match.family.named
         printed, (lo, hi) = _logliks(record, theta.shape[1]), _span(heights)
         hits, proofs, near = set(), set(), set()
-        widest = 0.2 if named else 0.02
-        for least, most in (span for span in printed if _meet(span, (lo, hi))):
+        widest, slack = 0.2 if named else 0.02, _SLACK if match.family.own and named else 1e-6
+        for least, most in (span for span in printed if _meet(span, (lo, hi), slack)):
             hits.add("loglik")
             if most - least < widest and (hi - lo < widest or (named and hi - most < 0.02)):
                 proofs.add("loglik")
@@ -159,11 +159,12 @@ class Trial:
             cell = float(record.cells[key])
             if low / 1.5 <= cell <= high * 1.5:
                 near.add(key)
-            if _meet(ends(record.cells[key]), (low, high)):
+            if _meet(ends(record.cells[key]), (low, high), _SLACK):
                 hits.add(key)
+            if _meet(ends(record.cells[key]), (low, high)):
                 if digits(record.cells[key]) > 2 and max(high - low, abs(cell - high)) < 0.005 * high:
                     proofs.add(key)
-        if not named and "loglik" not in proofs and len(proofs) < 2:
+        if not named and "loglik" not in proofs and (printed or len(proofs) < 2):
             proofs = set()  # one distance, among so many families, proves nothing
         gaps = [abs(heights[0] - least) / (abs(least) + self.sample.n) for least, _ in printed]
         gap = min(filter(math.isfinite, gaps), default=math.inf)

@@ -4,15 +4,20 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from repro.checks import Source
 from repro.drafting.grids.reading.layout import Fact, read_facts
+from repro.drafting.grids.reading.titles import UNKNOWN, read_title
 from repro.drafting.sources.document import Document, Grid
 from repro.drafting.sources.plain import plain_prose
 
 _REACH = 6000  # characters of prose around a table that may speak of it
+_IN_CAPTION = re.compile(
+    r"(?i)\b(bias(?:es)?|(?<!\()r?mses?|(?<=[a-z] \()(?<!rror \()(?<!rors \()r?mses?|(?:root )?mean.squared? errors?"
+    r"|(?:average|mean) estimates|coverage)\b"
+)
 OCR = "Drafted from converted text, so a slip may be the converter's."
 
 
@@ -57,7 +62,23 @@ def printed_tables(document: Document) -> Iterator[PrintedTable]:
         captions[grid.number] = caption
         context = plain_prose(document.prose[max(0, grid.start - _REACH) : grid.end + _REACH // 4])
         name = grid.number or (f"page-{source.page}" if source.page else f"line-{source.line}")
-        yield PrintedTable(f"table-{name}", grid, source, caption, context, tuple(read_facts(document, grid)))
+        yield PrintedTable(f"table-{name}", grid, source, caption, context, tuple(_captioned(read_facts(document, grid), caption)))
+
+
+def _captioned(facts: list[Fact], caption: str) -> list[Fact]:
+    """A simulation may name its measure in the caption alone: "Bias (RMSE) of the estimators"."""
+    sizes = [fact.column for fact in facts if fact.title.measure == "n"]
+    if not sizes or any(fact.title.measure not in ("", "n", "true", "estimate", UNKNOWN) for fact in facts):
+        return facts
+    named = [read_title(found).measure for found in _IN_CAPTION.findall(caption)]
+    if len(named) != 1 + any(fact.entry.value and fact.entry.bracket(1) for fact in facts):
+        return facts
+    return [
+        replace(fact, title=replace(fact.title, measure=named[0], aside="".join(named[1:])))
+        if fact.column > max(sizes) and fact.title.measure in ("", "estimate")
+        else fact
+        for fact in facts
+    ]
 
 
 def source_of_cells(cells: Mapping[str, Source], whole: Source | None = None) -> dict[str, Any]:

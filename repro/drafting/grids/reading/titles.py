@@ -45,7 +45,7 @@ _MEASURES = {
     "n": r"samplesizes?(?:\(n\))?|size|n\.?obs\.?|(?:no\.?|number)ofobs\w*\.?",
     "true": r"(?:true|actual|initial)(?:values?)?",
     "bias": rf"{_AVERAGE}(?:abs(?:olute|\.)?)?bias(?:es)?|\|bias\||abs?",
-    "mse": rf"{_AVERAGE}(?:mses?|mean-?squared?errors?)",
+    "mse": rf"{_AVERAGE}(?:mses?|mean-?squared?-?errors?)",
     "rmse": rf"{_AVERAGE}(?:rmses?|rootmean-?squared?(?:errors?)?)",
     "mre": "mres?",
     "coverage": r"e?cps?|cov(?:erage|\.)(?:prob\w*\.?|rate)?",
