@@ -58,10 +58,15 @@ def _beside(sheet: Sheet, bar: Box, em: float, up: bool, rules: Sequence[Box]) -
     reach = max(mark.height for mark in near if distance(mark) < distance(nearest) + 0.6 * em) + 1.2 * em
     close = [mark for mark in near if distance(mark) < reach]
     close = [m for m in close if m.height < 1.5 * em or distance(m) < distance(nearest) + 0.6 * em]
+    ends = (sheet.touching(x, top, x, bottom) for x in (bar.left - 0.5, bar.right + 0.5))
+    passing = {m.axis for marks in ends for m in marks if not m.loose and nearest.size < SMALLER * m.size}
+    close = [mark for mark in close if mark.axis not in passing or mark is nearest or bar.width > 2 * em]
     return next(line.marks for line in lines_of(phrases(close)) if nearest in line.marks)
 
 
-def _stands_alone(sheet: Sheet, part: Sequence[Mark], bar: Box, widest_gap: float = 1.15) -> bool:
+def _stands_alone(
+    sheet: Sheet, rules: Sequence[Box], part: Sequence[Mark], bar: Box, widest_gap: float = 1.15
+) -> bool:
     """Whether marks could be a numerator or a denominator, and are not a stretch of some longer line."""
     box, first = around(part), leader(sorted(part, key=by_left))
     em = first.size
@@ -73,8 +78,11 @@ def _stands_alone(sheet: Sheet, part: Sequence[Mark], bar: Box, widest_gap: floa
     edges = accumulate((mark.right for mark in ordered), max)
     if any(mark.left - edge > widest_gap * em for edge, mark in zip(edges, ordered[1:], strict=False)):
         return False
-    reach = sheet.touching(box.left - 0.1 * em, first.axis, box.right + 0.1 * em, first.axis)
-    return not any(m not in part and not m.loose and abs(m.axis - first.axis) < 0.03 * em for m in reach)
+    space = (0.45 if rules else 0.1) * em
+    reach = sheet.touching(box.left - space, first.axis, box.right + space, first.axis)
+    level = (m for m in reach if m not in part and not m.loose and abs(m.axis - first.axis) < 0.03 * em)
+    others = [rule for rule in rules if abs(rule.top - bar.top) < 0.5 and rule != bar]
+    return all(any(rule.left < mark.centre < rule.right for rule in others) for mark in level)
 
 
 def _root_sign(sheet: Sheet, bar: Box, strokes: Sequence[Box], em: float) -> Mark | None:
@@ -108,8 +116,12 @@ def _root(sheet: Sheet, bar: Box, sign: Mark) -> bool:
     return True
 
 
-def _fraction(sheet: Sheet, bar: Box, above: list[Mark], below: list[Mark], em: float) -> bool:
-    if not (above and _stands_alone(sheet, above, bar) and _stands_alone(sheet, below, bar)):
+def _fraction(sheet: Sheet, page: Page, bar: Box, above: list[Mark], below: list[Mark], em: float) -> bool:
+    if not (
+        above
+        and _stands_alone(sheet, page.rules, above, bar)
+        and _stands_alone(sheet, page.rules, below, bar)
+    ):
         return False
     if bar.width - max(around(above).width, around(below).width) > 0.9 * em:
         return False
@@ -145,9 +157,9 @@ def build_bar(sheet: Sheet, page: Page, em: float, bar: Box, only_overline: bool
         used = not only_overline and _root(sheet, bar, sign)
     elif not any(fenced) and (below := _beside(sheet, bar, em, False, page.rules)):
         above = _beside(sheet, bar, em, True, page.rules)
-        if only_overline and above and _stands_alone(sheet, above, bar):
+        if only_overline and above and _stands_alone(sheet, page.rules, above, bar):
             return
-        used = _fraction(sheet, bar, above, below, em) or _overline(sheet, bar, below, em)
+        used = _fraction(sheet, page, bar, above, below, em) or _overline(sheet, bar, below, em)
     else:
         used = False
     if used:
@@ -184,7 +196,7 @@ def build_binomial(sheet: Sheet, page: Page, em: float, gap: Box, pair: list[Mar
     ):
         return
     above, below = (_beside(sheet, gap, em, up, page.rules) for up in (True, False))
-    if above and below and all(_stands_alone(sheet, part, gap, 0.7) for part in (above, below)):
+    if above and below and all(_stands_alone(sheet, [], part, gap, 0.7) for part in (above, below)):
         (top, first), (bottom, second) = formula(above), formula(below)
         parts = [*pair, *above, *below]
         sheet.replace(parts, built(rf"\binom{{{top}}}{{{bottom}}}", parts, gap.top, first or second))

@@ -91,6 +91,14 @@ def _content(marks: Sequence[Mark], page: Page) -> Cell:
     return mixed(joined([row]), page)
 
 
+def _close_up(placed: list[list[list[Mark]]]) -> None:
+    """Two neighbouring columns are one if no row has something in both."""
+    for column in reversed(range(1, len(placed[0]))):
+        if not any(row[column - 1] and row[column] for row in placed) and (column > 1 or len(placed) > 4):
+            for row in placed:
+                row[column - 1] += row.pop(column)
+
+
 def _lift_labels(placed: list[list[list[Mark]]], axes: Sequence[float], heads: int) -> None:
     """Move each label that is centred beside a group of rows to the first of them."""
     full = [index for index in range(heads, len(placed)) if sum(map(bool, placed[index])) > 2]
@@ -103,8 +111,17 @@ def _lift_labels(placed: list[list[list[Mark]]], axes: Sequence[float], heads: i
             moves.append((index, rest[0]))
             rest = [row for row in rest if row > last]
         else:
-            for index, first in moves if not rest else ():
+            for index, first in moves if not rest and (len(moves) > 1 or not column) else ():
                 placed[first][column], placed[index][column] = placed[index][column], []
+    for index in range(1, len(placed)):
+        above, row = placed[index - 1 : index + 1]
+        if (
+            row[0]
+            and not any(row[1:])
+            and not above[0]
+            and axes[index] - axes[index - 1] < 0.9 * row[0][0].size
+        ):
+            above[0], row[0] = row[0], []
 
 
 def contents(table: Table) -> tuple[list[list[Cell]], Grid]:
@@ -134,6 +151,7 @@ def contents(table: Table) -> tuple[list[list[Cell]], Grid]:
                 and sum(s.meets(cell.box) for s in spans) > 1
                 else column
             ] += cell.marks
+    _close_up(placed)
     _lift_labels(placed, [line.axis for line in table.lines], heads)
     placed = [row for row in placed if any(row)]
     cells = [[_content(marks, page) for marks in row] for row in placed]

@@ -102,7 +102,9 @@ def _without_running_heads(pages: Sequence[Page], texts: list[list[Line]]) -> li
 
     def recurs(line: Line) -> bool:
         words, place = key(line)
-        return sum(seen[words, place + step] for step in (-1, 0, 1)) >= max(2, 0.25 * len(pages))
+        return sum(seen[words, place + step] for step in (-1, 0, 1)) >= max(
+            2 + (len(pages) > 6), 0.25 * len(pages)
+        )
 
     def is_head(line: Line, depth: int) -> bool:
         if _PAGE_NUMBER.fullmatch(line.text):

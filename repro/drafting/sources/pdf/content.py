@@ -131,6 +131,7 @@ class _Collector(PDFDevice):
                     if shown and not face.text.isspace() and 0 <= left < width and 0 < base < height:
                         marks.append(_mark(face, left, base, wide, size))
                         marks[-1].italic |= slanted
+                        marks[-1].typed = font.typed
                     spaced = code == 32 and not state.font.is_multibyte()
                     x += (face.advance * nominal + state.charspace + spaced * state.wordspace) * stretch
         state.linematrix = x, y

@@ -51,7 +51,16 @@ def numbered(line: Line, column: Column) -> tuple[list[Mark], str]:
         bare = "=" in letters and not re.search(r"[a-z]{3}\.? ?$|[A-Za-zΓ]$", letters[: found.start()])
         stopped = bool(rest) and rest[-1].text in (",", ".")
         spaced = gap > 0.9 and (rest or first.left > column.left + 3 * em)
-        if spaced or apart or gap > 0.2 and bare and (at_margin or stopped):
+        if (
+            spaced
+            or apart
+            or gap > 0.45
+            and at_margin
+            and not is_wordy(line)
+            or gap > 0.2
+            and bare
+            and (at_margin or stopped)
+        ):
             return rest, found[1].rstrip(".")
     if (found := _FIRST.match(letters)) and marks[0].left < column.left + 0.5 * em:
         rest = marks[found.end() :]
@@ -62,6 +71,8 @@ def numbered(line: Line, column: Column) -> tuple[list[Mark], str]:
 
 
 def row_of(line: Line, column: Column) -> Row:
+    if sum(mark.typed for mark in line.marks) > 0.6 * len(line.marks):
+        return Row(line, column, [Token(line.text, Kind.WORD, 0, line.marks)])
     marks, number = numbered(line, column)
     return Row(line, column, tokens(marks), number)
 
@@ -81,13 +92,15 @@ def _is_display(row: Row, before: Row | None) -> bool:
             return bool(before)
         announced = before.tokens[-1].text != "." and 0 < box.top - before.box.bottom < 2.5 * em
         return announced and box.width > 2.5 * box.height and row.column.page.number > 1
+    if re.search(r"<-|[*∗] ?[*∗]", row.line.text) and not row.number:  # a line of a program
+        return False
     if row.number:
         return len(foreign) < symbols
     indent, slack = (box.left - row.column.left) / em, (row.column.right - box.right) / em
     related = any(token.text in RELATIONS for token in row.tokens if token.text)
     if before and before.display and not foreign and not is_word(row.tokens, 0):
         return True
-    if not related and (foreign or symbols < 4):
+    if not related and (foreign or symbols < 4 or not re.search("[^\\W\\d]", row.line.text)):
         return False
     if foreign or is_word(row.tokens, 0) and row.tokens[0].text in words:
         return indent > 3 and abs(indent - slack) < 1.5 and len(foreign) < 0.2 * symbols
@@ -115,7 +128,9 @@ def mark_displays(rows: Sequence[Row]) -> None:
                 other
                 for other in rows[max(index - 1, 0) : index + 2]
                 if other.tokens and not other.number and other.column is row.column
-                if other.display or not other.words and any(token.kind is Kind.MATH for token in other.tokens)
+                if other.display
+                or len(other.words) < 3
+                and any(token.kind is Kind.MATH for token in other.tokens)
                 if shared_height(other.line.box, row.line.box) > -1.5 * row.line.size
             ]
             if near:
@@ -131,7 +146,8 @@ def mark_displays(rows: Sequence[Row]) -> None:
                 row.display = row.box.left > row.column.left + row.line.size
 
 
-def _depth(row: Sequence[Token]) -> int:
+def depth(row: Sequence[Token]) -> int:
+    """How many brackets are left open."""
     return sum((token.text in OPENING) - (token.text in CLOSING) for token in row if token.text)
 
 
@@ -153,7 +169,7 @@ def _continues(upper: Row, lower: Row) -> tuple[bool, str]:
         return True, "its rows end and begin with different signs" if first in _JOINS and last != "=" else ""
     if first in _JOINS:
         closed = last in (",", ".") or [token.text for token in above[-2:]] == ["=", "0"]
-        return not (closed and first == "-" and _depth(above) == 0 and any(t.text == "=" for t in below)), ""
+        return not (closed and first == "-" and depth(above) == 0 and any(t.text == "=" for t in below)), ""
     head = below[: next((at for at, token in enumerate(below) if token.gap > 0.85 and at), len(below))]
     related = any(token.text and token.text in RELATIONS for token in head)
     if last in (",", ".", ";") or is_word(below, 0) or related or upper.number and lower.number:

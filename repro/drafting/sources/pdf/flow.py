@@ -11,8 +11,8 @@ from repro.drafting.sources.composer import Composer, as_text, passage
 from repro.drafting.sources.document import Document
 from repro.drafting.sources.pdf.cells import contents
 from repro.drafting.sources.pdf.columns import Column, body_size, columns_of
-from repro.drafting.sources.pdf.displays import Row, display, mark_displays, row_of
-from repro.drafting.sources.pdf.tables import Table, with_tables
+from repro.drafting.sources.pdf.displays import Row, depth, display, mark_displays, row_of
+from repro.drafting.sources.pdf.tables import Table, is_listing, with_tables
 from repro.drafting.sources.plain import plain
 from repro.drafting.sources.typeset.formulas import tokens
 from repro.drafting.sources.typeset.lines import Line
@@ -75,7 +75,7 @@ def _leading_words(row: Row) -> Row | None:
         default=0,
     )
     count += count and count < len(row.tokens) and row.tokens[count].text in (",", ":")
-    if not count or count == len(row.tokens):
+    if not count or depth(row.tokens[:count]) > 0 or count == len(row.tokens):
         return None
     words, row.tokens = row.tokens[:count], row.tokens[count:]
     return Row(row.line, row.column, words)
@@ -149,7 +149,13 @@ def _parts(columns: Sequence[Column]) -> Iterator[Row | Table]:
             continue
         before = found[index - 1][1] if index and found[index - 1][0] is column else None
         apart = not before or part.box.top - before.box.bottom > part.size
-        if (caption := CAPTION.match(part.text)) and caption[1] not in seen and apart:
+        near = (other for _, other in found[max(index - 2, 0) : index + 6] if isinstance(other, Line))
+        if (
+            (caption := CAPTION.match(part.text))
+            and caption[1] not in seen
+            and apart
+            and not any(map(is_listing, near))
+        ):
             seen.add(caption[1])
             yield Table(column, [], [part])
         else:

@@ -33,7 +33,7 @@ _MATH = re.compile(
     r"math|cm(mi|sy|ex|bsy)|mt(mi|sy|ex|2)|[tp]x(mi|sy|ex)|symbol|ms[ab]m|eu[rsf]m|AdvP4C4E", re.I
 )
 _ITALIC = re.compile(
-    r"ital|obli|slant|-It|\.B?I\b|cm(mi|ti|sl|bxti)|sf(ti|sl|bi)|mtmi|[tp]xb?mi|MathMI|4C4E51", re.I
+    r"ital|obli|slant|-It|-b?i$|\.B?I\b|cm(mi|ti|sl|bxti)|sf(ti|sl|bi)|mtmi|[tp]xb?mi|MathMI|4C4E51", re.I
 )
 _BOLD = re.compile(r"bold|black|demi|-Medi?(?!um)|\.BI?\b|cm(bx|mib|b\d)|sf(bx|bi)|mtmib", re.I)
 _ALPHABETS = (
@@ -43,7 +43,8 @@ _ALPHABETS = (
         "mathcal",
     ),
 )
-_SYMBOL_FONT = re.compile(r"(?:^|\+)Symbol(?:MT)?(?:$|[,-])")
+_CAMBRIA = re.compile("Cambria.{0,3}Math")
+_TYPEWRITER = re.compile(r"(?:CM|SF)[A-Z]{0,2}TT|Mono(?!type)|Courier|MonL|Consol|txtt|Inconsolata")
 _ORNAMENTS = re.compile("dingbat|wingding|webding|marvosym|bbding", re.I)
 _CLEAR_LEAD = 0.08
 
@@ -67,6 +68,10 @@ def _usable(text: str) -> bool:
     )
 
 
+def _is_private(text: str) -> bool:
+    return "\uf020" <= text <= "\uf0ff"
+
+
 class Font(dict[int, Face]):
     """The faces of a font by code, each worked out when it is first asked for."""
 
@@ -76,6 +81,7 @@ class Font(dict[int, Face]):
         self.name = str(base.name if isinstance(base, PSLiteral) else font.fontname)
         self._drawn = literal_name(spec.get("Subtype")) == "Type3"
         self._italic = bool(_ITALIC.search(self.name) or font.italic_angle and not _MATH.search(self.name))
+        self.typed = bool(_TYPEWRITER.search(self.name))
         widths = [width * font.hscale for width in font.widths.values() if self._drawn and width]
         #: The size of the letters at a nominal size of 1. A font of bitmaps has units of its own.
         self.em = 1.0 if not widths or 0.3 < median(widths) < 0.8 else median(widths) / 0.52
@@ -129,31 +135,25 @@ class Font(dict[int, Face]):
 
     def _known(self, code: int, offered: str) -> str:
         """The character, from the best evidence short of its shape."""
-        name = self._names.get(code, "")
+        name, composite = self._names.get(code, ""), self._font.is_multibyte()
         if _ORNAMENTS.search(self.name):
             return " "
         if (placed := names.by_place(self.name, name or names.standard_name(offered))) is not None:
             return placed
-        if (
-            self._font.is_multibyte()
-            and re.search("Cambria.?Math", self.name)
-            and "CIDToGIDMap" in self._spec
-        ):
-            numbered = isinstance(resolve1(self._spec["CIDToGIDMap"]), PSLiteral)
-            if numbered and (found := names.in_cambria(code)):
-                return found
-        if _usable(named := names.by_name(name)):
+        numbered = composite and not hasattr(resolve1(self._spec.get("CIDToGIDMap")), "get_data")
+        if numbered and _CAMBRIA.search(self.name) and (found := names.in_cambria(code)):
+            return found
+        if composite and not _is_private(offered) and (not _usable(offered) or ord(offered[0]) == code > 255):
+            offered = self._own_character(code)
+        named = names.by_name(name)
+        if found := names.in_symbol_font(self.name, named or offered or chr(code) * (not composite)):
+            return found
+        if _usable(named):
             return named
-        if self._font.is_multibyte() and (not _usable(offered) or ord(offered[0]) == code > 255):
-            offered = offered if "\uf020" <= offered <= "\uf0ff" else self._own_character(code)
-        if "\uf020" <= offered <= "\uf0ff" and re.search("Symbol(?!s)", self.name):
-            return names.in_symbol(ord(offered[0]) - 0xF000)
-        if _SYMBOL_FONT.search(self.name) and not self._font.is_multibyte() and "ToUnicode" not in self._spec:
-            return names.in_symbol(code)
         if self._drawn and not _usable(offered):
             return names.in_tex_text(code)
         if name not in ("", ".notdef") and "ToUnicode" not in self._spec and not self._drawn:
-            return ""
+            return names.from_private(named)
         return names.from_private(offered) or (offered if _usable(offered) else "")
 
     def _own_character(self, code: int) -> str:
@@ -163,27 +163,39 @@ class Font(dict[int, Face]):
             return ""
 
     @cached_property
-    def _letters(self) -> tuple[Mapping[str, str], bool]:
-        """What the shapes say of a font whose name does not: which letters it has, and whether they slant."""
-        outlines = {c: o for c in "abglmtyhkqsxdnGCF" if (o := self._outline(self._codes.get(c, ord(c)), c))}
-        return shapes.alphabet(outlines, names.GREEK_LAYOUTS)
+    def _letters(self) -> dict[str, Outline]:
+        """A sample of what the font calls letters."""
+        return {c: o for c in "abglmtyhkqsxdnoGCF" if (o := self._outline(self._codes.get(c, ord(c)), c))}
+
+    @cached_property
+    def _alphabet(self) -> tuple[Mapping[str, str], bool]:
+        return shapes.alphabet(self._letters, names.GREEK_LAYOUTS)
 
     @cached_property
     def _codes(self) -> dict[str, int]:
         return {name: code for code, name in self._names.items()}
 
+    def _identity(self, code: int, offered: str) -> tuple[str, bool, str]:
+        """The character, whether it is italic, and any doubt."""
+        text = self._known(code, offered)
+        if not text:
+            return self._guess(self._outline(code, offered))
+        if not names.MAY_MISLEAD.search(self.name) or text.isspace():
+            return text, self._italic, ""
+        layout, slanted = self._alphabet
+        worded = not layout and len(self._letters) > 5 and text.isascii()
+        text = layout.get(text, text)
+        if (
+            not worded
+            and (outline := self._outline(code, offered))
+            and shapes.is_unlike(outline, unstyled(text)[0])
+        ):
+            return self._guess(outline)
+        return text, self._italic or slanted and text.isalpha(), ""
+
     def __missing__(self, code: int) -> Face:
         offered, advance = self._offered(code), self._font.char_width(code)
-        text, italic, doubt = self._known(code, offered), self._italic, ""
-        if re.fullmatch(
-            r"[A-Z](?:bb|[dD]bl|double)\w*|(?:bb|mathbb)[A-Z]", name := self._names.get(code, "")
-        ):
-            text = rf"\mathbb{{{max(name, key=str.isupper)}}}"
-        elif not text:
-            text, italic, doubt = self._guess(self._outline(code, offered))
-        elif text.isalpha() and names.MAY_BE_GREEK.search(self.name):
-            layout, slanted = self._letters
-            text, italic = layout.get(text, text), italic or slanted
+        text, italic, doubt = self._identity(code, offered)
         text, style = unstyled(text)
         if len(text) == 1 and text.isascii() and text.isupper():
             command = next((command for pattern, command in _ALPHABETS if pattern.search(self.name)), "")
@@ -209,6 +221,6 @@ class Font(dict[int, Face]):
         text, italic, lead = shapes.likeness(outline) if outline else ("", False, 0.0)
         if not text:
             return UNKNOWN, False, "the file does not say what one of its glyphs is"
-        if text in OPENING + CLOSING + OPERATORS + PIECES + "√" and lead > _CLEAR_LEAD:
+        if text in OPENING + CLOSING + OPERATORS + PIECES + "√+=−≤≥∂" and lead > _CLEAR_LEAD:
             return text, False, ""
         return text, italic, f"the glyph {unstyled(text)[0]} was guessed from its shape"

@@ -41,6 +41,8 @@ _SYMBOL = " !∀#∃%&∋()∗+,−./0123456789:;<=>?≅ABXΔEΦΓHIθKΛMNOΠΘ
 _SYMBOL_HIGH = (
     "€Υ′≤/∞f♣♦♥♠↔←↑→↓°±″≥×∝∂•÷≠≡≈…⏐⎯↵ℵℑℜ℘⊗⊕∅∩∪⊃⊇⊄⊂⊆∈∉∠∇®©™∏√⋅¬∧∨⇔⇐⇑⇒⇓◊⟨®©™∑⎛⎜⎝⎡⎢⎣⎧⎨⎩⎪\0⟩∫⌠⎮⌡⎞⎟⎠⎤⎥⎦⎫⎬⎭"
 )
+_SYMBOL_FONT = re.compile(r"(?:^|\+|Euclid.?)Symbol(?:MT)?(?:$|[,-])")
+_EXTRA = dict(zip("lKLM$%&µ¶·°±", "ℓ…⋯⋮ˆ˜˙ˆˆˆ˜˜", strict=True))
 #: TeX's three fonts for mathematics, with what the typesetting program 3B2 adds after code 127.
 _TEX_ITALIC = f"ΓΔΘΛΞΠΣΥΦΨΩαβγδϵζηθικλμνξπρστυϕχψωεθϖρςφ↼↽⇀⇁\0\0▷◁{digits}.,</>∗∂{ascii_uppercase}♭♮♯⌣⌢ℓ{ascii_lowercase}"
 _TEX_SYMBOLS = (
@@ -63,13 +65,13 @@ _PLACES = {name: code for code, name in enumerate(StandardEncoding[:127])} | {
 }  # fmt: skip
 
 
-#: Fonts that may hold Greek letters under the names of Latin ones, and the ways in which they do.
-MAY_BE_GREEK = re.compile(r"PI_chars|(?:^|\+)Adv(?!P4C4E[47])|Math\w*Pi|Greek")
+#: Fonts that may hold anything under the names of letters and digits, and the ways in which they hold Greek.
+MAY_MISLEAD = re.compile(r"PI_chars|(?:^|\+)Adv(?!P4C4E[47])|Math\w*Pi|Greek")
 GREEK_LAYOUTS = tuple(
     dict(zip(latin, greek, strict=True))
     for latin, greek in (
         ("abgdezZyiklmnxprstufwcojGDYLXPSFCO", "αβγδεζηθικλμνξπρστυϕχψωφΓΔΘΛΞΠΣΦΨΩ"),
-        ("abcdefghijklmnpqrstuvwxCDHKNPRUWX", "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"),
+        ("abcdefghijklmnopqrstuvwx/#CDHKNPRUWX", "αβγδεζηθικλμνξ∂πρστυφχψωϕθΓΔΘΛΞΠΣΦΨΩ"),
         ("abgdezhqiklmnxprstufcywjGDQLXPSFYW", "αβγδεζηθικλμνξπρστυϕχψωφΓΔΘΛΞΠΣΦΨΩ"),
     )
 )
@@ -108,6 +110,8 @@ def by_name(name: str) -> str:
     name = name.split(".")[0]
     if name in _TEX_NAMES:
         return _TEX_NAMES[name]
+    if found := re.fullmatch(r"([A-Z])(?:bb|[dD]bl|double)\w*|(?:math)?bb([A-Z])", name):
+        return rf"\mathbb{{{found[1] or found[2]}}}"
     if found := _PIECE_NAME.fullmatch(name):
         return _PIECES[found[1]][{"tp": 0, "bt": 2}.get(found[2], 1)]
     if found := _SIZED_NAME.fullmatch(name):
@@ -126,12 +130,20 @@ def by_place(font: str, name: str) -> str | None:
     return None
 
 
-def in_symbol(code: int) -> str:
+def in_symbol_font(font: str, text: str) -> str:
+    """What a character stands for in Symbol or MT Extra, where it is only the glyph's code; else "".
+
+    >>> [in_symbol_font("SymbolMT", text) for text in "a\uf0a3å≤"], in_symbol_font("MT-Extra", "l")
+    (['α', '≤', '∑', ''], 'ℓ')
     """
-    >>> in_symbol(0x61), in_symbol(0xA3), in_symbol(0xE5), in_symbol(0xFE)
-    ('α', '≤', '∑', '⎭')
-    """
-    return _at(_SYMBOL_HIGH, code - 160) or _at(_SYMBOL, code - 32)
+    code = ord(text) if len(text) == 1 else 0
+    private = 0xF020 <= code <= 0xF0FF
+    code -= 0xF000 * private
+    if re.search("(?:MT|Euclid).?Extra", font):
+        return _EXTRA.get(chr(code), "")
+    if _SYMBOL_FONT.search(font) and (private or text not in "×÷µ·±°¬"):
+        return _at(_SYMBOL_HIGH, code - 160) or _at(_SYMBOL, code - 32)
+    return ""
 
 
 def from_private(text: str) -> str:

@@ -30,9 +30,10 @@ _ACCENTS = {
 def _stack_from(sheet: Sheet, piece: Mark) -> list[Mark]:
     """A piece with those under it. XeTeX gives every piece the character of the whole bracket."""
     stack, named = [piece], piece.text in PIECES
+    reach = 0.25 if named else 0.06 * piece.loose
     while stack[-1].text not in _BOTTOMS:
         last = stack[-1]
-        near = sheet.touching(last.left, last.top, last.right, last.bottom + named * 0.25 * last.size)
+        near = sheet.touching(last.left, last.top, last.right, last.bottom + reach * last.size)
         below = [m for m in near if abs(m.left - last.left) < 1.5 and m.top >= last.top and m not in stack]
         below = [
             m for m in below if (m.text in PIECES and m.text not in _TOPS if named else m.text == piece.text)

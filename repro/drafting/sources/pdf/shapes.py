@@ -18,6 +18,7 @@ _GREEK = "αβγδεζηθκλμνξπρστφϕχψω"
 _SIGNS = "+−=<>≤≥≠≈∼×±∞∂∈→⇒∝′∗!,.;:/|()[]{}∑∏∫√ΓΔΘΛΦΨΩˆ˜¯⋅□"
 _SPECIMENS = (
     ("STIXGeneral.ttf", digits + ascii_letters + _GREEK + _SIGNS, False),
+    ("STIXGeneral.ttf", "⩽⩾", False),
     ("cmmi10.ttf", ascii_letters, True),
     ("DejaVuSerif.ttf", digits + ascii_letters + _GREEK + _SIGNS, False),
     ("STIXGeneralItalic.ttf", ascii_letters + _GREEK + "Γ", True),
@@ -29,6 +30,7 @@ _SPECIMENS = (
 )
 _STRETCHED = "()[]{}|/√∑∏∫⎛⎝⎞⎠⎡⎣⎤⎦⎧⎨⎩⎫⎬⎭"
 _CANVAS, _GRID = 64, 16
+_PLAINLY = 0.2
 _FARTHEST = 0.6
 
 
@@ -93,3 +95,11 @@ def alphabet(
         return sum(d[(characters == layout.get(c, c)) & among].min(initial=1) for c, d in distances.items())
 
     return min([{}, *layouts], key=misfit), misfit({}, italics) < misfit({}, ~italics)
+
+
+def is_unlike(outline: Outline, character: str) -> bool:
+    """Whether a glyph plainly is not the character that its font says it is."""
+    if character in "¼½ðÞþ":  # what "=", "[", "(", ")" and "+" are called in some fonts
+        return True
+    distances, own = _distances(outline), _library()[0] == character
+    return bool(own.any() and distances[own].min() > distances.min() + _PLAINLY)

@@ -13,6 +13,7 @@ from repro.drafting.sources.typeset.page import Box, around
 from repro.drafting.sources.typeset.symbols import CAPTION
 
 _NUMERIC = re.compile(r"[(\[<>]? ?[-−–+]? ?\d*[.,]?\d[\d.,eE×−–+\-()\[\]*∗%; ]*")
+_LISTING = re.compile(r"(?:[\d.]++[*∗+]?[,;] ?){5,}+[\d.]*+")  # it runs on over lines, and is read as prose
 _LONGEST_CAPTION = 7
 
 
@@ -41,8 +42,14 @@ def _rules(column: Column, top: float, bottom: float, line: Line) -> list[Box]:
     return [rule for rule in level if rule.left < line.box.right and rule.right > line.box.left]
 
 
+def is_listing(line: Line) -> bool:
+    return bool(_LISTING.search(line.text))
+
+
 def _is_row(line: Line, column: Column) -> bool:
     cells = cells_of(line, column, 0.8)
+    if is_listing(line) and len(cells) < 3 or _LISTING.fullmatch(line.text):
+        return False
     if len(cells) < 2:
         spaced = line.cut(0.4)
         return len(spaced) > 3 and sum(map(is_number, spaced)) > 0.7 * len(spaced)
@@ -60,7 +67,10 @@ def _runs(column: Column) -> Iterator[tuple[int, int]]:
         row = _is_row(line, column)
         wide = line.box.width > 0.7 * (column.right - column.left)
         if start >= 0 and (
-            gap > 2.8 or index - end > 3 or not row and (CAPTION.match(line.text) or is_wordy(line) and wide)
+            gap > 2.8
+            or index - end > 3
+            or not row
+            and (CAPTION.match(line.text) or is_listing(line) or is_wordy(line) and wide)
         ):
             yield start, end
             start = -1
@@ -91,7 +101,8 @@ def _fitted(column: Column, start: int, end: int, floor: int) -> tuple[int, int]
             or lines[index + 1].axis - lines[index].axis > 2.6 * lines[index].size
         ):
             break
-        if ruled(index) and not (is_wordy(lines[index]) and ruled(start)):
+        beside = lines[index].box.right < min(line.box.left for line in lines[start : end + 1])
+        if ruled(index) and not beside and not (is_wordy(lines[index]) and ruled(start)):
             start = index
     rules = [index for index in range(start, end + 2) if ruled(index)]
     if (
@@ -104,9 +115,10 @@ def _fitted(column: Column, start: int, end: int, floor: int) -> tuple[int, int]
     if len(rules) > 2 and rules[-1] <= end:
         rest = (cell for line in lines[rules[-1] : end + 1] for cell in cells_of(line, column, 0.8))
         end = end if sum(map(is_number, rest)) > end + 1 - rules[-1] else rules[-1] - 1
-    elif rules and not ruled(end + 1) and end + 1 < len(lines):
+    elif not ruled(end + 1) and end + 1 < len(lines):
         after = lines[end + 1]
-        end += ruled(end + 2) and not is_wordy(after) and after.axis - lines[end].axis < 1.8 * after.size
+        belongs = ruled(end + 2) and not is_wordy(after) or is_number(after)
+        end += belongs and after.axis - lines[end].axis < 1.8 * after.size
     return start, end
 
 

@@ -50,6 +50,7 @@ class Mark:
     math: bool = False
     loose: bool = False
     built: bool = False
+    typed: bool = False  # in a typewriter face, like a program
     doubt: str = ""
 
     @property

@@ -57,7 +57,9 @@ def is_word(row: Sequence[Token], index: int) -> bool:
         and not token.text.islower()
         and len(token.text) < 5
     )
-    return not (applied or named or operand or token.scripts.startswith("_"))
+    argument = index > 1 and before and before.text == "(" and max(before.gap, token.gap) < _SPACE
+    argument = argument and row[index - 2].kind is Kind.MATH
+    return not (applied or argument or named or operand or token.scripts.startswith("_"))
 
 
 def _trimmed(row: Sequence[Token], start: int, end: int) -> tuple[int, int]:
