@@ -68,21 +68,35 @@ def _entry(check: Check, surprise: str = "", note: str = "", reading: str = "") 
         _say((f"Note: {note}", "dim"), indent=6)
 
 
+def _doubt(check: Check) -> object:
+    """The same for the cells of one drafted table that are undecided for one reason, and else distinct."""
+    if check.source and check.verdict is Verdict.INCONCLUSIVE and check.id.startswith("table-"):
+        return check.id.partition("/")[0], check.evidence.get("doubt") or check.message
+    return check.id
+
+
 def _paper(audit: Audit, verbose: bool, brief: bool) -> None:
     """Its failures, the unrecorded ones first; its queries; what is undecided; and what has no check."""
     surprises, notes = audit.surprises, audit.notes
     drafted = audit.paper.claims if audit.draft else ()
     readings = {claim.id: claim.printed.formula.text for claim in drafted if claim.printed}
     _say((f"{audit.paper.id}: {audit.paper.title}", "bold underline"))
-    for check in sorted(
+    checks = sorted(
         audit, key=lambda c: (not c.verdict.failed, c.id not in surprises, not c.query, c.verdict == "holds")
-    ):
+    )
+    alike, seen = Counter(map(_doubt, checks)), Counter[object]()
+    for check in checks:
+        seen[doubt := _doubt(check)] += 1
+        if seen[doubt] > 1 and not verbose:
+            continue
         remarkable = check.verdict is not Verdict.HOLDS or any(d.kind in _NOT_NEW for d in check.diagnoses)
         if verbose or check.id in surprises or (remarkable and not brief):
             surprise = "" if audit.draft and not audit.errata else surprises.get(check.id, "")
             _entry(
                 check, surprise, notes.get(check.id, ""), "" if check.query else readings.get(check.id, "")
             )
+            if alike[doubt] > 1 and not verbose:
+                _say((f"And {alike[doubt] - 1} more of this table, for the same reason.", "dim"), indent=6)
     for key, surprise in surprises.items():
         if key not in audit:
             _say((f"{'GONE':<13}", "red"), (key, "bold"), f"  [{surprise}]", indent=2)

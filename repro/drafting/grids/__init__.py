@@ -23,7 +23,7 @@ from repro.drafting.sections import Progress, Sections, Table, Unchecked
 from repro.drafting.sources.document import Document, Unreadable
 
 _NO_KIND = "it was not read as a table of data, fits, simulations or values"
-_NO_DATA = "its data are not printed, or were not found; give them with --data"
+_NO_DATA = "it needs data, and none were found in the manuscript; if it cites them, give them with --data"
 _NO_FIT = (
     "none of its rows was tied to a model and to data, and none has criteria that follow from one another"
 )
@@ -44,7 +44,7 @@ def read_grids(
         progress("Reading tables", done, len(tables))
         try:
             if is_simulation(table):
-                found.simulations = [*found.simulations, read_simulation(table, laws)]
+                found.simulations = [*found.simulations, read_simulation(table, laws, found.simulations)]
             elif is_values(table):
                 found.values = [*found.values, read_values(table, laws)]
             elif is_fits(table):

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 
 from repro.drafting.sections import Table
 from repro.errors import InputError, Place
 from repro.paper.models import Library, Model, catalogue
 from repro.paper.schema import reading
-from repro.paper.tables import free_parameters
 
 _PLACE = Place("draft")
 #: Short names in use, besides a title's initials.
@@ -93,17 +92,18 @@ class Laws:
         labels = {label, label.removesuffix("d"), f"{label}d"} - {"", "d"}
         return bool(labels & forms) or bool(short and any(re.fullmatch(short, text) for text in labels))
 
-    def with_parameters(self, names: Collection[str], words: str) -> Iterator[tuple[str, Model]]:
-        """The manuscript's models that have all these parameters: first those that the words name."""
+    def is_named_in(self, name: str, words: str) -> bool:
         tokens = re.findall(r"[^\W_][\w-]+", words)
-        phrases = [" ".join(tokens[at : at + size]) for size in (1, 2, 3) for at in range(len(tokens))]
-        found = []
-        for name in self.own:
-            model = None if self.is_generator(name) else self.model(name)
-            if model and all(spelled(letter, model.parameters) for letter in names):
-                unnamed = not any(self.is_called(name, phrase) for phrase in phrases)
-                found.append((unnamed, len(free_parameters(model)), len(found), name, model))
-        return ((name, model) for *_, name, model in sorted(found))
+        phrases = (" ".join(tokens[at : at + size]) for size in (1, 2, 3) for at in range(len(tokens)))
+        return any(self.is_called(name, phrase) for phrase in phrases)
+
+    def with_parameters(self, names: Collection[str], words: str) -> list[tuple[str, Model]]:
+        """The manuscript's models that have all these parameters: first those that the words name."""
+        models = ((name, self.model(name)) for name in self.own if not self.is_generator(name))
+        found = [
+            (name, m) for name, m in models if m and all(spelled(letter, m.parameters) for letter in names)
+        ]
+        return sorted(found, key=lambda pair: (not self.is_named_in(pair[0], words), len(pair[1].parameters)))
 
     def add(self, section: Table | str, label: str, marks: Table) -> str:
         """The name under which a row can refer to a model. `marks` say where it comes from."""

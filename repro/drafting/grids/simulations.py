@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -25,13 +25,15 @@ from repro.drafting.sources.document import Unreadable
 from repro.evaluation.numpy.budget import allowance
 from repro.evaluation.outcomes import NoValue
 from repro.paper.models import Model
+from repro.paper.printed import number
 from repro.paper.simulations import MAX_SAMPLE, MEASURES
 from repro.paper.tables import free_parameters
 from repro.tables.fitting.information import expected_information, inverse
 
 _ERRORS = {"bias", "mse", "rmse", "mre", "coverage", "width"}
 _OF_INTERVALS = ("coverage", "width")
-_SPREADS = {"mse": 1, "variance": 1, "rmse": 2, "sd": 2}  # the power that makes each a variance
+#: The measures that tell a variance, each with the factor and the power that give it.
+_SPREADS = {"mse": (1, 1), "variance": (1, 1), "rmse": (1, 2), "sd": (1, 2), "width": (1 / 3.92, 2)}
 _COUNT = r"(\d{1,3}(?:[,. ] ?000)+|\d{3,7})(?![\d.]\d)"
 _REPLICATES = re.compile(
     rf"\b[MNBRK] ?= ?{_COUNT}|(?<![\d.,=]){_COUNT} (?:[\w-]+ ){{0,2}}"
@@ -39,7 +41,7 @@ _REPLICATES = re.compile(
 )
 _SCALED = r"×\s?10|\\times\s*10|multiplied by|relative|in per ?cent"
 _SCENARIO = re.compile(r"(?i)(?:(?:scenario|case|set|setting|combination)\W*)?(?:\d{1,2}|[IVX]{1,4}|[A-F])?")
-_MOST_MODELS = 4
+_MOST_MODELS, _MOST_SETTINGS = 4, 8
 
 
 def is_simulation(table: PrintedTable) -> bool:
@@ -47,8 +49,11 @@ def is_simulation(table: PrintedTable) -> bool:
     return bool(table.measures & _ERRORS or averaged)
 
 
-def read_simulation(table: PrintedTable, laws: Laws) -> Table:
-    """Raises `Unreadable` with the reason if no row can be run again."""
+def read_simulation(table: PrintedTable, laws: Laws, earlier: Sequence[Table]) -> Table:
+    """Raises `Unreadable` with the reason if no row can be run again.
+
+    A table that states no count of replicates has that of the `earlier` ones.
+    """
     if table.says("censor"):
         raise Unreadable("its scheme of censoring was not read")
     results = [(fact, setting) for fact, setting in settled(table) if any(_measured(fact))]
@@ -60,7 +65,7 @@ def read_simulation(table: PrintedTable, laws: Laws) -> Table:
     letters = {letter for letter in letters - {"", "n", "N", "M", "B", "R"} if not letter.isdigit()}
     names = " ".join({title.name for fact, _ in results for _, title in fact.names})
     readings = []
-    for name, model in list(laws.with_parameters(letters, f"{table.caption} {names}"))[:_MOST_MODELS]:
+    for name, model in laws.with_parameters(letters, f"{table.caption} {names}")[:_MOST_MODELS]:
         if rows := list(_rows(table, results, name, model, laws)):
             readings.append((_agreement(rows, model), -len(readings), name, rows))
     if not readings:
@@ -75,7 +80,8 @@ def read_simulation(table: PrintedTable, laws: Laws) -> Table:
     elif table.says(_SCALED):
         query = "its numbers may be scaled, or relative"
     interval = "bootstrap" if table.mentions("bootstrap") and any("level" in row for row in rows) else ""
-    return table.section(model=name, replicates=_replicates(table), interval=interval, query=query, rows=rows)
+    replicates = _replicates(table) or (earlier[-1]["replicates"] if earlier else None)
+    return table.section(model=name, replicates=replicates, interval=interval, query=query, rows=rows)
 
 
 def _measured(fact: Fact) -> Iterator[tuple[str, str]]:
@@ -89,13 +95,11 @@ def _measured(fact: Fact) -> Iterator[tuple[str, str]]:
 
 def _replicates(table: PrintedTable) -> int | None:
     """The least count that is mentioned: too small a count only widens the margins."""
+    sizes = {fact.entry.value for fact in table.facts if fact.title.measure == "n"}
     for text in (table.caption, table.context):
-        counts = [int(re.sub(r"\D", "", "".join(found))) for found in _REPLICATES.findall(text)]
-        sizes = {fact.entry.value for fact in table.facts if fact.title.measure == "n"}
-        if counts := [
-            count for count in counts if 100 <= count <= 10**7 and not 1900 < count < 2100 or count == 2000
-        ]:
-            return min([count for count in counts if str(count) not in sizes] or counts)
+        counts = {int(re.sub(r"\D", "", "".join(found))) for found in _REPLICATES.findall(text)}
+        if counts := {count for count in counts if 100 <= count <= 10**7 and count % 50 == 0}:
+            return min({count for count in counts if str(count) not in sizes} or counts)
     return None
 
 
@@ -156,25 +160,19 @@ def _agreement(rows: list[Table], model: Model) -> float:
     """The share of the variances printed for the largest samples that are near the asymptotic ones."""
     largest: dict[str, Table] = {}
     for row in sorted(rows, key=lambda row: row["n"]):
-        if not row["method"] and row.keys() & _SPREADS.keys():
+        if not row["method"] and row.get("level", "0.95") == "0.95" and row.keys() & _SPREADS.keys():
             largest[repr(row["true"])] = row
-    ratios = [ratio for row in list(largest.values())[:8] for ratio in _ratios(row, model)]
-    return sum(ratios) / len(ratios) if ratios else 0.0
+    cells = [cell for row in list(largest.values())[:_MOST_SETTINGS] for cell in _agreeing(row, model)]
+    return sum(cells) / len(cells) if cells else 0.0
 
 
-def _ratios(row: Mapping, model: Model) -> list[bool]:
-    variances = dict.fromkeys(model.parameters, np.nan)
+def _agreeing(row: Table, model: Model) -> Iterator[bool]:
+    variances = np.full(len(model.parameters), np.nan)
     with suppress(NoValue, KeyError), allowance(2e9):
         theta = np.array([float(row["true"][name]) for name in model.parameters])
-        variances = dict(
-            zip(variances, np.diag(inverse(expected_information(model, theta))) / row["n"], strict=True)
-        )
-    cells = (
-        (name, value, power) for key, power in _SPREADS.items() for name, value in row.get(key, {}).items()
-    )
-    return [
-        0.7 * variances[name] < (abs(float(value)) + unit) ** power
-        and max(abs(float(value)) - unit, 0) ** power < 1.6 * variances[name]
-        for name, value, power in cells
-        for unit in [10.0 ** -len(value.partition(".")[2]) / 2 if "e" not in value else 0.0]
-    ]
+        variances = np.diag(inverse(expected_information(model, theta))) / row["n"]
+    for name, variance in zip(model.parameters, variances, strict=True):
+        for measure, (factor, power) in _SPREADS.items():
+            if printed := number(row.get(measure, {}).get(name, "")):
+                lo, hi = ((factor * max(end, 0)) ** power for end in printed.ends)
+                yield bool(0.7 * variance < hi and lo < 1.6 * variance)

@@ -72,7 +72,7 @@ def read_values(table: PrintedTable, laws: Laws) -> Table:
     letters = {key for _, setting in results for key in setting if not key.isdigit()}
     columns = {_key(fact): _meanings(fact.title.measure, table) for fact, _ in results}
     readings = []
-    for name, model in list(laws.with_parameters(letters, table.caption))[:_MOST_MODELS]:
+    for name, model in laws.with_parameters(letters, table.caption)[:_MOST_MODELS]:
         if rows := list(_rows(table, results, model)):
             checks = _tried({"id": "t", "model": name, "columns": columns, "rows": rows}, laws.sections)
             share = sum(check.verdict is Verdict.HOLDS for check in checks) / max(len(checks), 1)
@@ -84,6 +84,8 @@ def read_values(table: PrintedTable, laws: Laws) -> Table:
             f"no model of the manuscript was found with the parameters {', '.join(sorted(letters))}"
         )
     share, _, name, rows, checks = max(readings)
+    if share < 0.2 and not laws.is_named_in(name, table.caption) and len(laws.own) > 1:
+        raise Unreadable("its cells do not come out for any model of the manuscript that has its letters")
     if share < 0.5:
         query = f"most of its cells do not come out for {name}, so it may be about another model"
         return table.section(model=name, columns=columns, query=query, rows=rows)

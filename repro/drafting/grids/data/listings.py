@@ -18,7 +18,7 @@ _FEWEST = 10
 _WIDTH = 108
 _VALUE = re.compile(r"-?(?:\d{1,12}(?:\.\d{1,12})?|\.\d{1,12})[+*]?")
 _LAYOUT = re.compile(
-    r"\\(?:q?quad|newline|allowbreak|ldots|dots)\b|\\\\|\\[][ ,;:!(){}]|[$~&{}]"
+    r"\\(?:q?quad|newline|allowbreak|ldots|dots)\b|\\\\|\\[][ ,;:!(){}]|[$~&{}|]"
     r"|\\(?:begin|end)\{[a-z*]+\}(?:\{[lcr|]+\})?|\\(?:text[a-z]*|math[a-z]{2}|noindent|nonumber|par|linebreak)\b"
 )
 _LAST = re.compile(r"(?<=\d)(?:,|\s)\s{0,9}and(?=\s{1,9}\d[\d.]*+(?!\s{1,9}[a-z]))")
@@ -82,10 +82,20 @@ def _is_rising(values: list[str]) -> bool:
     )
 
 
+def _is_prose(grid: Grid) -> bool:
+    """Whether it is only some lines of a listing, which happen to line up on the page."""
+    cells = [cell.strip() for row in grid.rows for cell in row if cell.strip()]
+    return (
+        not grid.caption
+        and all(re.fullmatch(r"[-\d.,+* ]+", cell) for cell in cells)
+        and "," in "".join(cells)
+    )
+
+
 def _bare_prose(document: Document) -> str:
     """The text without its tables, and with blanks for the markup that may stand between two values."""
     text = list(document.text)
-    for grid in document.grids:
+    for grid in (grid for grid in document.grids if not _is_prose(grid)):
         text[grid.start : grid.end] = "?" * (grid.end - grid.start)
     marked = _MARK.sub(lambda found: found[1].replace("ast", "*").ljust(len(found[0])), "".join(text))
     return _LAST.sub(lambda found: ",\n".ljust(len(found[0])), _LAYOUT.sub(_blank, marked))
@@ -159,7 +169,8 @@ def _stated(words: str, count: int) -> int | None:
 
 
 def read_listings(document: Document) -> list[Listing]:
-    runs = [*_in_prose(document), *(run for grid in document.grids for run in _in_grid(document, grid))]
+    grids = [grid for grid in document.grids if not _is_prose(grid)]
+    runs = [*_in_prose(document), *(run for grid in grids for run in _in_grid(document, grid))]
     names: dict[int, str] = {}
     listings = []
     for run in sorted(runs, key=lambda run: (run.start, bool(run.doubt))):

@@ -23,7 +23,7 @@ _NO_CRITERION = "no criterion of this table follows from its likelihood, so a co
 
 @dataclass(frozen=True)
 class Size:
-    """`others` are the sizes that the text also mentions."""
+    """`others` are the sizes that the text also mentions, or with which most rows have a cell that follows."""
 
     n: int | None
     doubt: str = ""
@@ -106,24 +106,18 @@ def _implied(record: Record) -> Iterator[int]:
 
 def sample_size(records: Sequence[Record], mentioned: Collection[int]) -> Size:
     """For a table whose data are not at hand: the size that most rows agree on, or that the text states."""
-    rows = [record for record in records if set(criteria(record)) - {"aic"}]
-    counts = {record: _plausible(record) or _COUNTS for record in rows}
-
-    def agreeing(n: int) -> int:
-        return sum(any(following(row, k, n) - {"aic"} for k in counts[row]) for row in rows)
-
-    if not rows:
-        rows = [record for record in records if tests(record)]
-        votes = {
-            n: sum(any(p_follows(row, key, n) for key in tests(row)) for row in rows)
-            for n in sorted(mentioned)
-        }
+    if rows := [record for record in records if set(criteria(record)) - {"aic"}]:
+        counts = {row: _plausible(row) or _COUNTS for row in rows}
+        sizes = sorted({*mentioned, *(n for row in rows for n in _implied(row))})
+        cells = {n: [max(len(following(r, k, n) - {"aic"}) for k in counts[r]) for r in rows] for n in sizes}
     else:
-        votes = {n: agreeing(n) for n in sorted({*mentioned, *(n for row in rows for n in _implied(row))})}
-    n = max(votes, key=lambda n: (votes[n], n in mentioned), default=0)
-    agreed, others = votes.get(n, 0), set(mentioned) - {n}
-    if (n in mentioned and 2 * agreed >= len(rows) > 0) or (agreed > 1 and 2 * agreed > len(rows)):
-        return Size(n, "", others)
+        rows = [record for record in records if tests(record)]
+        cells = {n: [sum(p_follows(r, key, n) for key in tests(r)) for r in rows] for n in sorted(mentioned)}
+    agreed = {n: sum(map(bool, found)) for n, found in cells.items()}
+    common = {n for n, count in agreed.items() if count > 1 and 2 * count > len(rows)}
+    n = max(cells, key=lambda n: (sum(cells[n]), n in mentioned), default=0)
+    if n in common or (n in mentioned and 2 * agreed[n] >= len(rows) > 0):
+        return Size(n, "", {*mentioned, *common} - {n})
     if len(mentioned) == 1 and rows:
         return Size(min(mentioned), f"the sample size is taken to be {min(mentioned)}, from the text around")
     return Size(None)
@@ -165,7 +159,7 @@ def parameters(record: Record, size: Size, sure: int, others_follow: bool) -> tu
         doubts = dict.fromkeys(rivals, f"the number of parameters is not printed, and {k} is a guess")
     for key in (key for key in cells if key != "aic" and key not in following(record, k, size.n)):
         if other := next((n for n in sorted(size.others) if key in following(record, k, n)), None):
-            doubts.setdefault(key, f"it follows with n = {other}, so this row may be about other data")
+            doubts.setdefault(key, f"it follows with n = {other}, so the sample size is in doubt")
         elif size.doubt:
             doubts.setdefault(key, size.doubt)
     return k, doubts

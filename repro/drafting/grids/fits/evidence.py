@@ -29,6 +29,7 @@ from repro.tables.fitting.sample import Sample
 _SLACK = 0.001  # by which a statistic may miss and hold. As evidence it may not: many laws come that close
 _WORK = 3e8  # operations for one family on one data set
 _MOST_REFITS = 3
+_LONGEST_INITIALS = 4
 _CORNERS = 6  # of more estimates than this, only a sample of the box is tried
 Span = tuple[float, float]
 
@@ -47,6 +48,8 @@ class Match:
     proofs: frozenset[str] = frozenset()
     near: frozenset[str] = frozenset()
     gap: float = math.inf
+    exact: bool = False  # a number comes out to so many digits that the listing cannot have been rounded
+    blurred: bool = False  # the likelihood misses, but by no more than a rounding of the listing may explain
 
     @property
     def rank(self) -> tuple[int, int, bool, float]:
@@ -83,6 +86,16 @@ def _is_quick(family: Family) -> bool:
     return not any(isinstance(node, Binder) for node in walk(family.model.law.pdf))
 
 
+def _is_supported(match: Match, record: Record) -> bool:
+    """Initials fit many laws, and kindred laws have nearly the same estimates: a statistic must come out."""
+    if is_own(match.family, record):
+        return True
+    if not match.family.named:
+        return bool(match.proofs)
+    plain = match.family.own or len(record.label) > _LONGEST_INITIALS or not record.cells
+    return bool(match.hits - {*DISTANCES, *(() if plain else ["estimates"])} or match.proofs - {"estimates"})
+
+
 def _box(estimates: Mapping[str, str]) -> dict[str, Array]:
     """The printed estimates, and then points all over what they may have been before rounding."""
     spans = np.array([ends(value) for value in estimates.values()])
@@ -114,9 +127,9 @@ class Trial:
             closest = [match.family for match in sorted(found, key=lambda m: (not m.family.own, m.gap))]
             quick = [family for family in dict.fromkeys([*closest, *named]) if _is_quick(family)]
             found += self._each(record, quick[:_MOST_REFITS], True)
-        if not any(match.proofs for match in found):
+        if not any(match.proofs and _is_supported(match, record) for match in found):
             found += self._each(record, [family for family in families if not family.named], False)
-        kept = (m for m in found if m.proofs or (m.family.named and m.hits - {*DISTANCES}) or is_own(m.family, record))
+        kept = (match for match in found if _is_supported(match, record))
         return max(kept, key=lambda match: match.rank, default=None)
 
     def _each(self, record: Record, families: list[Family], refit: bool) -> list[Match]:
@@ -149,26 +162,39 @@ class Trial:
         """The printed statistics against those over the rows of `theta`."""
         heights, named = self._loglik(match.family, theta), match.family.named
         printed, (lo, hi) = _logliks(record, theta.shape[1]), _span(heights)
-        hits, proofs, near = set(), set(), set()
-        widest, slack = 0.2 if named else 0.02, _SLACK if match.family.own and named else 1e-6
+        hits, proofs, near, exact = set(), set(), set(), False
+        widest, slack = 0.2 if named else 0.02, _SLACK / 2 if match.family.own and named else 1e-6
         for least, most in (span for span in printed if _meet(span, (lo, hi), slack)):
             hits.add("loglik")
             if most - least < widest and (hi - lo < widest or (named and hi - most < 0.02)):
                 proofs.add("loglik")
+                exact |= most - least + hi - lo < 0.005
         for key, (low, high) in self._distances(record, match.family, theta) if math.isfinite(hi) else ():
             cell = float(record.cells[key])
             if low / 1.5 <= cell <= high * 1.5:
                 near.add(key)
             if _meet(ends(record.cells[key]), (low, high), _SLACK):
                 hits.add(key)
-            if _meet(ends(record.cells[key]), (low, high)):
-                if digits(record.cells[key]) > 2 and max(high - low, abs(cell - high)) < 0.005 * high:
-                    proofs.add(key)
+            is_sharp = digits(record.cells[key]) > 2 and max(high - low, abs(cell - high)) < 0.005 * high
+            if is_sharp and _meet(ends(record.cells[key]), (low, high)):
+                proofs.add(key)
+                exact |= digits(record.cells[key]) > 3
         if not named and "loglik" not in proofs and (printed or len(proofs) < 2):
             proofs = set()  # one distance, among so many families, proves nothing
         gaps = [abs(heights[0] - least) / (abs(least) + self.sample.n) for least, _ in printed]
         gap = min(filter(math.isfinite, gaps), default=math.inf)
-        return replace(match, hits=frozenset(hits), proofs=frozenset(proofs), near=frozenset(near), gap=gap)
+        misses = [max(least - hi, lo - most) for least, most in printed if "loglik" not in hits]
+        blurred = bool(misses) and named and min(misses) < 3 * self._blur(match.family, theta[:1])
+        return Match(match.family, match.reading, *map(frozenset, (hits, proofs, near)), gap, exact, blurred)
+
+    def _blur(self, family: Family, theta: Array) -> float:
+        """The standard deviation of the log-likelihood, if each value was rounded to the listing's digits."""
+        if family.model.law.discrete:
+            return 0.0
+        unit = 10.0 ** -max(len(value.rstrip("+").partition(".")[2]) for value in self.listing.values)
+        law, x = log_law(family.model, in_range=False), self.sample.x[None]
+        steps = law.log("pdf", theta, x + unit / 2) - law.log("pdf", theta, x - unit / 2)
+        return math.sqrt(np.sum(steps[np.isfinite(steps)] ** 2) / 12)
 
     def _distances(self, record: Record, family: Family, theta: Array) -> list[tuple[str, Span]]:
         """Each printed distance, under each of its definitions."""

@@ -115,6 +115,7 @@ class Rows:
         row |= {
             part: {names[key]: cells[key] for key in cells if key in names} for part, cells in numbers.items()
         }
+        row |= {"expected": record.expected} if match.family.model.law.discrete else {}
         return self._present(row | self._intervals(record) | self._statistics(record), record)
 
     def _intervals(self, record: Record) -> Table:
@@ -133,15 +134,19 @@ class Rows:
         keys += [key for key in (*LIKELIHOODS, *CRITERIA) if keys and key in cells]
         keys += [key for test in arithmetic.tests(record) if n for key in (test, f"{test}_p")]
         keys += ["chi2", "chi2_p", "chi2_df"] if "chi2_p" in cells else []
-        if not keys:
+        numbers = {"estimates": record.free, "se": record.se, "ci": record.ci, **self._intervals(record)}
+        numbers = (
+            numbers if record.ci.keys() & record.se.keys() and record.se.keys() <= record.free.keys() else {}
+        )
+        if not keys and not numbers:
             return {}
         lack = "Its model is not known" if self.fitted.listing else "Its data are not at hand"
-        printed = ", ".join(f"{key} = {value}" for key, value in record.estimates.items())
+        printed = ", ".join(f"{key} = {value}" for key, value in record.estimates.items() if not numbers)
         note = f"{lack}, so only its arithmetic is checked" + (
             f" (estimates: {printed})." if printed else "."
         )
         return self._present(
-            {"note": note, "k": k, **{key: cells[key] for key in cells if key in keys}}, record
+            {"note": note, "k": k, **numbers, **{key: cells[key] for key in cells if key in keys}}, record
         )
 
     @staticmethod
@@ -154,13 +159,17 @@ class Rows:
         """Why the row may not be a fit of this model, in these terms, to these data."""
         if self.fitted.doubt:
             return self.fitted.doubt
+        matches = [match for match in self.fitted.matches.values() if match]
+        rounded = any(other.blurred for other in matches) and not any(other.exact for other in matches)
+        if rounded and (match.blurred or "loglik" in match.hits):
+            return "the likelihoods miss by little, so the fits may be to the data before they were rounded"
         if not match.hits:
             return "none of its numbers comes out, so it may be a fit of another model"
         if not match.family.named and not match.family.own and len(match.hits) < 2:
             return "its label does not name this model, which was found by its likelihood alone"
         if match.hits == {"maximum"} and not is_own(match.family, whole):
             return "its likelihood is this model's, but its estimates may be of other parameters"
-        if not match.proofs and not match.hits & {"loglik", "estimates"}:
+        if not match.proofs and not match.hits & {"loglik", "" if whole.cells else "estimates"}:
             return "too few digits come out to tell that it is a fit of this model"
         return ""
 

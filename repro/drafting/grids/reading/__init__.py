@@ -15,8 +15,8 @@ from repro.drafting.sources.plain import plain_prose
 
 _REACH = 6000  # characters of prose around a table that may speak of it
 _IN_CAPTION = re.compile(
-    r"(?i)\b(bias(?:es)?|(?<!\()r?mses?|(?<=[a-z] \()(?<!rror \()(?<!rors \()r?mses?|(?:root )?mean.squared? errors?"
-    r"|(?:average|mean) estimates|coverage)\b"
+    r"(?i)\b(?:(bias(?:es)?|r?mses?|(?:average|mean) estimates|coverage)"
+    r"|((?:root )?mean.squared? errors?)(?: \(r?mses?\))?)"
 )
 OCR = "Drafted from converted text, so a slip may be the converter's."
 
@@ -62,7 +62,14 @@ def printed_tables(document: Document) -> Iterator[PrintedTable]:
         captions[grid.number] = caption
         context = plain_prose(document.prose[max(0, grid.start - _REACH) : grid.end + _REACH // 4])
         name = grid.number or (f"page-{source.page}" if source.page else f"line-{source.line}")
-        yield PrintedTable(f"table-{name}", grid, source, caption, context, tuple(_captioned(read_facts(document, grid), caption)))
+        yield PrintedTable(
+            f"table-{name}",
+            grid,
+            source,
+            caption,
+            context,
+            tuple(_captioned(read_facts(document, grid), caption)),
+        )
 
 
 def _captioned(facts: list[Fact], caption: str) -> list[Fact]:
@@ -70,7 +77,7 @@ def _captioned(facts: list[Fact], caption: str) -> list[Fact]:
     sizes = [fact.column for fact in facts if fact.title.measure == "n"]
     if not sizes or any(fact.title.measure not in ("", "n", "true", "estimate", UNKNOWN) for fact in facts):
         return facts
-    named = [read_title(found).measure for found in _IN_CAPTION.findall(caption)]
+    named = [read_title("".join(found)).measure for found in _IN_CAPTION.findall(caption)]
     if len(named) != 1 + any(fact.entry.value and fact.entry.bracket(1) for fact in facts):
         return facts
     return [

@@ -71,7 +71,7 @@ _MOMENT = re.compile(r"[μm](?:['′](\d)|(\d)['′])|e[(\[][xyt](\d)[)\]]")
 _QUANTILE = re.compile(r"q\((0?\.\d+)\)")
 #: Titles that say nothing of their own, such as one over several columns of statistics.
 _FILLER = re.compile(
-    r"(?:the)?(?:(?:fitted)?(?:models?|distributions?)|param\w*\.?|statistics?|measur\w+|criteri\w+|values?|qtd"
+    r"(?:(?:fitted)?(?:models?|distributions?)|param\w*\.?|statistics?|measur\w+|criteri\w+|values?|qtd"
     r"|goodness-?of-?fit\w*|information\w+|methods?|expected\w*|scenarios?|cases?|sets?|[↓→])[↓→]?"
 )
 _LEVEL = re.compile(r"\(?(9\d|80)(?:\.0)? ?%\)?")
@@ -131,7 +131,7 @@ def method_in(text: str) -> str:
 
 def _word(text: str) -> Title | None:
     """A title that says one thing."""
-    text = text.strip(" :")
+    text = re.sub("^[Tt]he ", "", text.strip(" :"))
     squeezed = re.sub(r"[\s_^{}]", "", text).lower()
     if text in _CAPITALS:
         return Title(_CAPITALS[text])

@@ -1,0 +1,95 @@
+"""Tables of simulations and of numerical values, on the Weibull model with sf = exp(-lambda x^beta)."""
+
+import pytest
+from scipy import stats
+
+TEXT = r"We drew 1,000 samples of each size. \begin{table}\caption{%s}\begin{tabular}{l}%s\end{tabular}\end{table}"
+#: From Fisher's information at beta = 2 and lambda = 1, the variances are 2.43/n and 1.11/n.
+ROWS = {
+    100: {"bias": {"beta": "0.028", "lambda": "0.005"}, "mse": {"beta": "0.026", "lambda": "0.012"}},
+    200: {"bias": {"beta": "0.014", "lambda": "0.002"}, "mse": {"beta": "0.013", "lambda": "0.006"}},
+}
+LAYOUTS = {
+    "measures over parameters": (
+        r"Results for $\lambda=1$",
+        r"& & \multicolumn{2}{c}{Bias} & \multicolumn{2}{c}{MSE} \\ $\beta$ & $n$ & $\beta$ & $\lambda$ & $\beta$"
+        r" & $\lambda$ \\ \multirow{2}{*}{2} & 100 & 0.028 & 0.005 & 0.026 & 0.012 \\"
+        r" & 200 & 0.014 & 0.002 & 0.013 & 0.006",
+    ),
+    "a row a parameter": (
+        "Results",
+        r"$n$ & Parameter & True & Bias & MSE \\ 100 & $\beta$ & 2 & 0.028 & 0.026 \\ & $\lambda$ & 1 & 0.005"
+        r" & 0.012 \\ 200 & $\beta$ & 2 & 0.014 & 0.013 \\ & $\lambda$ & 1 & 0.002 & 0.006",
+    ),
+    "sizes along the top": (
+        r"Results for $(\beta,\lambda)=(2,1)$",
+        r" & $n=100$ & $n=200$ \\ Bias($\hat\beta$) & 0.028 & 0.014 \\ Bias($\hat\lambda$) & 0.005 & 0.002 \\"
+        r" MSE($\hat\beta$) & 0.026 & 0.013 \\ MSE($\hat\lambda$) & 0.012 & 0.006",
+    ),
+    "measures in the caption": (
+        "Biases and mean squared errors (MSEs), in parentheses",
+        r"$(\beta,\lambda)$ & $n$ & $\hat\beta$ & $\hat\lambda$ \\ (2, 1) & 100 & 0.028 & 0.005 \\"
+        r" & & (0.026) & (0.012) \\ & 200 & 0.014 & 0.002 \\ & & (0.013) & (0.006)",
+    ),
+    "a band": (
+        "Results",
+        r"$n$ & Bias of $\beta$ & MSE of $\beta$ & Bias of $\lambda$ & MSE of $\lambda$ \\"
+        r"\multicolumn{5}{c}{Case I: $\beta=2$, $\lambda=1$} \\ 100 & 0.028 & 0.026 & 0.005 & 0.012 \\"
+        r" 200 & 0.014 & 0.013 & 0.002 & 0.006",
+    ),
+}
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_any_layout_of_a_simulation_gives_the_same_rows(gridded, layout):
+    (study,) = gridded(TEXT % LAYOUTS[layout])["simulations"]
+    assert study["replicates"] == 1000 and "query" not in study
+    assert {row["n"]: {key: row[key] for key in ("bias", "mse")} for row in study["rows"]} == ROWS
+    assert all(row["true"] == {"beta": "2", "lambda": "1"} for row in study["rows"])
+
+
+def test_a_simulation_far_from_the_asymptotic_errors_is_a_query(gridded):
+    caption, table = LAYOUTS["sizes along the top"]
+    (study,) = gridded(TEXT % (caption.replace("(2,1)", "(1,2)"), table))["simulations"]
+    assert "not those of large samples" in study["query"]
+
+
+def test_a_centred_label_covers_its_block_and_estimators_are_told_apart(gridded):
+    lines = [
+        f"{'2' if n == 100 and beta == 2 else '3' if n == 100 else ''} & {n} & 0.01 & 0.02"
+        for beta in (2, 3)
+        for n in (50, 100, 200)
+    ]
+    table = r"$\beta$ & $n$ & MLE & AD \\".replace("AD", "LSE") + r"\\".join(lines)
+    text = TEXT % (r"Bias of $\hat\beta$ for $\lambda=1$", table)
+    (study,) = gridded(text)["simulations"]
+    assert [row["true"]["beta"] for row in study["rows"]] == ["2"] * 6 + ["3"] * 6
+    assert [row.get("method") for row in study["rows"][:2]] == [None, "ls"]
+
+
+def test_a_censored_design_is_not_run_as_a_complete_one(gridded):
+    caption, table = LAYOUTS["sizes along the top"]
+    found = gridded(TEXT % (f"{caption}, under censoring", table))
+    assert not found["simulations"] and "censoring" in found["unchecked"]["table-1"]["reason"]
+
+
+def moments(scale_of):
+    lines = []
+    for beta, rate in ((1.5, 0.5), (1.5, 2), (3, 0.5), (3, 2)):
+        mean, variance, skewness = stats.weibull_min(beta, scale=scale_of(beta, rate)).stats("mvs")
+        variance += 0.1 * ((beta, rate) == (1.5, 2))
+        lines.append(
+            f"{beta if rate == 0.5 else ''} & {rate} & {mean:.4f} & {variance:.4f} & {skewness**2:.4f}"
+        )
+    return TEXT % ("Moments", r"$\beta$ & $\lambda$ & $\mu'_1$ & Variance & Skewness \\" + r"\\".join(lines))
+
+
+def test_a_table_of_values_fails_in_its_slip_and_asks_about_another_definition(gridded):
+    found = gridded(moments(lambda beta, rate: rate ** (-1 / beta)))
+    assert found.failures == ["table-1/beta=1.5,lambda=2/variance"]
+    assert [name.rpartition("/")[2] for name in found.queries] == ["skewness"] * 4
+
+
+def test_values_of_another_law_are_not_accused(gridded):
+    found = gridded(moments(lambda beta, rate: rate))
+    assert found.queries and not found.failures
