@@ -18,7 +18,7 @@ from repro.drafting.meaning.laws import Law
 from repro.drafting.meaning.lexicon import CURVES, QUANTITIES, VARIABLES, VARIATES, says
 from repro.drafting.meaning.quantities import Support, guesses
 from repro.drafting.meaning.ranges import usual_ranges
-from repro.drafting.meaning.variates import is_operator
+from repro.drafting.meaning.variates import is_operator, stress_strength
 from repro.drafting.notation.atoms import flattened, spelling
 from repro.drafting.notation.calculus import OBSERVATION
 from repro.drafting.notation.choices import Choices, readings
@@ -154,7 +154,7 @@ class Chain:
     def _named(self) -> list[Left]:
         """What the first member may stand for."""
         head, law = self.context.head, self.law
-        if not head or (head.arguments and is_operator(head.symbol, list(head.arguments[:1]))):
+        if not head or (head.arguments and (is_operator(head.symbol, list(head.arguments[:1])) or len(head.arguments[0]) > 3 and "|" not in spelling(head.arguments[0]) or head.symbol.name in self._parameters and not head.names[0])):
             return [Left(side, self._support_of(side)) for side in self.sides(0)[:4]]
         if law and law.family and head.symbol.letter.upper() in law.baseline_letters:
             return []
@@ -170,7 +170,9 @@ class Chain:
         if side.is_about_law:
             return Support.PLAIN
         has_operator = any(isinstance(node, Binder | Diff) for node in (*side.nodes, *(n for s in self.sides(len(self.members) - 1)[:1] for n in s.nodes)))
-        return Support.SOME if has_operator else Support.NONE
+        last = self.sides(len(self.members) - 1)[:1]
+        alike = all(other.has_sample == side.has_sample for other in last)
+        return Support.SOME if has_operator and alike else Support.NONE
 
     def _quantities(self, head: Head) -> Iterator[Left]:
         inverse = spelling(head.power) == "-1"
@@ -187,6 +189,10 @@ class Chain:
 
             with suppress(Unreadable):
                 yield Left(self._read(read, 1)[0], guess.support, "quantile" if inverse else guess.role)
+        if head.symbol.stem == "R" and not head.arguments and says("stress", f"{self.context.paragraph} {self.context.topic}"):
+            with suppress(Unreadable):
+                sides = self._read(lambda words: stress_strength(words, self.law))
+                yield from (Left(side, Support.SOME, "stress-strength reliability") for side in sides)
         if head.symbol.name in (*VARIABLES, *VARIATES, "x_i", "X_i") and not head.arguments and not head.power:
             level = next((name for name in _LEVELS if name in self.context.letters - {head.symbol.name} - self.law.parameters), "")  # type: ignore[union-attr]
             if level:
@@ -239,6 +245,9 @@ class Chain:
 
     def _adapted(self, left: Left, right: Expression) -> Iterator[tuple[Left, Expression]]:
         side = left.side
+        is_sum = isinstance(right.tree, Bin) and right.tree.op in "+-" or getattr(right.tree, "op", "") == "+"
+        if left.role == ("likelihood" if is_sum else "loglik") and not right.is_about_law and any(other.role in ("loglik", "likelihood") and other.role != left.role for other in self._named):
+            left = replace(left, support=Support.NONE)
         own, others = [[n for n in VARIABLES if n in a.names - b.names - self._parameters] for a, b in ((side, right), (right, side))]
         if left.role in CURVES and len(own) == len(others) == 1:
             side = side.replaced({own[0]: Name(others[0])})

@@ -16,7 +16,7 @@ from repro.drafting.meaning.laws import Law, in_scope, label_of
 from repro.drafting.meaning.lexicon import CURVES, says
 from repro.drafting.meaning.matching import first_agreeing
 from repro.drafting.meaning.quantities import defining_roles
-from repro.drafting.meaning.titles import name_for, title_of
+from repro.drafting.meaning.titles import most_used, name_for, title_of
 from repro.drafting.meaning.validity import candidates, is_plainly_valid, parameter_ranges, settled, table_of
 from repro.drafting.sections import Progress, Table
 from repro.drafting.sources.document import Unreadable
@@ -48,6 +48,7 @@ class Discovery:
         for first, second in self.disputes:
             if first in self.laws and second in self.laws:
                 self.resolve(first, second)
+        self.name_main_law()
         for done, law in enumerate(self.laws):
             progress("Confirming the laws", done, len(self.laws))
             self.settle(law)
@@ -55,6 +56,15 @@ class Discovery:
             if self.agrees(context) or (context.statement.display and self.normalise(context)):
                 self.strays.remove(context)
         return self
+
+    def name_main_law(self) -> None:
+        """The law that most formulas agree with has the short name that the manuscript uses most."""
+        main = max(self.laws, key=lambda law: (len(law.agreeing), len(law.parameters)), default=None)
+        title = most_used(main.context.document) if main else ""
+        if main and title and title not in (law.title for law in self.laws) and not main.title[1:2].isupper():
+            main.title = title
+            if not any(main in (law.family, law.base) for law in self.laws):
+                main.name = name_for(title, (law.name for law in self.laws))
 
     def agreement(self, context: Context, laws: list[Law]) -> Attempt | None:
         """A true reading of the statement's last member that can be read."""

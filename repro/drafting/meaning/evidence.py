@@ -81,16 +81,18 @@ class Court:
         return law.context is attempt.context or law.is_given_with(attempt.context, role, attempt.right.names - variables)
 
     def other_subject(self, attempt: Attempt) -> str:
+        """Why a failure may not be the formula's own."""
+        if attempt.law and attempt.law.is_disputed and not attempt.law.agreeing:
+            return "two formulas of the model differ, and nothing shows which is meant"
+        return attempt.context.statement.doubt or self.is_elsewhere(attempt)
+
+    def is_elsewhere(self, attempt: Attempt) -> str:
         """Why the formula may be about something other than the law that it was compared with."""
         context, law = attempt.context, attempt.law
-        if context.statement.doubt:
-            return context.statement.doubt
         if not law or not (attempt.left.side.is_about_law or attempt.right.is_about_law):
             return ""
         if law.doubt:
             return "the model itself is in doubt"
-        if law.is_disputed and not law.agreeing:
-            return "two formulas of the model differ, and nothing shows which is meant"
         if context.foreign and context.foreign not in f"{law.context.lead} {law.context.topic} {law.title.lower()} {context.document.title.lower()}":
             return f"the word '{context.foreign}' suggests that it is about something else"
         if self.is_tied(attempt):
@@ -111,7 +113,8 @@ class Court:
     def special_case(self, attempt: Attempt) -> Attempt | None:
         """The claim with the names that only one side has set to simple values, if it is then true."""
         names = sorted(attempt.missing | attempt.unknown)
-        for values in islice(product("102", repeat=len(names)), 27 if names else 0):
+        others = sorted(attempt.law.parameters - {*names}) if attempt.law and len(names) == 1 else []
+        for values in islice(product(["1", "0", "2", *others], repeat=len(names)), 27 if names else 0):
             listed = ", ".join(f"{name} = {value}" for name, value in zip(names, values, strict=True))
             trial = attempt.narrowed(dict(zip(names, values, strict=True)), f"True for {listed}.")
             if glance(self.bench, trial) is Glance.AGREES:
@@ -137,11 +140,14 @@ class Court:
         repair = bench.repair(attempt.claim, attempt.tables)
         if repair and repair.edits == 1 and only_stated and not self.other_subject(attempt) and not re.search(r"abs|cases|max|sign|sqrt", attempt.claim["printed"]):
             return Ruling(attempt)
+        if self.is_elsewhere(attempt) or not attempt.left.support or (law and law.is_in_pieces):
+            return Ruling(None, reason="it is true only for some values, which the text may mean")
         return Ruling(attempt, "it holds in part of the range, and the text may mean only that part")
 
     def rule_on_failure(self, likely: Sequence[Attempt]) -> Ruling:
         first = likely[0]
         context = first.context
+        likely = [attempt for attempt in likely if len(attempt.unknown) <= len(first.unknown)]
         for attempt in likely[:2]:
             if not self.is_tied(attempt) and (special := self.special_case(attempt)):
                 if attempt.unknown:
@@ -149,9 +155,11 @@ class Court:
                 if says("special", context.lead) and not self.bench.judge(special.claim, special.tables).verdict.failed:
                     return Ruling(special, holds=True)
                 return Ruling(attempt, f"it may be meant for a special case, as it is {special.note[:-1].lower()}")
+        if all(map(self.is_elsewhere, likely[:_MOST_REPAIRED])):
+            return Ruling(None, reason=f"it does not hold of {first.law.title or 'the model' if first.law else 'it'}, but {self.is_elsewhere(first)}")
         doubts = []
         for attempt in likely[:_MOST_REPAIRED]:
-            if len(attempt.unknown) > len(first.unknown) or attempt.left.support < first.left.support:
+            if attempt.left.support < first.left.support or (attempt.law and first.law and attempt.law is not first.law and attempt.law.parameters == first.law.parameters and not self.is_elsewhere(first)):
                 break
             try:
                 verdict = self.bench.judge(attempt.claim, attempt.tables).verdict
@@ -173,7 +181,7 @@ class Court:
         if not attempt or attempt.unknown:
             return Ruling(None, reason=f"it has {min(attempt.unknown)}, which has no known meaning" if attempt else "")
         is_plain = attempt.left.support is Support.PLAIN or attempt.left.role in ("", "step", "information") or not attempt.missing and not attempt.left.is_loose
-        if is_plain and not context.foreign and (context.statement.display or context.cell):
+        if is_plain and not self.is_elsewhere(attempt) and not context.foreign and (context.statement.display or context.cell):
             return Ruling(attempt, doubt)
         return Ruling(None, reason=f"it is not the {attempt.left.role or 'same'} of any law that was found" if attempt.left.role not in ("", "step", "definition") else f"it does not hold as read, and {doubt}")
 
@@ -200,6 +208,8 @@ class Court:
             return guess
         if attempt.unknown or (attempt.missing and not tied and not isinstance(left.side.tree, Diff) and not repair):
             return "its parameters are not those of the model"
+        if law.is_in_pieces:
+            return "it may be meant for one piece of the law"
         if not (confirmed or tied):
             return "no other formula confirms the model"
         if not tied and not repair and in_scope(self.laws, context)[0] is not law and law.parameters != attempt.right.names - left.side.names - {"n"}:

@@ -10,6 +10,7 @@ from functools import reduce
 from itertools import islice
 
 from repro.drafting.meaning.abbreviating import Abbreviator, Use
+from repro.drafting.meaning.context import Context
 from repro.drafting.meaning.expressions import LOGLIK, Expression
 from repro.drafting.meaning.lexicon import CURVES, QUANTITIES, VARIABLES, VARIATES, says
 from repro.drafting.meaning.quantities import Guess, Support, guesses
@@ -31,9 +32,7 @@ class Interpreter(Abbreviator):
     """One reading of a row about one law. Without a law, an undefined curve is taken for a baseline's."""
 
     def expression(self, tree: Node) -> Expression:
-        whole = call("log", call("exp", LOGLIK))
-        tree = rewrite(tree, lambda node: LOGLIK if node is whole else node)
-        return Expression(tree, self.lets, tuple(self.guesses))
+        return Expression(rewrite(tree, _as_loglik), self.lets, tuple(self.guesses))
 
     def is_printed(self, name: str) -> bool:
         return any(name in re.sub("[{}]", "", spelling(m.atoms)) for m in self.context.statement.members)
@@ -65,18 +64,26 @@ class Interpreter(Abbreviator):
             return itself or self.raised(Name(name), power)
         if not itself:
             return self.raised(E, power)
-        if OBSERVATION.fullmatch(name) and symbol.letter.lower() == variable:
+        if OBSERVATION.fullmatch(name) and symbol.letter.lower() == variable and (symbol.tag in "ijk" or symbol.tag in self.bound):
             return itself
         if self.law and symbol.accent == "bar" and symbol.letter.lower() in VARIABLES and not symbol.sub:
             return self.raised(parse("sum(y, y in sample)/n"), power)
         use, defining = Use(symbol, (), power), self.definitions(symbol)
         meant = [g for g in guesses(symbol, (), self.place, self.law) if g.support] if self.law else []
         attached = any(definition.is_attached_to(self.place) for definition in defining[:1])
-        if len(defining) + len(meant) > 1 and not attached and not (meant and meant[0].support is Support.PLAIN):
+        if self.law and defining and (known := self.stated_quantity(symbol, defining[0].context)):
+            meant, attached = known, False
+        if len(defining) + len({guess.role for guess in meant}) > 1 and not attached and not (meant and meant[0].support is Support.PLAIN):
             self.guesses.append(f"{name} has several meanings")
         meanings = self.values(use, meant, attached, itself)
         count = len(defining) + len(meant) + (not attached and symbol.is_bare)
         return self.one_of(("value", name), meanings, count) or itself
+
+    def stated_quantity(self, symbol: Symbol, home: Context) -> list[Guess]:
+        """A symbol whose formula was given as a moment or the like stands for its true value."""
+        found = [guess for guess in guesses(symbol, (), home, self.law) if guess.support]
+        named = [guess for guess in found if QUANTITIES[guess.role].is_named(home.lead)]
+        return [replace(guess, support=Support.PLAIN) for guess in named if not QUANTITIES[guess.role].loose]
 
     def values(self, use: Use, meant: Sequence[Guess], attached: bool, itself: Node) -> Iterator[Node]:
         """What a symbol without arguments may stand for, the likeliest first."""
@@ -89,6 +96,9 @@ class Interpreter(Abbreviator):
                         yield self.raised(self.quantity(guess), use.power)
 
         defined = self.defined(use)
+        near = [definition.context for definition in self.definitions(symbol)[:1]]
+        if not self.law and symbol.is_bare and near and not attached and near[0].letters.isdisjoint(VARIABLES[:3]):
+            yield itself  # a parameter, which was written in terms of others somewhere else
         yield from islice(defined, 1) if attached else ()
         yield from quantities(Support.PLAIN)
         yield from islice(defined, 1)
@@ -110,6 +120,9 @@ class Interpreter(Abbreviator):
         halves, name = pieces(arguments[0], "|"), self.variable(symbol)
         use = Use(symbol, [*halves, *arguments[1:]] if len(halves) == 2 and halves[0] else arguments, power)
         is_value = name in self.kept or name in self.bound or name in ("e", "pi", "n", "x")
+        if len(use.arguments) == 1 and spelling(use.arguments[0]) not in VARIABLES and symbol.letter.islower():
+            nearest = self.definitions(symbol)[:1]
+            is_value |= any(not d.head.arguments and d.head.symbol == symbol and d.context.section == self.place.section and d.context.letters.isdisjoint(VARIABLES) for d in nearest)
         if len(use.arguments) == 1 and is_value:
             is_also_special = name in ("Gamma", "psi", "phi") and self.choices.pick(name, (False, True))
             return self.special(use) if is_also_special else None
@@ -147,7 +160,7 @@ class Interpreter(Abbreviator):
         numbered = self.numbered(symbol)
         meant = [guess for guess in guesses(symbol, use.arguments, self.place, law) if guess.support >= least]
         if symbol.name in law.symbols:
-            meant = [guess for guess in meant if guess.role == law.symbols[symbol.name]] or meant
+            meant.sort(key=lambda guess: guess.role != law.symbols[symbol.name])
         elif least is Support.PLAIN and meant:
             defining = self.definitions(symbol)
             attached = any(d.is_attached_to(self.place) and d.head.symbol == symbol for d in defining)
@@ -168,14 +181,15 @@ class Interpreter(Abbreviator):
     def numbered(self, symbol: Symbol) -> Keywords:
         """The parameters of f_1, where the statement has a_1 and a_2 for two copies of the law."""
         assert self.law
-        names = sorted(self.law.parameters) if symbol.tag in ("1", "2") else ()
-        return tuple((n, Name(f"{n}_{symbol.tag}")) for n in names if self.is_printed(f"{n}_{symbol.tag}"))
+        copy = {"1": "1", "2": "2", "X": "1", "Y": "2"}.get(symbol.tag)
+        names = [name for name in sorted(self.law.parameters) if copy and self.is_printed(f"{name}_{copy}")]
+        return tuple((name, Name(f"{name}_{copy}")) for name in names)
 
     def changed(self, arguments: Sequence[Atoms]) -> Keywords:
         """The parameters that a curve is taken at, where they are not the law's own."""
         assert self.law
         declared, given = self.law.declared, {s.name for row in arguments if (s := lone_symbol(row))}
-        is_vector = len(arguments) == 1 and not given <= self.kept
+        is_vector = len(arguments) == 1 and not {name.rstrip("_12") for name in given} <= self.kept
         if len(arguments) != len(declared) or given == {*declared} or is_vector:
             return ()
         values = zip(declared, map(self.read, arguments), strict=True)
@@ -266,6 +280,14 @@ class Interpreter(Abbreviator):
                 self.guesses.append(f"{symbol.name} is taken for a derivative")
                 return self.raised(reduce(Diff, names, tree), use.power)
         return None
+
+
+def _as_loglik(node: Node) -> Node:
+    """L is the likelihood under a logarithm, and the log-likelihood under a derivative."""
+    likelihood = call("exp", LOGLIK)
+    if node in (call("log", likelihood), call("log", LOGLIK)):
+        return LOGLIK
+    return Diff(LOGLIK, node.var) if isinstance(node, Diff) and node.body is likelihood else node
 
 
 def _generic_role(symbol: Symbol, letters: frozenset[str]) -> str:

@@ -78,6 +78,10 @@ class Law:
     def is_discrete(self) -> bool:
         return self.model.support.kind == "integers"
 
+    @property
+    def is_in_pieces(self) -> bool:
+        return "cases(" in repr(self.tables) or "atoms" in self.table
+
     @cached_property
     def ends(self) -> tuple[Node, Node]:
         return parse(text(self.model.support.lo)), parse(text(self.model.support.hi))

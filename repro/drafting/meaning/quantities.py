@@ -64,7 +64,7 @@ def _slots(entry: Entry, symbol: Symbol, first: Atoms, words: str, law: Law | No
         return None
     if "a" not in wanted:
         is_likelihood = "loglik" in wanted and symbol.tag in ("", "n", "i", law.label if law else "")
-        has_own_tag = re.fullmatch(entry.letters, symbol.name) or not label_of(symbol) or slots or (law and law.owns(symbol))
+        has_own_tag = re.fullmatch(entry.letters, symbol.name) or not symbol.sub or not label_of(symbol) or slots or (law and law.owns(symbol))
         return slots if is_likelihood or ((no_argument or spelling(first) in ("x", "theta")) and has_own_tag) else None
     if entry.subscript and no_argument and _LEVEL.fullmatch(symbol.tag) and symbol.tag not in "ijknx":
         return slots | {"a": symbol.sub}
@@ -80,6 +80,8 @@ def _support(role: str, symbol: Symbol, context: Context, law: Law | None) -> Su
         return Support.SOME
     usual = re.fullmatch(entry.usual, stem) or (law and law.symbols.get(symbol.name) == role)
     fits = any(re.fullmatch(entry.letters, name) for name in (symbol.stem, symbol.name))
+    if fits and role in ("loglik", "likelihood") and "likelihood" in f"{context.paragraph} {context.topic}":
+        return Support.PLAIN
     if usual or (fits and entry.is_named(context.lead)) or (role == "mgf" and symbol.name in ("M_X", "M_x")):
         return Support.PLAIN
     if fits and (entry.is_named(f"{context.paragraph} {context.topic}") or not entry.loose and role in ("moment", "central moment", "mean", "standard deviation", "loglik", "likelihood")):

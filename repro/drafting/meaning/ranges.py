@@ -26,7 +26,7 @@ _ARGUMENTS = {
     "cf": ["(-2, 2)"],
     "order_pdf": [_SUPPORT, "rank", "2..5"],
     "order_moment": ["1..2", "rank", "2..4"],
-    **{name: [_SUPPORT] for name in ("pdf", "cdf", "sf", "hazard")},
+    **{name: [_SUPPORT] for name in ("pdf", "pmf", "cdf", "sf", "hazard")},
 }
 #: Narrower ranges, with a test of a value, that authors often mean without saying so.
 _NARROWER = {

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
 from itertools import islice
@@ -15,6 +16,7 @@ from repro.claims.placing import span_ends
 from repro.drafting.meaning.bench import POINTS, SEED, Bench, Ground, agree
 from repro.drafting.meaning.curves import Curve
 from repro.drafting.meaning.expressions import Expression
+from repro.drafting.meaning.lexicon import says
 from repro.drafting.meaning.ranges import POSITIVE, ends_of, number, stated_range
 from repro.drafting.notation.conditions import Conditions
 from repro.drafting.sections import Table
@@ -23,11 +25,12 @@ from repro.evaluation.outcomes import NoValue
 from repro.language.algebra import add, mul, sub
 from repro.language.parser import parse
 from repro.language.printer import text
-from repro.language.tree import ONE, ZERO, Bin, Call, Integral, Name, Node, Relation, Sum, X, rewrite
+from repro.language.tree import ONE, ZERO, Bin, Call, Integral, Limit, Name, Node, Relation, Sum, X, rewrite, substitute
 from repro.paper.models import Model
 
 BASELINES = ["exponential", "weibull"]
-_MOST_SUPPORTS, _MOST_NARROWINGS = 12, 6
+_MOST_SUPPORTS, _MOST_NARROWINGS = 14, 8
+_MOST_WORK = 5e5  # on the supports of one formula
 
 
 def _comparisons(side: Expression) -> list[tuple[Node, Node]]:
@@ -62,16 +65,17 @@ def parameter_ranges(curve: Curve, inherited: Mapping[str, str]) -> tuple[dict[s
 def supports(curve: Curve) -> Iterator[str]:
     """The stated support, those that its own cases suggest, and then the usual ones."""
     context, names = curve.context, curve.parameters
+    pairs = _comparisons(curve.side)
+    lows = [text(low) for low, x in pairs if x is X and "x" not in low.free]
+    highs = [text(high) for x, high in pairs if x is X and "x" not in high.free]
+    ends = list(dict.fromkeys([*lows, *highs]))
+    ends = ["0", *ends] if len(ends) == 1 else ends
+    yield from (f"({lo}, {hi})" for lo in ends for hi in reversed(ends) if lo != hi)
     for conditions in (context.stated, *context.supposed[:8]):
         if span := stated_range(curve.variable, conditions, names, "(-inf, inf)"):
             yield span.replace("(-inf, ", "(0, ") if not conditions.ends(curve.variable, names)[0] else span
             if conditions is context.stated:
                 yield span
-    pairs = _comparisons(curve.side)
-    lows = [text(low) for low, x in pairs if x is X and "x" not in low.free]
-    highs = [text(high) for x, high in pairs if x is X and "x" not in high.free]
-    ends = list(dict.fromkeys([*lows, *highs]))
-    yield from (f"({lo}, {hi})" for lo in ends for hi in reversed(ends) if lo != hi)
     yield from (f"({lo}, inf)" for lo in ends)
     counts = ["0..inf", "1..inf", *(f"0..{name}" for name in ("n", "m", "N") if name in names)]
     is_count = re.search("mass|pmf|p\\.m\\.f|discrete", f"{context.lead} {context.topic}") or curve.variable in "kn"
@@ -83,7 +87,8 @@ def supports(curve: Curve) -> Iterator[str]:
                 yield f"({name}, inf)"
             case Bin("/", Name("x"), Name(name)) | Bin("/", Name(name), Name("x")) | Bin("-", Name(name), Name("x")) if name in names:
                 yield from (f"({name}, inf)", f"(0, {name})")
-    yield from ("(1, inf)", *(f"({name}, inf)" for name in sorted(names)), *counts[:2])
+    yield from ("(1, inf)", *(f"({name}, inf)" for name in sorted(names)))
+    yield from counts[:2] if curve.role == "pdf" else ()
 
 
 def _inside(tree: Node, support: str) -> Node:
@@ -140,7 +145,7 @@ def mass(bench: Bench, model: Model, point: int) -> float:
     for x in places:
         density = bench.core_value(law.pdf, {**values, "x": x})
         level = 0.5 if given_density else bench.core_value(law.cdf, {**values, "x": x})
-        if isinstance(density, NoValue) or isinstance(level, NoValue) or density < 0 or not 0 <= level <= 1:
+        if isinstance(density, NoValue) or isinstance(level, NoValue) or density < 0 or not 0 <= level <= 1 + 1e-12:
             return 0
     if model.baseline_law and agree(density, bench.core_value(model.baseline_law.pdf, {**values, "x": x})):
         return 0
@@ -157,8 +162,21 @@ def is_plainly_valid(bench: Bench, model: Model) -> bool:
     return all(math.isclose(mass(bench, model, point), 1, rel_tol=1e-7) for point in POINTS[:2])
 
 
+def _with_atom(curve: Curve, table: Table) -> Table | None:
+    """With the rest of the mass at the end of the support: where a cdf jumps there, or as a cure fraction."""
+    support, context = table.get("support", "(0, inf)"), curve.context
+    if curve.role == "pdf" or ".." in support:
+        return None
+    end, formula = ends_of(support)[1], parse(table[curve.role])
+    if not (says("cure", f"{context.paragraph} {context.topic}") if end == "inf" else _comparisons(curve.side)):
+        return None
+    last = text(Limit(formula, "x", parse(end), 1) if end == "inf" else substitute(formula, {"x": parse(end)}))
+    return {**table, "atoms": {end: last if curve.role == "sf" else f"1 - ({last})"}}
+
+
 def candidates(bench: Bench, curve: Curve, ranges: Mapping[str, str]) -> Iterator[tuple[Table, float]]:
     """The model on each support on which it has the right shape, with its mass."""
+    limit = bench.work + _MOST_WORK
     for support in [""] if curve.baseline else islice(dict.fromkeys(supports(curve)), _MOST_SUPPORTS):
         try:
             table = table_of(curve, support, ranges)
@@ -166,8 +184,11 @@ def candidates(bench: Bench, curve: Curve, ranges: Mapping[str, str]) -> Iterato
         except Unreadable:
             continue
         for point in POINTS[:2] if len(ranges) else POINTS[:1]:
-            if total := mass(bench, model, point):
+            if bench.work < limit and (total := mass(bench, model, point)):
                 yield table, total
+                if total < 1 - 1e-7 and (mixed := _with_atom(curve, table)):
+                    with suppress(Unreadable):
+                        yield mixed, mass(bench, bench.variants({"_": mixed})[0], point)
 
 
 def judged(bench: Bench, tables: Mapping[str, Table]) -> Check:
@@ -191,6 +212,8 @@ def settled(bench: Bench, table: Table, stated: frozenset[str]) -> tuple[Table, 
     """The model on ranges where it is a distribution throughout, if guessed ranges can be narrowed to such."""
     queue, first = [table], None
     for current in islice(queue, _MOST_NARROWINGS):
+        if first and not is_plainly_valid(bench, bench.variants({"_": current})[0]):
+            continue
         check = judged(bench, {"_": current})
         first = first or check.verdict
         if not check.verdict.failed:

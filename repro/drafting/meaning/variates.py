@@ -50,16 +50,16 @@ def _probability(words: Vocabulary, law: Law, row: Atoms) -> tuple[Node, str]:
     if len(sides) != 2 or len(marks) != 1 or not _variate(sides[0]):
         raise Unreadable("its probability is not of a plain event")
     if _variate(sides[1]):
-        return _stress_strength(words, law), "X"
+        return stress_strength(words, law), "X"
     at = words.read(sides[1])
     if law.is_discrete and marks[0] in ("<", "\\ge"):
         at = Bin("-", at, ONE)
-    if marks[0] == "=" and not law.is_discrete:
+    if marks[0] == "=" and not (law.is_discrete or "atoms" in law.table):
         raise Unreadable("it gives the mass of a single point")
-    return call("pdf" if marks[0] == "=" else "cdf" if marks[0] in _BELOW else "sf", at), _variate(sides[0])
+    return call("pmf" if marks[0] == "=" else "cdf" if marks[0] in _BELOW else "sf", at), _variate(sides[0])
 
 
-def _stress_strength(words: Vocabulary, law: Law) -> Node:
+def stress_strength(words: Vocabulary, law: Law) -> Node:
     """P(Y < X) for two copies of the law, which differ in the parameters that are numbered 1 and 2."""
     own = [name for name in sorted(law.parameters) if words.is_printed(f"{name}_1")]
     if not own:

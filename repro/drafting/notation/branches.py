@@ -15,10 +15,10 @@ _OTHERWISE = re.compile(r"(?i)otherwise|else|o\.?w\b|other")
 
 
 def _guarded(pairs: Sequence[tuple[Node, Node]], value: Node, other: Node) -> Node:
-    """`value` where the first of each pair is less than the second, and else `other`."""
+    """`value` where the first of each pair is at most the second, and else `other`."""
     for low, high in reversed(pairs):
         if low is not Neg(INFINITY) and high is not INFINITY:
-            value = call("cases", Relation("<", low, high), value, other)
+            value = call("cases", Relation("<=", low, high), value, other)
     return value
 
 

@@ -107,6 +107,8 @@ def _take(
             found.fixed |= dict.fromkeys(names, value)
     elif len(halves) == 2 and Atom("=") in row and not any(atom.text in ORDERS for atom in row):
         found.fixed[spelling(halves[0])] = read(halves[1])
+    elif len(halves) == 2 and Atom("=") in row and _name(halves[0]):  # a = c < b
+        found.fixed[_name(halves[0])] = read(pieces(halves[1], *ORDERS)[0])
     elif marks := [atom.text for _, atom in levels(row) if atom.text in (*_LESS, *_MORE)]:
         sides = [[read(side)] for side in pieces(row, *_LESS, *_MORE)]
         if isinstance(sides[0][0], Name):

@@ -9,7 +9,7 @@ from fractions import Fraction
 from repro.drafting.notation.atoms import FUNCTIONS, GAP, OPENERS, ROW, SPACE, Atom, Atoms, pieces, spelling
 from repro.drafting.notation.branches import indicator, piecewise
 from repro.drafting.notation.calculus import Calculus
-from repro.drafting.notation.symbols import bracketed, is_letter, read_symbol
+from repro.drafting.notation.symbols import Symbol, bracketed, is_letter, read_symbol
 from repro.drafting.notation.vocabulary import INFINITY, Vocabulary, multiplied, shallow
 from repro.drafting.sources.document import Unreadable
 from repro.language.tree import ONE, ZERO, Bin, Neg, Node, Num, call, substitute
@@ -222,7 +222,12 @@ class _Parser(Calculus):
         if name == "erf" and spelling(power) == "-1":
             name, power = "erfinv", ()
         has_base = spelling(base) not in ("", "e")
-        if (has_base and (name != "log" or not spelling(base).isdigit())) or spelling(power).startswith("-"):
+        if has_base and self.peek() in _BRACKETS:  # a deformed exp or log that the paper defines
+            start = self.at
+            if own := self.words.function(Symbol(f"{name}q", sub=base), [self.inside()], power):
+                return own
+            self.at = start
+        if (has_base and name != "log") or spelling(power).startswith("-"):
             raise Unreadable(f"this form of {name} has no certain meaning")
         if self.peek() in OPENERS:
             argument = self.primary()
