@@ -10,14 +10,17 @@ from typing import Any, TypeAlias
 
 from flint import arb
 
+from repro.claims.infinite import extended_value
 from repro.claims.points import Point
+from repro.claims.proof import Proof
 from repro.evaluation.arb import GUARD_BITS
 from repro.evaluation.arb.machine import Machine
 from repro.evaluation.arb.numbers import Env, accuracy, blur, is_infinite, sign, size
 from repro.evaluation.outcomes import Diverges, Imprecise, NoValue, OverBudget, Undecided, Undefined
 from repro.language.algebra import terms
+from repro.language.parts import parts
 from repro.language.stability import as_moment, stable
-from repro.language.tree import Binder, Node, Relation, Sum, rewrite, walk
+from repro.language.tree import Binder, Imaginary, Node, Relation, Sum, rewrite, walk
 
 BITS_PER_DIGIT = math.log2(10)
 FULL, SLOW = 20, 10  # the digits that agreement takes, and that a slow series may settle for
@@ -43,16 +46,22 @@ class Kind(StrEnum):
 
 @dataclass(frozen=True)
 class Outcome:
-    """A side is a value, or the reason it has none. `proved` says that no error estimate went into them."""
+    """A side is a value, or the reason it has none. `estimated` says that a numerical method gave one.
+
+    `goal` is the bits that were aimed at. Of complex sides, these are the `part` that is named.
+    """
 
     kind: Kind
     point: Point
     left: Side = None
     right: Side = None
     digits: int = 0
-    proved: bool = False
+    estimated: bool = True
     reason: str = ""
     work: float = 0
+    goal: int = 0
+    part: str = ""
+    proof: Proof | None = None
 
     @property
     def void(self) -> bool:
@@ -91,10 +100,41 @@ def _sides(machine: Machine, trees: list[Node], env: Env) -> tuple[Side, Side]:
     second = first if isinstance(first, Undecided) else side_value(machine, trees[not swap], env)
     if isinstance(second, Undecided):
         return second, second
-    return (second, first) if swap else (first, second)
+    sides = [second, first] if swap else [first, second]
+    for index in (0, 1):
+        if isinstance(sides[index], Diverges) and is_infinite(sides[1 - index]):
+            try:
+                sides[index] = extended_value(machine, trees[index], env)
+            except Undecided as failure:
+                return failure, failure
+            except NoValue:
+                pass
+    return sides[0], sides[1]
+
+
+def real_relations(relation: Relation) -> dict[str, Relation]:
+    """The relation itself; or those between the real and between the imaginary parts of its sides."""
+    if Imaginary not in relation.kinds:
+        return {"": relation}
+    pairs = zip(parts(relation.left), parts(relation.right), strict=True)
+    return {
+        name: Relation(relation.op, *pair) for name, pair in zip(("real", "imaginary"), pairs, strict=True)
+    }
 
 
 def compare(machine: Machine, relation: Relation, point: Point, digits: int = FULL) -> Outcome:
+    """Complex sides agree if both their parts do. The outcome is that of the part that fails."""
+    if Imaginary not in relation.kinds:
+        return _compare_real(machine, relation, point, digits)
+    start, outcomes = machine.work, []
+    for part, real in real_relations(relation).items():
+        outcomes.append(replace(_compare_real(machine, real, point, digits), part=part))
+        if outcomes[-1].kind is not Kind.AGREE:
+            return replace(outcomes[-1], work=machine.work - start)
+    return replace(outcomes[0], digits=min(each.digits for each in outcomes), work=machine.work - start)
+
+
+def _compare_real(machine: Machine, relation: Relation, point: Point, digits: int) -> Outcome:
     trees = [prepared(point.pinned(side)) for side in (relation.left, relation.right)]
     start, wanted = machine.work, math.ceil(digits * BITS_PER_DIGIT)
     goal, best = wanted + _SPARE_BITS, None
@@ -103,7 +143,7 @@ def compare(machine: Machine, relation: Relation, point: Point, digits: int = FU
         with machine.precision(goal + GUARD_BITS, goal):
             env = point.env()
             left, right = _sides(machine, trees, env)
-            found = Outcome(Kind.UNDECIDED, point, left, right, proved=not machine.estimated)
+            found = Outcome(Kind.UNDECIDED, point, left, right, estimated=machine.estimated, goal=goal)
             if isinstance(left, NoValue) or isinstance(right, NoValue):
                 found = _without_value(found)
                 missing = 3.0 * goal if isinstance(left, Imprecise) and found.kind is Kind.UNDECIDED else 0.0
@@ -150,9 +190,9 @@ class _Values:
         difference = left - right
         if difference == 0:
             return self.ordered(0, max(FULL, int(self.machine.goal / BITS_PER_DIGIT))), 0
-        if sign(difference) and (found.proved or accuracy(difference) > _MARGIN_BITS):
+        if sign(difference) and (not found.estimated or accuracy(difference) > _MARGIN_BITS):
             known = min(accuracy(left), accuracy(right), self.machine.goal)
-            if known < 44 and self.machine.goal < 200 and found.proved:
+            if known < 44 and self.machine.goal < 200 and not found.estimated:
                 return found, 128  # decided, but with too few digits to show
             return self.ordered(sign(difference), max(1, int(known / BITS_PER_DIGIT))), 0
         vanishing = not sign(left) and not sign(right)
@@ -161,16 +201,20 @@ class _Values:
         found = replace(found, digits=max(0, int(min(bits, 4 * self.machine.goal) / BITS_PER_DIGIT)))
         strict = self.op in ("<", ">")
         look_closer = (vanishing or self.op != "=") and self.machine.goal < (
-            400 if found.proved else wanted + 20
+            wanted + 20 if found.estimated else 400
         )
-        if bits >= wanted and not look_closer and not (strict and found.proved and self.machine.goal < 1500):
+        if (
+            bits >= wanted
+            and not look_closer
+            and not (strict and not found.estimated and self.machine.goal < 1500)
+        ):
             if strict:
                 return replace(found, kind=Kind.UNDECIDED, reason="the sides are equal"), 0
             return replace(found, kind=Kind.AGREE), 0
         if sign(difference) and blur(difference) < size(difference) - 6:
             found = replace(found, digits=min(found.digits, SLOW - 1))  # too far apart to settle for
         if bits >= wanted:
-            return found, (4 * self.machine.goal if found.proved else 32)
+            return found, (32 if found.estimated else 4 * self.machine.goal)
         return found, (wanted - bits + 6 if bits > 4 else self.machine.goal + 32)
 
     def ordered(self, order: int, digits: int) -> Outcome:

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
 from typing import Any
 
 from repro.checks import Check, Verdict
 from repro.claims.compare import BITS_PER_DIGIT, FULL, Kind, Outcome, Side
+from repro.claims.placing import rounded
 from repro.claims.points import Point
 from repro.claims.verdict import Finding
-from repro.evaluation.arb.numbers import decimal
+from repro.evaluation.arb.numbers import decimal, exact
 from repro.evaluation.outcomes import NoValue
 from repro.language.printer import number_text
 
@@ -42,9 +45,9 @@ def place(outcome: Outcome) -> str:
 
 
 def _digits_to_part(outcome: Outcome, least: int) -> int:
-    return (
-        max(least, min(200, int(-outcome.gap / BITS_PER_DIGIT) + 4)) if outcome.kind is Kind.DIFFER else least
-    )
+    if outcome.kind is not Kind.DIFFER or math.isinf(outcome.gap):  # equal sides fail a strict inequality
+        return least
+    return max(least, min(200, int(-outcome.gap / BITS_PER_DIGIT) + 4))
 
 
 def failure_text(outcome: Outcome) -> str:
@@ -52,9 +55,10 @@ def failure_text(outcome: Outcome) -> str:
         left, right = (
             value_text(side, _digits_to_part(outcome, 7)) for side in (outcome.left, outcome.right)
         )
-        return (outcome.reason or "the left side is {left} and the right side is {right}").format(
-            left=left, right=right
-        )
+        if outcome.part:
+            return f"the {outcome.part} part of the left side is {left} and that of the right side is {right}"
+        wording = outcome.reason or "the left side is {left} and the right side is {right}"
+        return wording.format(left=left, right=right)
     if outcome.void:
         return f"neither side has a value ({outcome.reason})"
     lacking, other, value = ("right", "left", outcome.left)
@@ -69,6 +73,24 @@ def points_text(number: int) -> str:
     return f"{number} point{'s' * (number != 1)}"
 
 
+def tried(outcomes: Sequence[Outcome]) -> dict[str, tuple[Fraction, Fraction]]:
+    """The least and the greatest value of each variable that the statement depends on."""
+    values: dict[str, list[Fraction]] = {}
+    for point in (outcome.point for outcome in outcomes):
+        for name, span in point.setting.ranges.items():
+            if name in point.values and span.kind != "value" and name in point.setting.core.free:
+                values.setdefault(name, []).append(point.values[name])
+    return {name: (min(found), max(found)) for name, found in values.items() if min(found) < max(found)}
+
+
+def tried_text(outcomes: Sequence[Outcome]) -> str:
+    spans = (
+        (name, *(number_text(rounded(end, 7)) for end in ends)) for name, ends in tried(outcomes).items()
+    )
+    listed = ", ".join(f"{name} from {least} to {most}" for name, least, most in spans)
+    return f", with {listed}" if listed else ""
+
+
 def sentence(finding: Finding, region: str = "") -> str:
     agreed, shown = finding.of(Kind.AGREE), finding.shown
     if finding.verdict is Verdict.INCONCLUSIVE or shown is None:
@@ -78,6 +100,7 @@ def sentence(finding: Finding, region: str = "") -> str:
         text = f"Holds at {points_text(len(agreed))}"
         if shown.point.setting.core.op == "=":
             text += f", to {digits} digits or more" + (" (it converges slowly)" if digits < FULL else "")
+        text += tried_text(agreed)
         if void := sum(outcome.void for outcome in finding.outcomes):
             text += f"; at {void} more neither side has a value"
         if undecided := len(finding.of(Kind.UNDECIDED)):
@@ -106,6 +129,10 @@ def as_check(name: str, finding: Finding, message: str, evidence: Mapping[str, A
         facts["holds_at"] = finding.holds_at.point.shown()
     digits = _digits_to_part(shown, SHOWN_DIGITS)
     holds = finding.verdict is Verdict.HOLDS
+    if holds:
+        facts["tried"] = {name: [decimal(exact(end)) for end in ends] for name, ends in tried(agreed).items()}
+    if shown.part:
+        facts["part"] = shown.part
     return Check(
         name,
         finding.verdict,
@@ -115,6 +142,6 @@ def as_check(name: str, finding: Finding, message: str, evidence: Mapping[str, A
         computed=value_text(shown.left, digits),
         points=len(agreed if holds else decided),
         digits=min((outcome.digits for outcome in agreed), default=shown.digits) or None,
-        certified=finding.verdict.failed and shown.proved,
+        certified=finding.verdict.failed and shown.proof is not None,
         evidence={**facts, **evidence},
     )

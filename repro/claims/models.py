@@ -9,7 +9,7 @@ from fractions import Fraction
 
 from repro.checks import Check, Verdict
 from repro.claims.compare import SLOW, Kind, Outcome, compare, prepared, side_value
-from repro.claims.describe import as_check, points_text, sentence
+from repro.claims.describe import as_check, points_text, sentence, tried_text
 from repro.claims.placing import Bound, at_level, near_ends, span_ends
 from repro.claims.points import Point
 from repro.claims.region import region
@@ -60,7 +60,10 @@ def check_model(name: str, variants: Sequence[Model], seed: int) -> Check:
     evidence = {"region": region(trial, finding)} if finding.verdict is Verdict.PARTIAL else {}
     message = sentence(finding, evidence.get("region", {}).get("text", ""))
     if finding.verdict is Verdict.HOLDS:
-        message = f"A distribution at {points_text(len(finding.of(Kind.AGREE)))}: {_virtue(variants[0].law)}."
+        agreed = finding.of(Kind.AGREE)
+        message = (
+            f"A distribution at {points_text(len(agreed))}{tried_text(agreed)}: {_virtue(variants[0].law)}."
+        )
     elif finding.verdict.failed and finding.shown:
         message += _advice(finding.shown)
     return as_check(f"model/{name}", finding, message, evidence)

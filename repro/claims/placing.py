@@ -29,12 +29,33 @@ _LEVEL = Name("#level")
 
 @dataclass(frozen=True)
 class Spread:
-    """Points lie `near` to `far` from an end, keep a `margin` of a finite range, and reach `tail`."""
+    """Points lie `near` to `far` from an end, keep a `margin` of a finite range, and reach `tail`.
+
+    With `outermost`, the first and the last twelfth lie that factor from 1, and whole numbers go as far.
+    """
 
     near: float
     far: float
     margin: float
     tail: float
+    outermost: float = 0
+
+    def is_outermost(self, share: float) -> bool:
+        return bool(self.outermost) and min(share, 1 - share) * BLOCK < 1
+
+    def distance(self, share: float) -> float:
+        if not self.outermost:
+            return self.near * (self.far / self.near) ** share
+        if self.is_outermost(share):
+            return (self.outermost * (1 + min(share, 1 - share) * BLOCK / 2)) ** (1 if share > 0.5 else -1)
+        return self.near * (self.far / self.near) ** ((share * BLOCK - 1) / (BLOCK - 2))
+
+    def part(self, share: float) -> float:
+        """Of a finite range."""
+        if self.is_outermost(share):
+            near = self.distance(min(share, 1 - share))
+            return near if share < 0.5 else 1 - near
+        return self.margin + (1 - 2 * self.margin) * share
 
     def level(self, share: float) -> float:
         """The outermost twelfths go to the far tails, the next to the near tails, the rest to the bulk."""
@@ -47,8 +68,8 @@ class Spread:
 
 TAME = Spread(0.45, 3.0, 0.15, 0.1)
 NORMAL = Spread(0.17, 7.0, 0.04, 0.5e-6)
-WIDE = Spread(0.05, 25.0, 0.01, 1e-8)
-EXTREME = Spread(0.01, 120.0, 0.001, 1e-12)
+WIDE = Spread(0.05, 25.0, 0.01, 1e-8, 1000)
+EXTREME = Spread(0.01, 120.0, 0.001, 1e-12, 1000)
 
 
 def rounded(value: Fraction | float, digits: int, generic: bool = False) -> Fraction:
@@ -80,11 +101,11 @@ def in_interval(lo: Bound, hi: Bound, share: float, spread: Spread, tails: bool 
 
     def distance(part: float) -> Fraction:
         """From a vast end, a step of ordinary size would be no step at all."""
-        step = Fraction(spread.near * (spread.far / spread.near) ** part)
+        step = Fraction(spread.distance(part))
         return step * reach / 50 if reach > 50 else step
 
     if type(lo) is not Fraction and type(hi) is not Fraction:
-        value = distance(abs(2 * share - 1) * 0.85) * (1 if share > 0.5 else -1)
+        value = distance(abs(2 * share - 1) * (1 if spread.outermost else 0.85)) * (1 if share > 0.5 else -1)
     elif type(hi) is not Fraction:
         value = Fraction(lo) + distance(share)
     elif type(lo) is not Fraction:
@@ -92,7 +113,7 @@ def in_interval(lo: Bound, hi: Bound, share: float, spread: Spread, tails: bool 
     elif hi - lo > 4 * spread.far and lo >= 0 and share < 0.6:
         value = lo + distance(share / 0.6)
     else:
-        part = spread.level(share) if tails else spread.margin + (1 - 2 * spread.margin) * share
+        part = spread.level(share) if tails else spread.part(share)
         value = lo + (hi - lo) * Fraction(part)
     near_one = 19 * value.denominator < 20 * abs(value.numerator) < 21 * value.denominator
     if near_one and all(lo < value * Fraction(tenths, 10) < hi for tenths in (9, 11)):
@@ -160,7 +181,9 @@ def at_level(model: Model, values: Mapping[str, Fraction], level: float) -> Frac
     with suppress(NoValue):
         for digits in (3, 4, 5, 7, 10, 16):
             value, _ = _value(
-                quantile, _needed(quantile, {**values, _LEVEL.id: Fraction(level)}), 18 if digits < 5 else 64
+                quantile,
+                _needed(quantile, {**values, _LEVEL.id: Fraction(level)}),
+                18 if digits < 6 else 4 * digits,
             )
             if not lo < value < hi:
                 break
@@ -192,8 +215,16 @@ def _whole_at_level(
     return whole_number(lo, hi, level)
 
 
-def whole_number(lo: Bound, hi: Bound, share: float) -> Fraction:
-    """Small ranges are covered whole; of a long one, the first few numbers, some between, and the last."""
+def whole_number(lo: Bound, hi: Bound, share: float, outermost: float = 0) -> Fraction:
+    """Small ranges are covered whole; of a long one, the first few numbers, some between, and the last.
+
+    Of an endless one: the first eight, or with `outermost` four of them and then ever further ones.
+    """
+    if outermost and hi - lo == math.inf and share > 1 / 3:
+        step = round(8 * (outermost / 8) ** ((1.5 * share - 0.5) ** 1.4))
+        if hi == math.inf and (lo > -math.inf or step % 2):
+            return Fraction((math.ceil(lo) if lo > -math.inf else 0) + step)
+        return Fraction((math.floor(hi) if hi < math.inf else 0) - step)
     first = math.ceil(lo) if lo > -math.inf else (math.floor(hi) if hi < math.inf else 4) - 7
     last = math.floor(hi) if hi < math.inf else first + 7
     if last < first:

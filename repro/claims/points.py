@@ -40,6 +40,7 @@ class Point:
     """`pins` holds the names whose value is irrational, as trees; `values` has only a rounding of those.
 
     `end` names the variable that stands on a closed end, and `estimates` those that a fit has set.
+    `remote` says that a value lies orders of magnitude beyond the usual ones.
     """
 
     setting: Setting = field(repr=False)
@@ -48,6 +49,7 @@ class Point:
     pins: Mapping[str, Node] = field(default_factory=dict)
     end: str | None = None
     estimates: tuple[str, ...] = ()
+    remote: bool = False
 
     def env(self) -> dict[str, Any]:
         env = exact_values(self.values)
@@ -172,8 +174,10 @@ class Sampler:
                 if span.kind == "value" or (end and name == end[0]):
                     point = point.at_end(name, end[1] if end and name == end[0] else span.lo)
                 else:
-                    value = self._value(name, span, _strata(self.seed, name, block)[index], spread, point)
-                    point = replace(point, values={**point.values, name: value})
+                    share = _strata(self.seed, name, block)[index]
+                    value = self._value(name, span, share, spread, point)
+                    remote = point.remote or (spread.is_outermost(share) and name not in self.by_quantile)
+                    point = replace(point, values={**point.values, name: value}, remote=remote)
             if SAMPLE in self.setting.core.free or self.sample_size:
                 point = replace(point, sample=self._sample(block, index, point))
         except (NoValue, OverflowError):  # a range is empty here, or its closed end is infinite
@@ -186,7 +190,7 @@ class Sampler:
         if model and name in self.by_quantile and self.parameters <= point.values.keys():
             return at_level(model, point.values, spread.level(share))
         if span.kind == "integers":
-            return whole_number(lo, hi, share)
+            return whole_number(lo, hi, share, spread.outermost)
         if not lo < hi:
             raise NoValue
         value = in_interval(lo, hi, share, spread, tails=name in self.levels)

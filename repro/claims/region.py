@@ -16,7 +16,7 @@ from repro.claims.points import Point
 from repro.claims.survey import ENOUGH, Trial
 from repro.claims.verdict import Finding
 from repro.claims.witness import oddness
-from repro.evaluation.arb.hypergeometric import limiting_ratios
+from repro.evaluation.arb.rigorous.hypergeometric import limiting_ratios
 from repro.evaluation.outcomes import NoValue
 from repro.language.printer import number_text
 from repro.language.printer import text as printed

@@ -16,7 +16,7 @@ from repro.claims.points import Point, Sampler
 from repro.evaluation.arb import machine
 from repro.evaluation.arb.machine import Machine
 from repro.evaluation.outcomes import OverBudget
-from repro.language.tree import Sum
+from repro.language.tree import Limit, Mode, Sum
 from repro.paper.claims import Setting
 
 ENOUGH = 12  # points that must agree before a claim holds
@@ -43,6 +43,14 @@ class Trial:
         self, point: Point, digits: int = FULL, budget: float = POINT_BUDGET, second: bool = False
     ) -> Outcome:
         return self.probe(machine(budget, second or self.careful), point, digits)
+
+
+def _is_far_fetched(outcome: Outcome) -> bool:
+    """Divergence, a limit and a mode are read off a finite stretch, which a remote parameter can outrun."""
+    is_read_off = outcome.kind is not Kind.DIFFER or not outcome.point.setting.core.kinds.isdisjoint(
+        {Limit, Mode}
+    )
+    return outcome.point.remote and outcome.kind.failed and outcome.estimated and is_read_off
 
 
 class Survey:
@@ -133,7 +141,7 @@ class Survey:
                 if isinstance(outcome.left, OverBudget) and not spare:
                     self.overruns += 1
                     waiting.append(outcome)
-                elif outcome.kind is not Kind.UNDECIDED or not spare:
+                elif not spare or not (outcome.kind is Kind.UNDECIDED or _is_far_fetched(outcome)):
                     self.outcomes.append(outcome)
             elif waiting:
                 self.outcomes.append(self.attempt(waiting.popleft().point, allowance, waited=True))

@@ -33,7 +33,7 @@ def conclude(survey: Survey) -> Finding:
     witness, doubt = _witness(trial, outcomes)
     if witness is None and survey.failures() and not trial.careful:
         overturned = sum(o.kind is Kind.AGREE for o in outcomes) - survey.number(Kind.AGREE)
-        if overturned == _MOST_CONFIRMATIONS:  # the quick method misses something here, a narrow peak perhaps
+        if overturned and doubt:  # the quick method misses something here, a narrow peak perhaps
             return conclude(Survey(replace(trial, careful=True)).run())
     if witness is None:
         return _without_failure(survey, outcomes, doubt)
@@ -69,7 +69,7 @@ def _witness(trial: Trial, outcomes: list[Outcome]) -> tuple[Outcome | None, str
         if confirmed.kind is Kind.UNDECIDED:
             doubt = f"it seems to fail at some points, but that could not be confirmed: {confirmed.reason}"
     remaining = any(o.kind.failed and not o.void for o in outcomes)
-    return None, doubt or "two methods give different results" * remaining
+    return None, doubt or ("two methods give different results" if remaining else "")
 
 
 def _interior_agreement(trial: Trial, outcomes: list[Outcome]) -> Outcome | None:
@@ -78,7 +78,9 @@ def _interior_agreement(trial: Trial, outcomes: list[Outcome]) -> Outcome | None
     rare = 3 * len(agreed) < sum(o.kind.failed for o in outcomes)
     for outcome in agreed:
         if outcome.point.setting.core.op == "=" and (outcome.work < POINT_BUDGET / 10 or rare):
-            digits = 50 * FULL if outcome.proved and outcome.work < 3000 else 4 * FULL if rare else 2 * FULL
+            digits = (
+                50 * FULL if not outcome.estimated and outcome.work < 3000 else 4 * FULL if rare else 2 * FULL
+            )
             closer = trial.once(outcome.point, digits)
             if closer.kind.failed:
                 outcomes[next(i for i, o in enumerate(outcomes) if o is outcome)] = closer

@@ -55,7 +55,12 @@ def shrink(trial: Trial, outcome: Outcome) -> Outcome:
         found = trial.once(point, max(SLOW, min(FULL, outcome.digits)), 2 * outcome.work + 2e4)
         spent += found.work
         fainter = found.kind is Kind.DIFFER and found.gap < min(outcome.gap - 2, -8)
-        if found.kind is not outcome.kind or found.void != outcome.void or fainter:
+        if (
+            found.kind is not outcome.kind
+            or found.void != outcome.void
+            or fainter
+            or oddness(found) > oddness(outcome) + 10
+        ):
             return False
         outcome = found
         return True
@@ -86,10 +91,12 @@ def confirm(trial: Trial, outcome: Outcome) -> Outcome:
         again = trial.once(outcome.point, SLOW, budget, second=True)
     if not again.kind.failed:
         return again
-    if again.kind is not outcome.kind or (again.kind is Kind.DIFFER and not _same_values(outcome, again)):
+    if (again.kind, again.part) != (outcome.kind, outcome.part) or (
+        again.kind is Kind.DIFFER and not _same_values(outcome, again)
+    ):
         return replace(again, kind=Kind.UNDECIDED, reason="two methods give different results")
     sharper = again if again.digits >= outcome.digits else outcome
-    return replace(sharper, work=outcome.work, proved=again.proved or outcome.proved)
+    return replace(sharper, work=outcome.work, proof=again.proof)
 
 
 def _same_values(first: Outcome, second: Outcome) -> bool:

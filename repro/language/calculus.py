@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import cache
+from functools import cache, lru_cache
 
 from repro.language.algebra import add, branch, div, mul, neg, power, sub
 from repro.language.functions import BRANCH, CONSTANTS, ENTRIES, FUNCTIONS, JUMPS, ROUGH, WITHIN
@@ -65,6 +65,30 @@ def linear_slope(tree: Node, var: str) -> Node | None:
     """The slope of a tree that is linear in `var`. A constant derivative is not enough: a step has one."""
     slope = derivative(tree, var)
     return None if var in slope.free or applies(JUMPS, tree, var) else slope
+
+
+def linear_zero(tree: Node, var: str) -> Node | None:
+    """Where a tree that is linear in `var` is 0."""
+    slope = linear_slope(tree, var)
+    return slope and Bin("/", neg(substitute(tree, {var: ZERO})), slope)
+
+
+@lru_cache(maxsize=2048)
+def switches(tree: Node, var: str) -> tuple[Node, ...]:
+    """The expressions in `var` at whose zeros the tree may have a corner or a jump."""
+    pairs: list[tuple[Node, Node]] = []
+    for part in walk(tree):
+        match part:
+            case Call("abs" | "sign", (z,)):
+                pairs.append((z, ZERO))
+            case Call("floor", (z,)):
+                pairs.append((z, part))
+            case Call(name, (a, b, *_)) if name in ("min", "max", BRANCH):
+                pairs.append((a, b))
+            case Call(name, (x, lo, hi, *_)) if name == WITHIN:
+                pairs += [(x, lo), (x, hi)]
+    found = (a if b is ZERO else Bin("-", a, b) for a, b in pairs if {a, b}.isdisjoint({INF, Neg(INF)}))
+    return tuple(z for z in dict.fromkeys(found) if var in z.free)
 
 
 class _Differentiator:

@@ -13,24 +13,31 @@ from repro.language.algebra import branch, factors, product
 from repro.language.calculus import derivative, instance
 from repro.language.functions import CONSTANTS, FUNCTIONS
 from repro.language.law import QUANTITIES, Law
-from repro.language.lets import Let
+from repro.language.lets import Let, is_recurrence
 from repro.language.parser import CASES, CASES_FORM, FORMS, Formula
+from repro.language.parts import ACCESSORS, NotComplex, parts
 from repro.language.spelling import find
 from repro.language.tree import (
+    IMAGINARY,
     LIST,
     ONE,
+    ZERO,
+    Argument,
     Bin,
     Binder,
     Call,
     Const,
     Diff,
     Estimated,
+    Imaginary,
     Limit,
     Name,
     Neg,
     Node,
     Num,
     OverSample,
+    Recall,
+    Recurrence,
     Relation,
     call,
     num,
@@ -77,10 +84,11 @@ class _Site:
     bound: Mapping[str, Node] = field(default_factory=dict)
     around: Mapping[str, Node] = field(default_factory=dict)
     loops: int = 0
+    open_lets: frozenset[str] = frozenset()  # the recurrences that are being written out
 
     @cached_property
     def label(self) -> Hashable:
-        return frozenset(self.bound.items()), frozenset(self.around.items()), self.loops
+        return frozenset(self.bound.items()), frozenset(self.around.items()), self.loops, self.open_lets
 
     def binding(self, name: str, value: Node) -> _Site:
         return replace(self, bound={**self.bound, name: value})
@@ -112,7 +120,26 @@ class Expander:
 
     def __call__(self, formula: Formula) -> Node:
         self.steps = 0
-        return self.visit(formula.tree, _Site(formula))
+        core = self.visit(formula.tree, _Site(formula))
+        if Imaginary in core.kinds:
+            sides = [
+                self.parts(side, formula)
+                for side in (core.children() if isinstance(core, Relation) else [core])
+            ]
+            if isinstance(core, Relation) and core.op != "=":
+                if any(im is not ZERO for _, im in sides):
+                    raise formula.error(
+                        "complex numbers have no order: compare abs(...) or Re(...)", formula.tree
+                    )
+                return Relation(core.op, *(re for re, _ in sides))
+        return core
+
+    @staticmethod
+    def parts(tree: Node, formula: Formula) -> tuple[Node, Node]:
+        try:
+            return parts(tree)
+        except NotComplex as error:
+            raise formula.error(str(error)) from None
 
     def visit(self, node: Node, site: _Site) -> Node:
         if (result := self.done.get((node, site.label))) is None:
@@ -147,6 +174,8 @@ class Expander:
         if found is None:
             if constant := find(name, CONSTANTS):
                 return Const(constant)
+            if name == "I":
+                return IMAGINARY
             if name == "loglik":
                 return self.quantity(Call(name, ()), name, site)
             return SAMPLE_SIZE if name == "n" and scope.has_sample else None
@@ -214,7 +243,7 @@ class Expander:
 
     def call(self, node: Call, site: _Site) -> Node:
         lets = [key for key, let in self.scope.lets.items() if let.arguments]
-        known = [*QUANTITIES] if node.model else [*lets, *FUNCTIONS, *QUANTITIES, CASES]
+        known = [*QUANTITIES] if node.model else [*lets, *FUNCTIONS, *QUANTITIES, *ACCESSORS, CASES]
         name = find(node.name, known)
         if node.name == LIST:
             raise site.formula.error("a list such as [a, b] can stand only in hyper and meijerg", node)
@@ -232,6 +261,9 @@ class Expander:
             return self.cases(node, site)
         if any(isinstance(arg, Relation) for arg in node.args):
             raise site.formula.error(f"{name}() is a let here, and takes no condition", node)
+        if name not in lets and name in ACCESSORS:
+            self.count(node, "z", site)
+            return ACCESSORS[name](*self.parts(self.visit(node.args[0], site), site.formula))
         if name not in lets and FUNCTIONS[name].lists and not node.keywords:
             return self.with_lists(node, name, site)
         args = [self.visit(arg, site) for arg in node.args]
@@ -296,12 +328,29 @@ class Expander:
         return values
 
     def let(self, let: Let, args: list[Node], site: _Site) -> Node:
-        bound = dict(zip(let.arguments, args, strict=True))
-        return self.visit(let.body, _Site(let.formula, bound, {**site.around, **site.bound}, site.loops))
+        inside = replace(site, formula=let.formula, around={**site.around, **site.bound})
+        if let.name not in self.recurrences:
+            return self.visit(let.body, replace(inside, bound=dict(zip(let.arguments, args, strict=True))))
+        recall = Recall(Name(f"#{let.name}"), tuple(args))
+        if let.name in site.open_lets:
+            return recall
+        bound = {name: Name(f"#{let.name}.{name}") for name in let.arguments}
+        body = self.visit(let.body, replace(inside, bound=bound, open_lets=site.open_lets | {let.name}))
+        for argument in reversed(bound.values()):
+            body = Argument(body, argument.id)
+        return Recurrence(body, recall.function.id, recall)
+
+    @cached_property
+    def recurrences(self) -> set[str]:
+        return {name for name, let in self.scope.lets.items() if is_recurrence(let, self.scope.lets)}
 
     def changed_let(self, let: Let, args: list[Node], node: Call, site: _Site) -> Node:
         if not node.keywords:
             return self.let(let, args, site)
+        if let.name in site.open_lets:
+            raise site.formula.error(
+                f"a recurrence cannot change a parameter: make it an argument of {let.name}", node
+            )
         slots = [Name(f"#{site.loops}.{self.steps}.{index}") for index in range(len(args))]
         values = self.keywords(node, self.scope.parameters, site)
         values |= {slot.id: arg for slot, arg in zip(slots, args, strict=True)}
@@ -325,10 +374,10 @@ class Expander:
             cause = "pmf needs a discrete model, whose support reads like 0..inf; this one has a density, pdf"
             raise site.formula.error(cause, node)
         values = self.keywords(node, law.parameters, site)
-        outside = _Site(site.formula, {}, {**site.around, **site.bound}, site.loops)
+        outside = replace(site, bound={}, around={**site.around, **site.bound})
         for parameter in law.parameters:
             if parameter not in values:
-                if (value := self.lookup(parameter, outside)) is None or isinstance(value, Const):
+                if (value := self.lookup(parameter, outside)) is None or isinstance(value, Const | Imaginary):
                     cause = f"model '{node.model}' needs a value for '{parameter}': add '{parameter} = ...'"
                     raise site.formula.error(cause, node)
                 values[parameter] = value

@@ -197,7 +197,7 @@ class Law:
             if atom.place is INF and var in function.free:
                 return Limit(mul(chance(atom), function), var, INF, -1)
             value = mul(chance(atom), substitute(function, {var: atom.place}))
-            return branch(atom.mass, ZERO, value, ZERO, value)
+            return branch(chance(atom), ZERO, value, ZERO, value)
 
         return _added(map(part, self.atoms))
 

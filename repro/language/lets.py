@@ -2,22 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from graphlib import CycleError, TopologicalSorter
 
 from repro.language import limits
-from repro.language.parser import FORMS, Formula, read
+from repro.language.parser import CASES, FORMS, Formula, read
 from repro.language.spelling import find
-from repro.language.tree import Call, Name, Node, Relation, rewrite, substitute, walk
+from repro.language.tree import Call, Name, Neg, Node, Num, Relation, call, rewrite, substitute, walk
 
 
 @dataclass(frozen=True)
 class Let:
+    """A recurrence has its first values in `body`, as `cases`. A first value alone has its place in `at`."""
+
     name: str
     arguments: tuple[str, ...]
     body: Node
     formula: Formula
+    at: tuple[Node, ...] = ()
 
 
 def read_let(text: str) -> Let:
@@ -29,7 +32,46 @@ def read_let(text: str) -> Let:
             names = tuple(arg.id for arg in args if isinstance(arg, Name))
             if len(set(names)) == len(args):
                 return Let(name, names, body, formula)
-    raise formula.error("a let reads 'name = formula' or 'name(a, b) = formula'")
+            if len(set(names)) == len(names) and all(isinstance(arg, Name) or _is_whole(arg) for arg in args):
+                return Let(name, names, body, formula, args)
+    raise formula.error(
+        "a let reads 'name = formula', 'name(a, b) = formula' or, in a recurrence, 'name(0) = formula'"
+    )
+
+
+def _is_whole(node: Node) -> bool:
+    return (
+        _is_whole(node.arg)
+        if isinstance(node, Neg)
+        else isinstance(node, Num) and node.value.denominator == 1
+    )
+
+
+def with_first_values(rule: Let | None, firsts: Sequence[Let]) -> Let:
+    """The general rule, except at the places where a first value is given."""
+    if rule is None:
+        name = firsts[0].name
+        raise firsts[0].formula.error(f"'{name}' has a first value, but no rule such as '{name}(k) = ...'")
+    body, seen = rule.body, set()
+    for first in reversed(firsts):
+        if len(first.at) != len(rule.arguments):
+            raise first.formula.error(f"'{rule.name}' has another number of arguments in its rule")
+        places = list(zip(map(Name, rule.arguments), first.at, strict=True))
+        fixed = tuple((name, at) for name, at in places if not isinstance(at, Name))
+        if fixed in seen:
+            raise first.formula.error(f"this value of '{rule.name}' is defined twice")
+        seen.add(fixed)
+        value = substitute(first.body, {at.id: name for name, at in places if isinstance(at, Name)})
+        for name, at in fixed:
+            value = call(CASES, Relation("=", name, at), value, body)
+        body = value
+    return replace(rule, body=body)
+
+
+def is_recurrence(let: Let, lets: Mapping[str, Let]) -> bool:
+    """Whether the let needs itself, and has a case in which it may not."""
+    has_cases = any(isinstance(node, Call) and node.name == CASES for node in walk(let.body))
+    return bool(let.arguments) and has_cases and let in reachable(let.body, lets)
 
 
 def mentioned(tree: Node, lets: Mapping[str, Let], hidden: tuple[str, ...] = ()) -> Iterator[Let]:
@@ -54,9 +96,11 @@ def reachable(tree: Node, lets: Mapping[str, Let]) -> list[Let]:
 
 
 def refuse_cycles(lets: Mapping[str, Let]) -> None:
-    """Refuse lets that refer to each other in a circle, or in a chain too deep to write out."""
+    """Refuse lets in a circle that is no recurrence, or in a chain too deep to write out."""
+    recurrences = {name for name, let in lets.items() if is_recurrence(let, lets)}
     uses = {
-        name: [used.name for used in mentioned(let.body, lets, let.arguments)] for name, let in lets.items()
+        name: [used.name for used in mentioned(let.body, lets, let.arguments) if used.name not in recurrences]
+        for name, let in lets.items()
     }
     depths: dict[str, int] = {}
     try:
@@ -67,12 +111,14 @@ def refuse_cycles(lets: Mapping[str, Let]) -> None:
     except CycleError as error:
         circle = error.args[1][::-1]
         first = lets[circle[0]]
+        hint = f"; a recurrence needs a first value, such as '{first.name}(0) = 1'" if first.arguments else ""
         names = (n for n in walk(first.body) if getattr(n, "id", getattr(n, "name", None)) == circle[1])
-        raise first.formula.error(f"circular let: {' -> '.join(circle)}", next(names, None)) from None
+        raise first.formula.error(f"circular let: {' -> '.join(circle)}{hint}", next(names, None)) from None
 
 
 def inlined(tree: Node, lets: Mapping[str, Let], most: int = 2_000) -> Node:
     """The surface tree with these lets written out, until it has grown past `most` nodes."""
+    lets = {name: let for name, let in lets.items() if not is_recurrence(let, lets)}
 
     def opened(node: Node) -> Node:
         match node:

@@ -12,6 +12,7 @@ MAX_DIGITS = 400  # in one number
 MAX_EXPONENT = 5_000  # of ten, in one number
 MAX_NESTED_LOOPS = 12  # sums, products and integrals inside each other
 MAX_TERMS = 1_000_000  # in one finite sum or product
+MAX_RECURRENCE_DEPTH = 5_000  # values that wait for earlier ones
 
 # Trees are walked recursively, a few frames a level.
 sys.setrecursionlimit(max(sys.getrecursionlimit(), 8 * MAX_EXPANDED_DEPTH))

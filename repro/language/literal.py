@@ -9,23 +9,35 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import lru_cache
 
+from repro.language.algebra import branch
 from repro.language.expand import Expander, Scope
 from repro.language.law import Law
 from repro.language.parser import Formula
-from repro.language.tree import Derivative, Name, Neg, Node, X, rewrite
+from repro.language.tree import INF, Derivative, Limit, Name, Neg, Node, X, rewrite
 
 
 @lru_cache(maxsize=256)
 def literal_law(law: Law) -> Law:
-    if law.discrete or law.given not in ("cdf", "sf"):
+    """At an end of the support, where a formula often reads 0/0, the density is its limit from inside."""
+    if law.discrete:
         return law
+    pdf = numerical_density(law)
+    for end, side in ((law.lo, 1), (law.hi, -1)):
+        if end not in (INF, Neg(INF)):
+            pdf = branch(X, end, pdf, Limit(law.pdf, "x", end, side), pdf)
+    return replace(law, pdf=pdf)
+
+
+def numerical_density(law: Law) -> Node:
+    if law.discrete or law.given not in ("cdf", "sf"):
+        return law.pdf
     slope = Derivative(getattr(law, law.given), "x", X)
-    return replace(law, pdf=slope if law.given == "cdf" else Neg(slope))
+    return slope if law.given == "cdf" else Neg(slope)
 
 
 def without_rules(tree: Node, law: Law) -> Node:
     """A tree in `x` that was built from the law's density."""
-    return rewrite(tree, lambda node: literal_law(law).pdf if node is law.pdf else node)
+    return rewrite(tree, lambda node: numerical_density(law) if node is law.pdf else node)
 
 
 class LiteralExpander(Expander):
@@ -37,7 +49,8 @@ class LiteralExpander(Expander):
         return Derivative(body, var, Name(var))
 
 
-def literal_side(side: Node, formula: Formula, scope: Scope) -> Node:
-    """The literal form of a side of the formula, given as a core tree. Any other tree stays as it is."""
-    sides = zip(Expander(scope)(formula).children(), LiteralExpander(scope)(formula).children(), strict=True)
-    return dict(sides).get(side, side)
+def literal_sides(formula: Formula, scope: Scope) -> dict[Node, Node]:
+    """The literal form of each side of a claim, by its core tree."""
+    return dict(
+        zip(Expander(scope)(formula).children(), LiteralExpander(scope)(formula).children(), strict=True)
+    )

@@ -13,6 +13,7 @@ from repro.language.tree import (
     Call,
     Const,
     Diff,
+    Imaginary,
     Integral,
     Limit,
     Name,
@@ -21,6 +22,8 @@ from repro.language.tree import (
     Num,
     OverSample,
     Product,
+    Recall,
+    Recurrence,
     Relation,
     Sum,
 )
@@ -64,6 +67,12 @@ def text(node: Node) -> str:
             return number_text(value)
         case Name(name) | Const(name):
             return name
+        case Imaginary():
+            return "I"
+        case Recall(function, args):
+            return f"{function.id.lstrip('#')}({', '.join(map(text, args))})"
+        case Recurrence():
+            return text(node.call)
         case Neg(arg):
             return f"-{_operand(arg, POWER)}"
         case Bin("^", base, power):

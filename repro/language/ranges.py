@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from repro.language.parser import Formula, FormulaError, read
-from repro.language.tree import Node, Relation
+from repro.language.tree import Imaginary, Node, Relation
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,9 @@ def read_range(text: str, expand: Callable[[Formula], Node]) -> Range:
             formula = read(text[start:stop])
             if isinstance(formula.tree, Relation):
                 raise formula.error("write a range as (0, inf), [0, 1), 1..4 or one value", formula.tree)
-            return expand(formula)
+            if Imaginary in (tree := expand(formula)).kinds:
+                raise formula.error("a range cannot have the imaginary unit I in it")
+            return tree
         except FormulaError as error:
             if error.text != text[start:stop]:
                 raise

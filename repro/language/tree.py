@@ -243,6 +243,38 @@ class Derivative(Binder):
     at: Node
 
 
+class Argument(Binder):
+    """`body` as a function of `var`. It stands only in a `Recurrence`."""
+
+
+class Recall(Node):
+    """The value at `args` of the recurrence whose variable is `function`."""
+
+    function: Name
+    args: tuple[Node, ...]
+
+    def find_children(self) -> tuple[Node, ...]:
+        return self.function, *self.args
+
+    def with_children(self, *children: Node) -> Self:
+        return type(self)(children[0], children[1:])
+
+
+class Recurrence(Binder):
+    """The value of `call`, where `var` names the function `body`, which recalls itself. Core only."""
+
+    scoped = ("body", "call")
+    call: Recall
+
+    def rule(self) -> tuple[list[str], Node]:
+        """The names of the function's arguments, and its value in them."""
+        names, body = [], self.body
+        while isinstance(body, Argument):
+            names.append(body.var)
+            body = body.body
+        return names, body
+
+
 class Relation(Node):
     """A claim, whose `op` is one of = < <= > >=; or, in a surface tree, a condition of `cases`.
 

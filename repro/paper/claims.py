@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, Literal
 
 from pydantic import Field
@@ -12,7 +13,8 @@ from pydantic import Field
 from repro.errors import Place
 from repro.language.expand import Scope, expand
 from repro.language.lets import reachable
-from repro.language.parser import Formula, read
+from repro.language.literal import literal_sides
+from repro.language.parser import Formula, FormulaError, read
 from repro.language.ranges import Range, read_range
 from repro.language.spelling import find
 from repro.language.tree import SAMPLE, Call, Node, Relation, walk
@@ -52,6 +54,16 @@ class Setting:
     bounds: Mapping[str, Range]
     core: Relation
     formula: Formula | None = None
+
+    def literal(self, side: Node) -> Node:
+        """A side of the formula, with its derivatives as they are printed. Any other tree stays as it is."""
+        return self._literals.get(side, side)
+
+    @cached_property
+    def _literals(self) -> Mapping[Node, Node]:
+        with suppress(FormulaError):
+            return literal_sides(self.formula, self.scope) if self.formula else {}
+        return {}
 
 
 @dataclass(frozen=True)

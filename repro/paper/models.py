@@ -12,7 +12,7 @@ from typing import Any
 from repro.errors import Place, suggestion
 from repro.language.expand import Scope, expand
 from repro.language.law import DEFINITIONS, Atom, Law, U
-from repro.language.lets import Let, read_let, refuse_cycles
+from repro.language.lets import Let, read_let, refuse_cycles, with_first_values
 from repro.language.parser import Formula, FormulaError, read
 from repro.language.ranges import Range, read_range
 from repro.language.spelling import find
@@ -82,10 +82,15 @@ def check_name(name: str, place: Place, reserved: Iterable[str] = (SAMPLE, "inf"
 
 def read_lets(texts: Iterable[str], inherited: Mapping[str, Let], taken: Iterable[str]) -> dict[str, Let]:
     own: dict[str, Let] = {}
+    firsts: dict[str, list[Let]] = {}
     for let in map(read_let, texts):
+        if let.at:
+            firsts.setdefault(let.name, []).append(let)
+            continue
         if let.name in own or (not let.arguments and let.name in taken):
             raise let.formula.error(f"'{let.name}' is defined twice")
         own[let.name] = let
+    own |= {name: with_first_values(own.get(name), values) for name, values in firsts.items()}
     lets = {**inherited, **own}
     if own:
         refuse_cycles(lets)
@@ -165,7 +170,8 @@ class Library:
         if section.extends is None:
             if len(given) != 1:
                 raise here.error(
-                    f"give exactly one of cdf, sf and pdf (or pmf, or quantile), not {' and '.join(given) or 'none'}"
+                    "give exactly one of cdf, sf and pdf (or pmf, or quantile), "
+                    f"not {' and '.join(given) or 'none'}"
                 )
             return section
         if given:

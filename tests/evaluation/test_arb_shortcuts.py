@@ -5,12 +5,13 @@ from fractions import Fraction
 import pytest
 from flint import arb, fmpq
 
-from repro.evaluation.arb import evaluate, integrand, machine
+from repro.evaluation.arb import evaluate, machine
 from repro.evaluation.arb.axis import Axis, End
+from repro.evaluation.arb.estimates import integrand
 from repro.evaluation.arb.machine import Function
 from repro.evaluation.arb.numbers import accuracy, exact_values, indices
-from repro.evaluation.arb.separation import exchanged
-from repro.evaluation.arb.terms import Term
+from repro.evaluation.arb.rigorous.separation import exchanged
+from repro.evaluation.arb.rigorous.terms import Term
 from repro.evaluation.outcomes import Diverges, Undefined
 from repro.evaluation.recent import Recent
 from repro.language.expand import Scope, expand

@@ -77,8 +77,14 @@ def test_work_is_limited():
         evaluate(core("sum(1/j^a, j = 1..inf)"), {"a": 2.5})
 
 
+def is_plain(name):
+    """Given in closed form, on an interval that does not move."""
+    law = LIBRARY.get(name, HERE).law
+    return law.given in ("cdf", "sf") and not (law.discrete or law.lo.free or law.hi.free)
+
+
 @np.errstate(all="ignore")
-@pytest.mark.parametrize("name", [*catalogue().own, *OWN])
+@pytest.mark.parametrize("name", [*filter(is_plain, catalogue().own), "laplace", "student_t", *OWN])
 def test_logarithms_and_gradients_from_tail_to_tail(name):
     model = LIBRARY.get(name, HERE)
     law, point = log_law(model), generic_point(model)

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from repro.evaluation.arb import evaluate, machine
 from repro.evaluation.arb.numbers import exact_values
-from repro.evaluation.arb.proof import Prover
-from repro.evaluation.arb.tails import Tail
+from repro.evaluation.arb.rigorous.proof import Prover
+from repro.evaluation.arb.rigorous.tails import Tail
 from repro.evaluation.outcomes import Diverges, NoValue, Undecided
 from repro.language.expand import Scope, expand
 from repro.language.parser import read

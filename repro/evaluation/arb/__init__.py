@@ -1,7 +1,7 @@
 """The Arb back end, which the judge works with.
 
-A value is an exact rational for as long as it can be, and then a ball. A ball is rigorous unless it came
-through quadrature or an accelerated series, whose error estimate is then part of its radius.
+A value is an exact rational for as long as it can be, and then a ball. A `machine` uses the
+methods in `estimates` where those in `rigorous` do not reach; a `prover` has the rigorous ones alone.
 """
 
 from __future__ import annotations
@@ -12,20 +12,27 @@ from typing import Any
 
 from flint import arb
 
+from repro.evaluation.arb.estimates import ESTIMATORS
 from repro.evaluation.arb.machine import Machine
 from repro.evaluation.arb.numbers import exact_values
-from repro.evaluation.arb.operations import OPERATIONS
+from repro.evaluation.arb.rigorous import OPERATIONS
+from repro.evaluation.arb.rigorous.proof import Prover
 from repro.evaluation.outcomes import NoValue
 from repro.language.tree import Node
 
-__all__ = ["enclose", "evaluate", "machine"]
+__all__ = ["enclose", "evaluate", "machine", "prover"]
 
 GUARD_BITS = 48
 
 
 def machine(budget: float = 2e7, second_method: bool = False) -> Machine:
     """An evaluator with its own budget of work, whose unit is very roughly a microsecond."""
-    return Machine(OPERATIONS, budget, second_method)
+    return Machine(OPERATIONS, ESTIMATORS, budget, second_method)
+
+
+def prover(budget: float = 2e7, bits: int = 14) -> Prover:
+    """An evaluator that gives only enclosures. Those of integrals aim at `bits`."""
+    return Prover(budget, bits, guide=machine(budget))
 
 
 def evaluate(tree: Node, values: Mapping[str, Any], digits: int = 30, budget: float = 2e7) -> arb:
@@ -37,10 +44,9 @@ def evaluate(tree: Node, values: Mapping[str, Any], digits: int = 30, budget: fl
 
 def enclose(tree: Node, values: Mapping[str, Any], bits: int = 128) -> arb | None:
     """A rigorous enclosure of a core tree over the given numbers or balls, or None if there is none."""
-    runner = machine()
+    runner = prover()
     with runner.precision(bits, bits):
         try:
-            value = arb(runner.value(tree, exact_values(values)))
+            return arb(runner.value(tree, exact_values(values)))
         except NoValue:
             return None
-    return None if runner.estimated else value

@@ -14,7 +14,7 @@ from flint import ctx, fmpq
 from repro.evaluation.arb.columns import run_columns
 from repro.evaluation.arb.numbers import Env, Value, accuracy, all_finite, blur, key
 from repro.evaluation.arb.program import MACHINE, VARIABLE, Program, compiled, run
-from repro.evaluation.outcomes import Diverges, Imprecise, OverBudget, Undefined
+from repro.evaluation.outcomes import Diverges, Imprecise, OverBudget, Undecided, Undefined
 from repro.evaluation.recent import Recent
 from repro.language.tree import Name, Node
 
@@ -33,12 +33,19 @@ class SeriesWork(Enum):
 class Machine:
     """Arithmetic runs at Arb's working precision; quadrature, series and roots aim at `goal` bits.
 
-    `estimated` is set by whatever adds an error estimate that is not a proof. With `second_method`,
-    integrals and series are taken another way, to confirm a result.
+    `operations` are rigorous, and `estimators` are not: `estimated` tells that one of those has run. It
+    guides how closely a result is looked at. A proof rests on a `Prover`, which has no estimators.
+    With `second_method`, integrals and series are taken another way, to confirm a result.
     """
 
-    def __init__(self, operations: Mapping[type, Operation], budget: float, second_method: bool) -> None:
-        self.operations, self.second_method = operations, second_method
+    def __init__(
+        self,
+        operations: Mapping[type, Operation],
+        estimators: Mapping[type, Operation],
+        budget: float,
+        second_method: bool = False,
+    ) -> None:
+        self.operations, self.estimators, self.second_method = operations, estimators, second_method
         self.work, self.limit = 0.0, budget
         self.goal, self.rate = 53, 1.0
         self.estimated = False
@@ -124,13 +131,21 @@ class Machine:
             missing = min(bits - known, blur(value) - floor) if known > 2 else max(128, 2 * extra)
             extra = min(most, extra + 32 * math.ceil((missing + 8) / 32))
 
+    def estimate(self, node: Node, env: Env) -> Value:
+        """The only way to a numerical method."""
+        if (method := self.estimators.get(type(node))) is None:
+            raise Undecided("it has no rigorous enclosure")
+        self.estimated = True
+        return method(self, node, env)
+
     def operate(self, node: Node, names: Sequence[str], values: Sequence[Value]) -> Value:
         """A sum, integral, root or limit. Each is remembered, so an inner one is not taken twice."""
         label = (node, ctx.prec, self.goal, *map(key, values))
         if label not in self.memory:
             before, self.estimated = self.estimated, False
             try:
-                result = self.operations[type(node)](self, node, dict(zip(names, values, strict=True)))
+                operation = self.operations.get(type(node), Machine.estimate)
+                result = operation(self, node, dict(zip(names, values, strict=True)))
                 self.memory[label] = result, self.estimated
             except (Diverges, Undefined) as failure:
                 self.memory[label] = failure.with_traceback(None), self.estimated

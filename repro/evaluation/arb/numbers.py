@@ -96,6 +96,8 @@ def key(value: Value) -> Hashable:
         return value.p, value.q
     if type(value) is tuple:
         return tuple(map(key, value))
+    if type(value) is not arb:
+        return value
     if not value.is_finite():
         return str(value)
     return value.mid().man_exp(), value.rad().man_exp()

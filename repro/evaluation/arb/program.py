@@ -19,8 +19,9 @@ from repro.evaluation.arb.selection import choices
 from repro.evaluation.outcomes import Imprecise, NoValue, Undefined
 from repro.language.functions import SELECTORS
 from repro.language.functions.balls import divide, power
+from repro.language.parts import real_part
 from repro.language.stability import shortfall
-from repro.language.tree import ONE, Bin, Binder, Call, Const, Name, Neg, Node, Num, Relation
+from repro.language.tree import ONE, Bin, Binder, Call, Const, Name, Neg, Node, Num, Recall, Relation
 
 _ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul}
 _CONSTANTS = {"pi": arb.pi, "euler": arb.const_euler, "inf": lambda: INFINITY}
@@ -48,11 +49,12 @@ def run(steps: list[Step], registers: list[Any]) -> None:
 class Program:
     """`setup` and then `loop` leave the tree's value in register `result`.
 
+    Of a complex tree that is the real part.
     It is `columnar` if the loop is a closed form. `constants` are the registers that the loop only reads.
     """
 
     def __init__(self, tree: Node, var: str | None, var_is_ball: bool) -> None:
-        self.tree, self.var = tree, var
+        self.tree, self.var = (tree := real_part(tree)), var
         self.registers: list[Any] = [None, None]
         self.inputs: list[tuple[str, int]] = []
         self.setup: list[Step] = []
@@ -167,7 +169,7 @@ class Program:
         node = self.tree
         while True:
             children = node.children()
-            if isinstance(node, Binder) or any(child not in self._places for child in children):
+            if isinstance(node, Binder | Recall) or any(child not in self._places for child in children):
                 return Imprecise("a value is too large or too close to a pole to compute")
             args = [registers[self._places[child]] for child in children]
             bad = [c for c, v in zip(children, args, strict=True) if not _usable(v)]

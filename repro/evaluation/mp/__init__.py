@@ -11,6 +11,7 @@ from repro.evaluation.mp.binders import Work
 from repro.evaluation.mp.evaluator import Frame
 from repro.evaluation.mp.numbers import is_exact, mpq, refuse_zero, rounded
 from repro.evaluation.outcomes import Diverges, Imprecise, Undecided, Undefined
+from repro.language.parts import real_part
 from repro.language.tree import SAMPLE, Node
 
 __all__ = ["evaluate"]
@@ -35,7 +36,7 @@ def evaluate(tree: Node, values: Mapping[str, Any], digits: int = 30, budget: in
     for extra in _EXTRA_BITS:
         with mp.workdps(digits), mp.extraprec(extra), outcomes():
             try:
-                value = top_frame(values, work).value(tree)
+                value = top_frame(values, work).value(real_part(tree))
             except NoRealValue:
                 if was_undefined:
                     raise

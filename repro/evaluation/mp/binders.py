@@ -33,6 +33,7 @@ from repro.language.tree import (
     Product,
     Quantile,
     Ranged,
+    Recurrence,
     Root,
     Sum,
     WholeMode,
@@ -40,6 +41,8 @@ from repro.language.tree import (
     call,
     walk,
 )
+
+_DEEPEST_RECURRENCE = 100
 
 
 class Work(Ledger):
@@ -231,6 +234,29 @@ def _mode(node: Mode, frame: Frame) -> Number:
         raise NotConverged("the density has no integral, so the search for its mode has no guide") from error
 
 
+def _recurrence(node: Recurrence, frame: Frame) -> Number:
+    """All the calls of one let share their values, in the frame that its constants belong to."""
+    home, (names, step) = frame.home(node.body, node.var), node.rule()
+    if (node.body, node.var) not in home.sequences:
+        known: dict[Any, Number] = {}
+        waiting: list[Any] = []
+
+        def sequence(*at: Number) -> Number:
+            if (label := (mp.prec, *at)) not in known:
+                if len(waiting) > _DEEPEST_RECURRENCE:
+                    raise NotConverged("a recurrence in it is too deep")
+                waiting.append(label)
+                try:
+                    known[label] = Frame(dict(zip(names, at, strict=True)), frame.work, inside).value(step)
+                finally:
+                    waiting.pop()
+            return known[label]
+
+        inside = home.bind(node.var, sequence)
+        home.sequences[node.body, node.var] = sequence
+    return frame.bind(node.var, home.sequences[node.body, node.var]).value(node.call)
+
+
 def _derivative(node: Derivative, frame: Frame) -> Number:
     f, at = as_function(node.body, node.var, frame), frame.value(node.at)
     frame.bind(node.var, at).value(node.body)
@@ -266,6 +292,7 @@ _METHODS: dict[type, Callable[[Any, Frame], Number]] = {
     Integral: _integral,
     Quantile: _quantile,
     Mode: _mode,
+    Recurrence: _recurrence,
     Root: _root,
     WholeQuantile: _whole_quantile,
     WholeMode: _whole_mode,

@@ -20,6 +20,7 @@ from repro.evaluation.outcomes import OverBudget
 from repro.language.functions import BRANCH, WITHIN
 from repro.language.tree import (
     INF,
+    Argument,
     Bin,
     Binder,
     Call,
@@ -30,6 +31,8 @@ from repro.language.tree import (
     Num,
     OverSample,
     Product,
+    Recall,
+    Recurrence,
     Sum,
     num,
     walk,
@@ -45,7 +48,7 @@ def is_costly(node: Node) -> bool:
     """Does the node run a numerical method, whose cost climbs steeply with the precision?"""
     if isinstance(node, Sum | Product):
         return node.hi is INF
-    return isinstance(node, Binder) and not isinstance(node, OverSample)
+    return isinstance(node, Binder) and not isinstance(node, OverSample | Recurrence | Argument)
 
 
 @dataclass
@@ -89,6 +92,12 @@ class Frame:
     parent: Frame | None = None
     bits: int | None = None
     known: dict[Node, tuple[Number, int]] = field(default_factory=dict)
+
+    sequences: dict[tuple[Node, str], Callable[..., Number]] = field(default_factory=dict)
+
+    def home(self, node: Node, without: str) -> Frame:
+        """The innermost frame that the node depends on, but for one name."""
+        return self._home(Argument(node, without))[0]
 
     def bind(self, name: str, value: Number, bits: int | None = None) -> Frame:
         return Frame({name: value}, self.work, self, bits)
@@ -138,6 +147,8 @@ class Frame:
                 return mpq(value)
             case Const(name):
                 return +getattr(mp, name)
+            case Recall(function, args):
+                return self.value(function)(*map(self.value, args))
             case Binder():
                 return self.work.run(node, self)
         raise TypeError(f"not a node of a core tree: {node}")
@@ -176,7 +187,7 @@ class Frame:
         exponent = FUNCTIONS[node.name].saturation if isinstance(node, Call) and node.name in FUNCTIONS else 0
         subject = node.children()[-1] if exponent else node
         known = self._home(subject)[0].known.get(subject)
-        if known is None or mp.isinf(value := rounded(known[0])):
+        if known is None or callable(known[0]) or mp.isinf(value := rounded(known[0])):
             return 0
         if not value:
             return 0 if is_exact(known[0]) else MOST_LOST_BITS + 1

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from repro.evaluation.numpy.functions import Array
 from repro.evaluation.numpy.program import compiled
+from repro.language.parts import real_part
 from repro.language.stability import stable
 from repro.language.tree import Node
 
@@ -19,6 +20,11 @@ __all__ = ["Array", "evaluate"]
 
 
 def evaluate(tree: Node, values: Mapping[str, ArrayLike]) -> Array:
-    """A core tree over arrays that broadcast. Raises `Undecided` for a limit or a mode."""
+    """A core tree over arrays that broadcast. Raises `Undecided` for a limit, a mode or a recurrence.
+
+    Of a complex tree it is the real part.
+    """
     with np.errstate(all="ignore"):
-        return np.asarray(compiled(stable(tree))({name: np.asarray(v, float) for name, v in values.items()}))
+        return np.asarray(
+            compiled(stable(real_part(tree)))({name: np.asarray(v, float) for name, v in values.items()})
+        )

@@ -18,6 +18,7 @@ from repro.evaluation.numpy.logs import Logs
 from repro.evaluation.numpy.program import Program, compiled
 from repro.evaluation.numpy.signs import Signs
 from repro.evaluation.outcomes import Undecided
+from repro.language.calculus import linear_zero, switches
 from repro.language.functions import ROUGH, WITHIN
 from repro.language.law import Law, U
 from repro.language.tree import INF, Call, Neg, Node, X, rewrite, walk
@@ -49,6 +50,8 @@ class LogLaw:
         self._logs = Logs(Signs(positive, unit))
         self._program: Callable[[str], Program] = cache(self._compile)
         self._ends = compiled(law.lo), compiled(law.hi)
+        zeros = (linear_zero(switch, "x") for switch in switches(law.pdf, "x") if law.given == "pdf")
+        self._kinks = [compiled(zero) for zero in zeros if zero and zero.free <= set(names)]
         self._fixed_ends = None if self.moving else tuple(end({}) for end in self._ends)
 
     def _compile(self, which: str) -> Program:
@@ -124,7 +127,14 @@ class LogLaw:
         search = invert_whole if self.law.discrete else invert
         is_cured = levels > 1 - compiled(self.law.mass_beyond(INF))(env)
         levels_left = np.where(is_cured, 1e-9, levels)
-        found = search(lambda x: self.log("cdf", theta[None], x[None])[0], lo, hi, np.log(levels_left))
+        found = np.empty(np.shape(levels))
+        upper = (levels_left > 0.5) & self._is_integral("sf") & (not self.law.discrete)
+        for which, side, chosen in (("cdf", 1, ~upper), ("sf", -1, upper)):
+            if chosen.any():
+                target = np.log(levels_left[chosen]) if side > 0 else -np.log1p(-levels_left[chosen])
+                found[chosen] = search(
+                    lambda x, w=which, s=side: s * self.log(w, theta[None], x[None])[0], lo, hi, target
+                )  # type: ignore[misc]
         for atom in self.law.atoms:
             place, mass = (compiled(tree)(env) for tree in atom)
             top = (
@@ -178,6 +188,8 @@ class LogLaw:
             rows = [self._tail(which, theta[at, None], x[at, None], with_slopes) for at in range(len(x))]
             return np.vstack([row[0] for row in rows]), np.vstack([row[1] for row in rows])
         knots = _knots(x[0], 0.0 if self.moving else float(self.ends(theta)[0]), self.has_kinks)
+        kinks = np.concatenate([np.zeros(0), *(np.ravel(kink(self._env(theta))) for kink in self._kinks)])
+        knots = np.union1d(knots, kinks[np.isfinite(kinks)][:_DENSE_KNOTS])
         lo, hi = (np.broadcast_to(end, (len(theta), 1)) for end in self.ends(theta))
         lo, hi = (lo, hi) if self.moving else (lo[:1], hi[:1])
         edges = np.clip(knots, lo, hi)
@@ -228,6 +240,9 @@ def _knots(x: Array, origin: float, dense: bool) -> Array:
     if len(beyond := x[x > origin] - origin) and np.isfinite(origin):
         count = int(min(1.5 * np.log(beyond[-1] / beyond[0]), 200)) + 2
         parts.append(origin + np.geomspace(beyond[0], beyond[-1], count)[1:-1])
+    elif not np.isfinite(origin):
+        ends = np.arcsinh(x[[0, -1]])
+        parts.append(np.sinh(np.linspace(*ends, int(min(3 * (ends[1] - ends[0]), 600)) + 2)[1:-1]))
     return np.unique(np.concatenate(parts))
 
 

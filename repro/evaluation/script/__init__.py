@@ -3,25 +3,31 @@
 from __future__ import annotations
 
 import ast
+import math
 import re
 import textwrap
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
 import mpmath
 
+from repro.evaluation.arb import evaluate
+from repro.evaluation.outcomes import NoValue
 from repro.evaluation.script import hints
 from repro.evaluation.script.sides import Side, plan
 from repro.evaluation.script.text import Identifiers, Translator, number
 from repro.evaluation.script.trace import Trace
 from repro.evaluation.script.writer import HELPERS, Writer
+from repro.language.parts import parts
 from repro.language.stability import stable
 from repro.language.tree import (
     ONE,
     SAMPLE,
     Bin,
     Binder,
+    Imaginary,
     Name,
     Neg,
     Node,
@@ -70,6 +76,7 @@ def witness_script(
     `called` offers names for parts of the trees.
     """
     trace = Trace()
+    part, left, right = _real_sides(left, right, values, expected)
     trees = {"left": _tidy(left), "right": _tidy(right)}
     sides = [
         plan(label, tree, values, wanted, trace)
@@ -80,6 +87,7 @@ def witness_script(
     roles = _roles(called or {}, list(trees.values()))
     writer = Writer(names, trace, [side.tree for side in sound], values, roles)
     lines = [f"mp.dps = {hints.working_digits(trace)}"]
+    lines += [f"# The sides are complex. These are their {part} parts."] if part else []
     lines += _assignments(values, sides[0].tree.free | sides[1].tree.free, names)
     for side in sound:
         known = len(writer.lines)
@@ -90,6 +98,22 @@ def witness_script(
         if side.fault:
             lines += ["", *_faulty(side, Writer(names, trace, [side.tree], {**values, **side.at}, roles))]
     return _with_imports(lines)
+
+
+def _real_sides(
+    left: Node, right: Node, values: Mapping[str, Any], expected: Sequence[str | None]
+) -> tuple[str, Node, Node]:
+    """Of complex sides, the parts that have the expected values."""
+    if Imaginary not in left.kinds | right.kinds:
+        return "", left, right
+    real, imaginary = zip(parts(left), parts(right), strict=True)
+    for tree, wanted in sorted(zip(real, expected, strict=True), key=lambda pair: pair[0].count):
+        with suppress(NoValue):
+            if wanted and not math.isclose(
+                float(evaluate(tree, values, 8, 1e6)), float(wanted), rel_tol=1e-6, abs_tol=1e-30
+            ):
+                return "imaginary", *imaginary
+    return "real", *real
 
 
 def _tidy(tree: Node) -> Node:

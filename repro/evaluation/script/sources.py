@@ -17,8 +17,9 @@ from repro.language.expand import SAMPLE_SIZE, Expander, Scope
 from repro.language.functions import ROUGH, WITHIN
 from repro.language.law import QUANTITIES, Law
 from repro.language.lets import Let, reachable
+from repro.language.literal import numerical_density
 from repro.language.parser import Formula, FormulaError
-from repro.language.tree import SAMPLE, Call, Derivative, Name, Neg, Node, Relation, X, walk
+from repro.language.tree import SAMPLE, Call, Derivative, Name, Node, Relation, X, walk
 
 _MODERATE = 1e-9, 1e9
 _HIGHEST_ORDER = 3  # each order doubles the working precision
@@ -64,9 +65,8 @@ def of_claim(
 
 
 def _expanded(formula: Formula, scope: Scope, is_numerical: bool) -> Sources:
-    if (law := scope.law) and is_numerical and law.given != "pdf":
-        slope = Derivative(getattr(law, law.given), "x", X)
-        law = replace(law, pdf=slope if law.given == "cdf" else Neg(slope))
+    if (law := scope.law) and is_numerical:
+        law = replace(law, pdf=numerical_density(law))
     expander = _Naming(replace(scope, law=law), is_numerical)
     left, right = expander(formula).children()
     for let in scope.lets.values():  # those inside the model's own definition as well

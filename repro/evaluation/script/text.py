@@ -22,6 +22,7 @@ from repro.language.tree import (
     Call,
     Const,
     Derivative,
+    Imaginary,
     Integral,
     Limit,
     Mode,
@@ -32,6 +33,8 @@ from repro.language.tree import (
     OverSample,
     Product,
     Quantile,
+    Recall,
+    Recurrence,
     Sum,
     WholeMode,
     WholeQuantile,
@@ -44,7 +47,8 @@ TEMPLATES = {name: entry.script for name, entry in ENTRIES.items() if entry.scri
 
 _MACHINERY = (
     "mp mpf nstr inf pi euler quad nsum nprod fsum fprod arange findroot diff limit exp sqrt extradps "
-    "cache sample left right error stretched_quad slow_sum invert binomial first_whole likeliest"
+    "cache sample left right error stretched_quad slow_sum invert binomial first_whole likeliest "
+    "recurrence mpc"
 )
 _GREEK = re.compile(r"GREEK (SMALL|CAPITAL) LETTER (?:FINAL )?(\w+)")
 
@@ -128,6 +132,10 @@ class Translator:
                 return _operation(op, self.code(left), self.code(right))
             case Call(name, args):
                 return self.selection(node) if name in SELECTORS else self.call(name, args)
+            case Imaginary():
+                return Code("mpc(0, 1)")
+            case Recall(function, args):
+                return Code(f"{self.names[function.id]}({', '.join(map(self.text, args))})")
             case Binder():
                 return Code(self.binder(node))
         raise TypeError(f"not a node of a core tree: {node}")
@@ -176,6 +184,11 @@ class Translator:
                 return f"quad({self.function(var, integrand(node))}, [{self.text(lo)}, {self.text(hi)}])"
             case WholeQuantile(body, var, lo, _, level):
                 return f"first_whole({self.function(var, body)}, {self.text(level)}, {self.text(lo)})"
+            case Recurrence():
+                names, step = node.rule()
+                listed = ", ".join(self.names[name] for name in (node.var, *names))
+                at = ", ".join(map(self.text, node.call.args))
+                return f"recurrence(lambda {listed}: {self.text(step)})({at})"
             case WholeMode(body, var, lo, hi):
                 return f"likeliest({self.function(var, body)}, {self.text(lo)}, {self.text(hi)})"
             case Quantile() | Mode():

@@ -29,6 +29,7 @@ from repro.language.tree import (
     Node,
     Num,
     Quantile,
+    Recurrence,
     Sum,
     WholeQuantile,
     substitute,
@@ -73,6 +74,11 @@ def first_whole(cdf, u, lo):
     while cdf(k) < u:
         k += 1
     return k''',
+    "recurrence": '''\
+def recurrence(rule):
+    """The function c(...) = rule(c, ...), which remembers its values."""
+    c = cache(lambda *at: rule(c, *map(mpf, at)))
+    return c''',
     "likeliest": '''\
 def likeliest(pmf, lo, hi):
     """The whole number with the most mass, among a few thousand."""
@@ -185,6 +191,8 @@ class Writer(Translator):
         return name if is_own and rest == f"{self.names[var]})" else super().function(var, body)
 
     def binder(self, node: Binder) -> str:
+        if isinstance(node, Recurrence):
+            return self._sequence(node)
         runs = self.trace.runs(node)
         with mp.workprec(64):
             match node:
@@ -206,6 +214,16 @@ class Writer(Translator):
                     far = f'{"" if to is INF else "-"}mpf("1e90")'
                     return f"({self.function(var, body)})({far if 'inf' in at else near})"
         return super().binder(node)
+
+    def _sequence(self, node: Recurrence) -> str:
+        """The sequence gets a name if it is the same throughout, so that its values are computed once."""
+        text, at = super().binder(node), ", ".join(map(self.text, node.call.args))
+        if self._arguments(node.body) not in ([], [node.var]):
+            return text
+        if node.body not in self._named:
+            self._named[node.body] = self.names.fresh(node.var)
+            self.lines.append(f"{self._named[node.body]} = {text.removesuffix(f'({at})')}")
+        return f"{self._named[node.body]}({at})"
 
     def _integral(self, node: Integral, runs: list[Run]) -> str:
         body = mul(node.body, node.density or ONE)

@@ -18,7 +18,11 @@ FUNCTIONS: dict[str, Function] = {
 
 #: What a core tree can call: the functions with no `means`, and re_f and im_f for each f with a complex form.
 ENTRIES: dict[str, Function] = {name: entry for name, entry in FUNCTIONS.items() if entry.means is None}
-ENTRIES |= {key: part for name, entry in ENTRIES.items() for key, part in complex_parts(name, entry)}
+ENTRIES |= {
+    key: part
+    for name, entry in {**ENTRIES, "power": elementary.POWER}.items()
+    for key, part in complex_parts(name, entry)
+}
 
 #: within(x, lo, hi, below, inside, above) is `inside` for lo <= x <= hi. It extends a model beyond its
 #: support, where `inside` may have no value. Users cannot write it.

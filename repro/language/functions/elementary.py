@@ -118,6 +118,9 @@ _MEANS = {
     "acsch": "asinh(1/z)",
 }
 
+#: The operator ^, for its complex form.
+POWER = Function("z, w", complex=Complex(lambda z, w: z**w, mp.power, "{}**{}"))
+
 FUNCTIONS = {
     **{name: _usual(name, *parts) for name, parts in _USUAL.items()},
     **{name: Function("z", means=means) for name, means in _MEANS.items()},

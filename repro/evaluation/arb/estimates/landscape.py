@@ -7,7 +7,7 @@ import math
 from flint import arb
 
 from repro.evaluation.arb.axis import OFFSET
-from repro.evaluation.arb.integrand import Integrand
+from repro.evaluation.arb.estimates.integrand import Integrand
 from repro.evaluation.arb.numbers import accuracy, sign, size
 from repro.evaluation.outcomes import Diverges, Imprecise, Undecided
 
@@ -99,6 +99,5 @@ def refuse_divergence(g: Integrand, side: int) -> None:
         return  # out of reach too soon to tell
     beside = (_rough(g, s - side * step, -math.inf, 8192) for step in (0.37, 0.83, 1.31, 1.9, 2.71))
     if all(value is not None and sign(value) == direction for value in beside):
-        g.machine.estimated = True
         raise Diverges(f"an integral diverges at the {'upper' if side > 0 else 'lower'} end of its range")
     raise Undecided("an integrand oscillates without dying away")

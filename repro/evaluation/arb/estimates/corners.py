@@ -11,46 +11,37 @@ from repro.evaluation.arb.axis import OFFSET, Axis, End, axes
 from repro.evaluation.arb.machine import Function, Machine
 from repro.evaluation.arb.numbers import Env, fraction, sign
 from repro.evaluation.outcomes import Imprecise, NoValue, Undecided
-from repro.language.algebra import mul, neg
-from repro.language.calculus import linear_slope
-from repro.language.functions import BRANCH, WITHIN
-from repro.language.tree import INF, ONE, ZERO, Bin, Call, Integral, Neg, Node, Num, num, substitute, walk
+from repro.language.algebra import mul
+from repro.language.calculus import linear_slope, linear_zero, switches
+from repro.language.tree import (
+    ONE,
+    Bin,
+    Integral,
+    Node,
+    Num,
+    call,
+    num,
+    substitute,
+)
 
 SCAN = [OFFSET + s for s in (-80, -40, -20, *(index / 2 for index in range(-24, 25)), 20, 40, 80)]
 _MOST_CORNERS = 40
 
 
 @lru_cache(maxsize=1024)
-def switches(node: Integral) -> list[Node]:
-    """The expressions at whose zeros the integrand may have a corner or a jump."""
-    found: list[Node] = []
-    for part in walk(mul(node.body, node.density or ONE)):
-        match part:
-            case Call("abs" | "sign", (z,)):
-                found.append(z)
-            case Call("min" | "max", (a, b)):
-                found.append(Bin("-", a, b))
-            case Call(name, (a, b, *_)) if name == BRANCH and not {a, b} & {INF, Neg(INF)}:
-                found.append(Bin("-", a, b))
-            case Call("floor"):
-                found.append(part)
-            case Call(name, (x, lo, hi, *_)) if name == WITHIN:
-                found += [Bin("-", x, end) for end in (lo, hi) if end not in (INF, Neg(INF))]
-    known = node.free | {node.var}
-    return [z for z in dict.fromkeys(found) if node.var in z.free and z.free <= known]
+def switches_of(node: Integral) -> list[Node]:
+    found = switches(mul(node.body, node.density or ONE), node.var)
+    return [z for z in found if z.free <= node.free | {node.var}]
 
 
-@lru_cache(maxsize=1024)
-def _linear_zero(switch: Node, var: str) -> Node | None:
-    slope = linear_slope(switch, var)
-    return slope and Bin("/", neg(substitute(switch, {var: ZERO})), slope)
+_linear_zero = lru_cache(maxsize=1024)(linear_zero)
 
 
 def corners(machine: Machine, node: Integral, env: Env, lo: End, hi: End) -> list[End]:
     trees: list[Node] = []
-    for switch in switches(node):
-        if isinstance(switch, Call) and switch.name == "floor":
-            trees += _jumps(machine, switch.args[0], node, env)
+    for switch in switches_of(node):
+        if isinstance(switch, Bin) and switch.right is call("floor", switch.left):
+            trees += _jumps(machine, switch.left, node, env)
         elif (zero := _linear_zero(switch, node.var)) is not None:
             trees.append(zero)
         else:

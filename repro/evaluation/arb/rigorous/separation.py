@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from functools import lru_cache
 
-from repro.evaluation.arb.hypergeometric import elementary
 from repro.evaluation.arb.program import is_plain
+from repro.evaluation.arb.rigorous.hypergeometric import elementary
 from repro.language.algebra import factors, mul, product, terms, total
 from repro.language.tree import INF, Bin, Call, Name, Node, Num, Sum, call
 

@@ -10,9 +10,9 @@ from flint import arb
 
 from repro.evaluation.arb.axis import OFFSET, Axis, End, axes
 from repro.evaluation.arb.machine import Function, Machine
-from repro.evaluation.arb.numbers import Env, Value, accuracy, blur, sign, size, two_to, widened
+from repro.evaluation.arb.numbers import NAN, Env, Value, accuracy, blur, sign, size, two_to, widened
 from repro.evaluation.arb.program import is_plain
-from repro.evaluation.arb.searches import checked_level
+from repro.evaluation.arb.rigorous.searches import checked_level
 from repro.evaluation.outcomes import Imprecise, Undecided, Undefined
 from repro.language.algebra import complement
 from repro.language.calculus import derivative
@@ -57,8 +57,7 @@ def quantile(machine: Machine, node: Quantile, env: Env) -> Value:
     gap = side * (solver.mass(arb(0)) - solver.target)
     if sign(gap):
         return solver.solve(halves[0] if gap > 0 else halves[1])
-    machine.estimated = True
-    return widened(arb(0), size(gap / solver.density(arb(0))) + 1)
+    return solver.around(arb(0), 0)
 
 
 class _Solver:
@@ -113,11 +112,12 @@ class _Solver:
             lo, hi = (lo, s) if gap > 0 else (s, hi) if gap < 0 else (lo, hi)
             step = None
             if mass > 0:
-                density = self.machine.accurately(lambda y=y: self.density(y), 40, most=1024)  # type: ignore[misc]
-                step = -self.side * (mass / self.target).log() * mass / (density * slope)
+                step = -self.side * (mass / self.target).log() * mass / (self.density_at(y) * slope)
                 reach = size(step * slope)
                 if step.is_finite() and (not sign(gap) or reach < min(size(y), size(slope)) - goal - 4):
-                    return self.enclosure(y, reach + 2)
+                    return widened(y, reach + 3)
+            if not sign(gap) or size(hi - lo) < -goal - 4:
+                return self.around(y, min(size(y), size(slope)))
             if (
                 step is not None
                 and step.is_finite()
@@ -129,18 +129,25 @@ class _Solver:
                 s, last = ((lo + hi) / 2).mid(), hi - lo
         raise Undecided("a quantile could not be found")
 
-    def enclosure(self, y: arb, error: float) -> arb:
-        """The ball is rigorous if the cdf is seen to cross the level inside it."""
-        if error == -math.inf:
-            return y
-        if not (self.tail.program.plain and accuracy(widened(y, error)) > 8 and self.crosses(y, error)):
-            self.machine.estimated = True
-        return widened(y, error + 1)
+    def density_at(self, y: arb) -> arb:
+        """The search may land on a pole or a 0/0 of the density, where the cdf is as good as anywhere."""
+        try:
+            return arb(self.machine.accurately(lambda: self.density(y), 40, most=1024))
+        except (Undefined, Imprecise):
+            return NAN
+
+    def around(self, y: arb, scale: float) -> arb:
+        """A narrow ball about y in which the cdf passes the level, where the density is no guide."""
+        for share in (1.1, 0.9, 0.5, 0.25, 0.12, 0.06):
+            error = scale - share * self.machine.goal
+            low, high = (self.mass((y + side * two_to(error)).mid()) - self.target for side in (-1, 1))
+            if sign(low) * sign(high) < 0:
+                return widened(y, error + 1)
+        raise Imprecise("the cdf is too flat at a quantile")
 
 
 def mode(machine: Machine, node: Mode, env: Env) -> Value:
     """The highest of the ends that the density rises to, and the places where its slope turns down."""
-    machine.estimated = True
     lo, hi = End(machine, node.lo, env), End(machine, node.hi, env)
     density = Function(machine, node.body, node.var, env, ball=True)
     slope = Function(machine, derivative(node.body, node.var), node.var, env, ball=True)

@@ -1,4 +1,4 @@
-"""What the machine does for each node that is not a closed form. Sums and products are here."""
+"""Sums, products and formulas in pieces."""
 
 from __future__ import annotations
 
@@ -6,43 +6,34 @@ import math
 import operator
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from functools import lru_cache, partial
 from itertools import chain
 
 from flint import arb, fmpq
 
-from repro.evaluation.arb.approach import by_mpmath, limit, slope
-from repro.evaluation.arb.hypergeometric import closed_sum
-from repro.evaluation.arb.integrals import integral
-from repro.evaluation.arb.machine import Function, Machine, Operation
+from repro.evaluation.arb.machine import Function, Machine
 from repro.evaluation.arb.numbers import NAN, Env, Value, decimal, fraction, is_infinite, size, whole
-from repro.evaluation.arb.roots import mode, quantile
-from repro.evaluation.arb.searches import root, whole_mode, whole_quantile
+from repro.evaluation.arb.program import is_plain
+from repro.evaluation.arb.rigorous.hypergeometric import closed_sum
+from repro.evaluation.arb.rigorous.separation import exchanged, separated
+from repro.evaluation.arb.rigorous.terms import Term, scaled
 from repro.evaluation.arb.selection import choices, union
-from repro.evaluation.arb.separation import exchanged, separated
-from repro.evaluation.arb.series import Series
-from repro.evaluation.arb.terms import Term
 from repro.evaluation.outcomes import Diverges, Imprecise, Undecided, Undefined
 from repro.language import limits
+from repro.language.calculus import linear_zero, switches
 from repro.language.tree import (
     INF,
     ONE,
     SAMPLE,
     Call,
-    Derivative,
-    Estimated,
     Integral,
-    Limit,
-    Mode,
     Name,
     Neg,
+    Node,
     OverSample,
     Product,
-    Quantile,
     Ranged,
-    Root,
     Sum,
-    WholeMode,
-    WholeQuantile,
     call,
     num,
     substitute,
@@ -64,7 +55,7 @@ def bounds(machine: Machine, node: Ranged, env: Env) -> tuple[int | None, int | 
     if any(size(end) > 900 for end in (lo, hi) if not is_infinite(end)):
         raise too_long
     if type(hi) is arb and not hi.is_exact() and hi.contains_integer():
-        hi = (hi + 0.5).mid()
+        raise Imprecise("the last index of a sum or product is too close to a whole number to round down")
     first, last = (
         None if is_infinite(lo) else whole(lo),
         None if is_infinite(hi) else math.floor(fraction(hi)),
@@ -87,6 +78,22 @@ def _fold(combine: Callable[[Value, Value], Value], values: Iterable[Value]) -> 
     return result
 
 
+@lru_cache(maxsize=4096)
+def _switch_places(node: Sum) -> list[Node]:
+    zeros = (linear_zero(switch, node.var) for switch in switches(node.body, node.var))
+    return [zero for zero in zeros if zero and zero.free <= node.free and is_plain(zero)]
+
+
+def _last_switch(machine: Machine, node: Sum, env: Env) -> float:
+    """An index beyond which the terms follow one formula, as far as that is plain to see."""
+    last = -math.inf
+    for place in _switch_places(node):
+        with suppress(Undefined):
+            if size(value := machine.value(place, env)) < 60:
+                last = max(last, math.floor(fraction(value)))
+    return last
+
+
 def summed(machine: Machine, node: Sum, env: Env) -> Value:
     first, last = bounds(machine, node, env)
     if first is None:
@@ -95,17 +102,19 @@ def summed(machine: Machine, node: Sum, env: Env) -> Value:
         return below + summed(machine, Sum(node.body, node.var, num(0), INF), env) if last is None else below
     if last is not None and last < first:
         return fmpq(0)
+    if last is None and (last_switch := _last_switch(machine, node, env)) >= first:
+        cut = int(last_switch)
+        head, tail = (
+            Sum(node.body, node.var, *ends) for ends in ((num(first), num(cut)), (num(cut + 1), INF))
+        )
+        return machine.value(head, env) + machine.value(tail, env)
     outside, inner = separated(node)
     if inner is not node:
         try:
             factor = Term(machine, outside, None, env)(None)
-            if factor == 0:
-                return factor
-            return (
-                _added(machine, inner, first, last, env)
-                if outside is ONE
-                else factor * machine.value(inner, env)
-            )
+            if outside is ONE:
+                return _added(machine, inner, first, last, env)
+            return scaled(factor, partial(machine.value, inner, env))
         except Undefined:
             pass  # taking factors apart can leave the real line, or meet an inner sum that is never reached
         except Diverges:
@@ -126,7 +135,7 @@ def _added(machine: Machine, node: Sum, first: int, last: int | None, env: Env) 
         if closed is not None:
             return closed
     if last is None:
-        return Series(machine, term, first).sum()
+        return machine.estimate(Sum(node.body, node.var, num(first), INF), env)
     runs = (term.run(start, min(_RUN, last + 1 - start)) for start in range(first, last + 1, _RUN))
     return _fold(operator.add, chain.from_iterable(runs))
 
@@ -160,20 +169,3 @@ def selected(machine: Machine, node: Call, env: Env) -> Value:
         if (value := union(list(map(piece, possible)))) is not NAN:
             return value
     raise Imprecise("a value is too close to a step to tell on which side it lies")
-
-
-OPERATIONS: dict[type, Operation] = {
-    Sum: summed,
-    Product: multiplied,
-    OverSample: over_sample,
-    Integral: integral,
-    Quantile: quantile,
-    Mode: mode,
-    Estimated: by_mpmath,
-    Root: root,
-    WholeQuantile: whole_quantile,
-    WholeMode: whole_mode,
-    Limit: limit,
-    Derivative: slope,
-    Call: selected,
-}

@@ -15,7 +15,7 @@ from repro.evaluation.arb.machine import Function, Machine
 from repro.evaluation.arb.numbers import NAN, Env, blur, key, two_to
 from repro.evaluation.outcomes import Imprecise
 from repro.evaluation.recent import Recent
-from repro.language.tree import Integral
+from repro.language.tree import INF, Binder, Integral, Sum, walk
 
 _NODE_COST = 3.0
 _MOST_ENTRIES = 600
@@ -52,6 +52,14 @@ def _too_rough(values: list[arb], bits: float, floor: float) -> list[int]:
     ]
 
 
+@lru_cache(maxsize=1024)
+def _has_only_finite_sums(node: Integral) -> bool:
+    loops = (
+        part for tree in (node.body, node.density) if tree for part in walk(tree) if isinstance(part, Binder)
+    )
+    return all(isinstance(loop, Sum) and loop.hi is not INF for loop in loops)
+
+
 class Integrand:
     """g(s) = body(y) density(y) dy/ds."""
 
@@ -60,6 +68,7 @@ class Integrand:
         self.body = Function(machine, node.body, node.var, env, ball=True)
         self.density = Function(machine, node.density, node.var, env, ball=True) if node.density else None
         self.plain = self.body.program.plain and (self.density is None or self.density.program.plain)
+        self.is_closed = self.plain or _has_only_finite_sums(node)
         self.columnar = all(f.program.columnar for f in (self.body, self.density) if f)
         self.most_bits = 8192 if self.plain else 256
         self.table: dict[Hashable, Any] | None = None

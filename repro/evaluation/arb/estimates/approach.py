@@ -19,14 +19,26 @@ from repro.language.algebra import factors, product
 from repro.language.calculus import derivative
 from repro.language.functions import WITHIN
 from repro.language.stability import inside_support, stable
-from repro.language.tree import INF, Bin, Call, Derivative, Estimated, Limit, Node, walk
+from repro.language.tree import (
+    INF,
+    ZERO,
+    Bin,
+    Call,
+    Derivative,
+    Estimated,
+    Limit,
+    Name,
+    Node,
+    substitute,
+    walk,
+)
 
 _MPMATH_COST = 8_000
+_STEP = Name("#step")
 
 
 def limit(machine: Machine, node: Limit, env: Env) -> Value:
     """Where a quotient is lost in its own cancellation, as a hazard is far out, L'Hopital's rule may do."""
-    machine.estimated = True
     body, end = _simplified(node), End(machine, node.to, env)
     try:
         return _approached(Function(machine, body, node.var, env, ball=True), end, node.side)
@@ -111,22 +123,36 @@ def _approached(f: Function, end: End, side: int) -> Value:
 
 def slope(machine: Machine, node: Derivative, env: Env) -> Value:
     """Central differences at two steps, with enough further bits to pay for the cancellation."""
-    machine.estimated = True
     f, half = Function(machine, node.body, node.var, env, ball=True), machine.goal // 2 + 6
     with machine.sharper(32 * (half // 32 + 1)):
         at = arb(machine.value(node.at, env))
-        step = two_to((size(at) if sign(at) else 0) - half)
+        scale = size(at) if sign(at) else 0
+        step = two_to(scale - half)
         try:
-            near, far = ((f((at + h).mid()) - f((at - h).mid())) / (2 * h) for h in (step, 2 * step))
+            values = [f((at + multiple * step).mid()) for multiple in (-2, -1, 1, 2)]
         except (Undefined, Diverges):
-            f(at.mid())
-            raise Undecided("a derivative is taken at the edge of where its function has values") from None
+            return _one_sided(machine, node, env)
+        near, far = (values[2] - values[1]) / (2 * step), (values[3] - values[0]) / (4 * step)
+        bend = (values[3] + values[0] - values[2] - values[1]) / step
+    if sign(bend) and size(bend) > max(size(near), size(values[1]) - scale, 0) - half / 2:
+        raise Imprecise("a derivative is taken at a corner")
     return widened(near, size(near - far))
+
+
+def _one_sided(machine: Machine, node: Derivative, env: Env) -> Value:
+    """At the edge of where a function has values, the limit of its difference quotient from inside."""
+    there = substitute(node.body, {node.var: node.at})
+    machine.value(there, env)
+    moved = substitute(node.body, {node.var: Bin("+", node.at, _STEP)})
+    for side in (1, -1):
+        with suppress(Undecided, Diverges):
+            return machine.value(Limit(Bin("/", Bin("-", moved, there), _STEP), _STEP.id, ZERO, side), env)
+    machine.charge(0)
+    raise Undecided("a derivative is taken at the edge of where its function has values")
 
 
 def by_mpmath(machine: Machine, node: Estimated, env: Env) -> Value:
     """A function that Arb lacks, at two precisions and at two points of its arguments' balls."""
-    machine.estimated = True
     args, values = [arb(machine.value(arg, env)) for arg in node.args], []
     machine.charge(_MPMATH_COST)
     for bits, corner in ((ctx.prec, arb.upper), (ctx.prec + 32, arb.mid)):

@@ -7,17 +7,24 @@ from contextlib import suppress
 
 from flint import arb, fmpq
 
-from repro.evaluation.arb.acceleration import condensed, levin, sidi
-from repro.evaluation.arb.convergence import Trend, far_trend, observed_trend, vanishes
+from repro.evaluation.arb.estimates.acceleration import condensed, levin, sidi
+from repro.evaluation.arb.estimates.convergence import Trend, far_trend, observed_trend, vanishes
 from repro.evaluation.arb.machine import Machine, SeriesWork
-from repro.evaluation.arb.numbers import NAN, accuracy, blur, sign, size, widened
-from repro.evaluation.arb.terms import Term
+from repro.evaluation.arb.numbers import NAN, Env, Value, accuracy, blur, sign, size, widened
+from repro.evaluation.arb.rigorous.terms import Term
 from repro.evaluation.outcomes import Imprecise, NoValue, OverBudget, SeemsToDiverge, Undecided, Undefined
+from repro.language.tree import Num, Sum
 
 _MOST_TERMS = 200_000
 _MOST_ACCELERATED = 130
 _LEADING_ZEROS = 400
 _LATER, _GLANCE = 37, 10_000  # an index, and the work to spend on its term
+
+
+def series(machine: Machine, node: Sum, env: Env) -> Value:
+    """A sum from a whole number to infinity."""
+    assert isinstance(node.lo, Num)
+    return Series(machine, Term(machine, node.body, node.var, env), int(node.lo.value)).sum()
 
 
 class Series:
@@ -39,16 +46,19 @@ class Series:
             raise Undecided("a series has no closed form")
         ends = not self.term.plain and self.term.may_end and vanishes(self.term.light)
         known = Trend.ENDS if ends else far_trend(self.term)
+        if known is Trend.STEEPENS:
+            raise Undecided("the terms of a series fall too late to be summed")
         if self.term.has_series:
             self.test_inner_series()
         if machine.series is SeriesWork.TEST:
             raise Undecided("a series was not summed")
-        machine.estimated = True
         checkpoint, strikes, best, reprieved = 16, 0, NAN, False
         most = max(_MOST_ACCELERATED, machine.goal if self.term.plain else 0)
         try:
             while len(self.terms) < _MOST_TERMS:
                 self.add_terms(known, checkpoint)
+                if self.drop_leading_zeros():
+                    checkpoint = 16
                 if (finished := self.finished(known)) is not None:
                     return finished
                 if (count := len(self.terms)) < checkpoint:
@@ -91,6 +101,33 @@ class Series:
                 machine.treating_series(SeriesWork.TEST),
             ):
                 self.term(fmpq(index))
+
+    def drop_leading_zeros(self) -> bool:
+        """A series that starts late is judged by its terms from there on."""
+        if len(self.terms) <= 16 or max(self.heights[:16]) > -math.inf or self.total.is_zero():
+            return False
+        count = next(index for index, term in enumerate(self.terms) if not term.is_zero())
+        self.start, self.terms, self.heights, self.rises_by = (
+            self.start + count,
+            self.terms[count:],
+            self.heights[count:],
+            0,
+        )
+        return True
+
+    def stays_zero(self) -> bool:
+        """No term so far differs from 0. Look for one that does, at places a tenth apart and then further."""
+        count = len(self.terms)
+        if count < self.rises_by:
+            return False
+        ratio, looks = (1.1, 90) if self.term.plain else (2, 4)
+        places = [int(count * ratio**look) + look % 2 for look in range(1, looks)]
+        for place in places + ([10**power for power in (7, 9, 12, 18)] if self.term.plain else []):
+            with suppress(Undefined, Imprecise):
+                if sign(self.term(fmpq(self.start + place))):
+                    self.rises_by = place + 1
+                    return False
+        return True
 
     def add_terms(self, known: Trend, checkpoint: int) -> None:
         """Up to the next look at the tail. Closed forms are computed together, so they get fewer looks."""
@@ -152,15 +189,19 @@ class Series:
         """The sum, if the terms have ended, or have fallen so far that the rest cannot matter."""
         count, heights = len(self.terms), self.heights
         if known is Trend.ENDS and heights[-1] == -math.inf:
-            ended = count > 2 and max(heights[-3:]) == -math.inf and (count > 80 or max(heights) > -math.inf)
+            if max(heights) == -math.inf:
+                return self.total if count > 80 and self.stays_zero() else None
+            ended = count > 2 and max(heights[-3:]) == -math.inf
             return self.total if ended and self.stays_below(-math.inf) else None
         if count < 8 or (known is Trend.ENDS and count % 2 ** max(2, count.bit_length() - 5)):
             return None
         window = max(4, count // 8)
         recent, earlier = max(heights[-window:]), max(heights[-2 * window : -window])
         if not sign(self.total) and not any(map(sign, self.terms)):
-            return self.total if count >= _LEADING_ZEROS else None
+            return self.total if count >= _LEADING_ZEROS and self.stays_zero() else None
         if recent == -math.inf:
+            if known in (Trend.GEOMETRIC, Trend.POWER):  # far out the terms are not 0
+                return None
             return (
                 self.total
                 if count > 24 and max(heights[-24:]) == -math.inf and self.stays_below(recent)

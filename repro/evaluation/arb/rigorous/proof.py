@@ -9,41 +9,99 @@ from __future__ import annotations
 import heapq
 import math
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
 from itertools import count
 
-from flint import arb
+from flint import arb, ctx
 
 from repro.evaluation.arb.machine import Function, Machine
-from repro.evaluation.arb.numbers import NAN, Env, Value, blur, is_infinite, size
-from repro.evaluation.arb.operations import OPERATIONS
-from repro.evaluation.arb.tails import Tail
-from repro.evaluation.outcomes import OverBudget, Undecided, Undefined
+from repro.evaluation.arb.numbers import NAN, Env, Value, blur, is_infinite, size, two_to, widened
+from repro.evaluation.arb.program import is_plain
+from repro.evaluation.arb.rigorous import OPERATIONS
+from repro.evaluation.arb.rigorous.searches import checked_level
+from repro.evaluation.arb.rigorous.tails import Tail
+from repro.evaluation.outcomes import Diverges, OverBudget, Undecided, Undefined
 from repro.language.algebra import add, div, mul, sub
 from repro.language.calculus import derivative
 from repro.language.functions import ROUGH, WITHIN
 from repro.language.stability import inside_support, stable
-from repro.language.tree import ONE, TWO, ZERO, Binder, Call, Integral, Name, Node, call, substitute, walk
+from repro.language.tree import (
+    ONE,
+    TWO,
+    ZERO,
+    Binder,
+    Call,
+    Estimated,
+    Integral,
+    Name,
+    Node,
+    Quantile,
+    Recall,
+    call,
+    substitute,
+    walk,
+)
 
 _T, _S = Name("#t"), Name("#s")
 _FARTHEST = 2_000  # in s = log t
 _MOST_PIECES = 500
 
 
+@dataclass(frozen=True)
+class Enclosure:
+    """A value lies in this ball, or is this rational."""
+
+    value: Value
+
+
+@dataclass(frozen=True)
+class Absence:
+    """There is no finite real value, for this reason."""
+
+    cause: Undefined | Diverges
+
+
+Fact = Enclosure | Absence
+
+
 class Prover(Machine):
-    """Raises `Undecided` where an ordinary machine would go on with an estimate. Integrals aim at `bits`."""
+    """It has no estimators, so it raises `Undecided` where another machine would go on with one.
 
-    def __init__(self, budget: float, bits: int) -> None:
-        super().__init__({**OPERATIONS, Integral: _enclosed}, budget, second_method=False)
-        self.bits = bits
+    Integrals aim at `bits`. `guide` offers a guess at a quantile, which counts only once it is verified.
+    """
 
-    @property
-    def estimated(self) -> bool:
-        return False
+    def __init__(self, budget: float, bits: int, guide: Machine | None = None) -> None:
+        super().__init__({**OPERATIONS, Integral: _enclosed, Quantile: _bracketed}, {}, budget)
+        self.bits, self.guide = bits, guide
 
-    @estimated.setter
-    def estimated(self, value: bool) -> None:
-        if value:
-            raise Undecided("it has no rigorous enclosure")
+    def fact(self, tree: Node, env: Env) -> Fact:
+        try:
+            return Enclosure(self.value(tree, env))
+        except (Undefined, Diverges) as cause:
+            return Absence(cause.with_traceback(None))
+
+
+def _bracketed(machine: Machine, node: Quantile, env: Env) -> Value:
+    """The cdf is below the level at one end of the ball, and above it at the other."""
+    assert isinstance(machine, Prover)
+    level = checked_level(machine.value(node.level, env))
+    if level in (0, 1):
+        return machine.value(node.lo if level == 0 else node.hi, env)
+    if machine.guide and is_plain(node.body):
+        cdf, lo, hi = (
+            Function(machine, node.body, node.var, env, ball=True),
+            *(machine.value(end, env) for end in (node.lo, node.hi)),
+        )
+        with suppress(Undefined, Diverges):
+            with machine.guide.precision(ctx.prec, machine.goal):
+                guess = arb(machine.guide.value(node, env))
+            error = max(blur(guess), size(guess) - machine.goal - 8)
+            with machine.sharper(ctx.prec + 256):
+                low, high = ((guess.mid() + side * two_to(error)).mid() for side in (-1, 1))
+                if lo < low and high < hi and cdf(low) < level < cdf(high):
+                    return widened(guess.mid(), error + 1)
+    raise Undecided("a quantile could not be enclosed")
 
 
 def _smooth(machine: Machine, node: Integral, env: Env, lo: Value, hi: Value) -> Node:
@@ -62,7 +120,10 @@ def _smooth(machine: Machine, node: Integral, env: Env, lo: Value, hi: Value) ->
 
 def _has_corner(tree: Node, var: str) -> bool:
     moving = (part for part in walk(tree) if var in part.free)
-    return any(isinstance(part, Binder) or isinstance(part, Call) and part.name in ROUGH for part in moving)
+    return any(
+        isinstance(part, Binder | Recall | Estimated) or isinstance(part, Call) and part.name in ROUGH
+        for part in moving
+    )
 
 
 def _halves(lo: Node | None, hi: Node | None) -> Iterator[tuple[Node, Node]]:
@@ -105,6 +166,8 @@ class _Half:
 def _enclosed(machine: Machine, node: Integral, env: Env) -> Value:
     assert isinstance(machine, Prover)
     lo, hi = machine.value(node.lo, env), machine.value(node.hi, env)
+    if lo == hi:
+        return arb(0)
     if not lo < hi:
         raise Undecided("the ends of an integral are not in order")
     f = _smooth(machine, node, env, lo, hi)

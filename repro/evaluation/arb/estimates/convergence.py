@@ -10,7 +10,7 @@ from flint import arb_mat, ctx, fmpq
 
 from repro.evaluation.arb.machine import Function, SeriesWork
 from repro.evaluation.arb.numbers import accuracy, sign, size
-from repro.evaluation.arb.terms import Term
+from repro.evaluation.arb.rigorous.terms import Term
 from repro.evaluation.outcomes import Diverges, Imprecise, NoValue, Undefined
 
 _FAR_BITS = 200
@@ -22,6 +22,7 @@ class Trend(Enum):
     GEOMETRIC = auto()  # or faster
     POWER = auto()
     DIVERGES = auto()
+    STEEPENS = auto()  # still like a power at the farthest index in reach, but ever less so
     LINGERS = auto()  # like a power that does not converge; a slight geometric factor could still end that
 
 
@@ -48,6 +49,8 @@ def far_trend(term: Term) -> Trend:
             slow = found is Trend.POWER or isinstance(found, str)
             if slow and (bits := _FAR_BITS + 4 * math.ceil(term.extremity())) > 300:
                 found = _trend_at(term, bits) if bits < 4_000 else Trend.UNKNOWN
+            if isinstance(found, str) and term.plain and _steepens(term):
+                found = Trend.STEEPENS
         exact = not machine.estimated
     except NoValue:
         machine.charge(0)
@@ -55,9 +58,20 @@ def far_trend(term: Term) -> Trend:
     finally:
         machine.estimated = before
     if exact and isinstance(found, str):
-        machine.estimated = True
         raise Diverges(f"a series diverges: {found}")
     return found if exact and isinstance(found, Trend) else Trend.UNKNOWN
+
+
+def _steepens(term: Term) -> bool:
+    """Whether terms that go like a power far out do so ever less, as q^(k^c) does for a very small c."""
+    powers = []
+    for bits in (_FAR_BITS, 2 * _FAR_BITS, 4 * _FAR_BITS):
+        with term.machine.precision(bits + 248, term.machine.goal):
+            first, later = (size(term(fmpq(2**exponent))) for exponent in (bits, bits + 1))
+        if first > 1e9:
+            return False
+        powers.append(later - first)
+    return powers[2] - powers[1] < min(powers[1] - powers[0], -1e-9) or not math.isfinite(powers[2])
 
 
 def _trend_at(term: Term, bits: int) -> Trend | str:

@@ -6,18 +6,21 @@ import math
 import operator
 from collections.abc import Callable
 from functools import lru_cache
+from itertools import islice, pairwise
 
 from flint import arb, ctx
 
 from repro.evaluation.arb.axis import OFFSET
-from repro.evaluation.arb.integrand import Integrand
-from repro.evaluation.arb.landscape import check_tails, climb, height_at, peak
+from repro.evaluation.arb.estimates.integrand import Integrand
+from repro.evaluation.arb.estimates.landscape import check_tails, climb, height_at, peak
 from repro.evaluation.arb.numbers import blur, size, widened
 from repro.evaluation.outcomes import Imprecise, Undecided
 
 _MOST_T = 80  # s = 1e34 widths: enough for a tail like 1/(y log² y)
 _FINEST = 1e-13
 _VAST = 1e13
+_ENDLESS = 1e40
+_MOST_PEAKS = 12
 
 
 def beyond_measure(height: float) -> arb | None:
@@ -89,16 +92,28 @@ def gauss_rule(f: Callable[[list[arb]], list[arb]], lo: arb, hi: arb, count: int
 
 
 def _peaks(g: Integrand) -> list[tuple[float, float, float]]:
-    """The highest peak, and every other that a fine scan shows."""
+    """The highest peak, and every other that a fine scan shows: of the axis, and about each narrow peak."""
     peaks = [peak(g)]
-    if g.plain:
-        places = [OFFSET + index / 4 for index in range(-48, 49)]
-        heights = {s: height_at(g, s, -1e9) for s in places}
+
+    def scan(places: list[float]) -> None:
+        heights = {s: height_at(g, s, -_VAST) for s in places}
         for lo, mid, hi in zip(places, places[1:], places[2:], strict=False):
-            if heights[lo] < heights[mid] > heights[hi] > -1e9 and not lo < peaks[0][0] < hi:
+            if heights[lo] < heights[mid] > heights[hi] > -_VAST and not any(
+                lo < s < hi for s, _, _ in peaks
+            ):
                 peaks.append(climb(g, lo, mid, hi, heights))
+
+    if g.is_closed:
+        scan([OFFSET + index / 4 for index in range(-48, 49)])
+        for centre, width, _ in islice(peaks, _MOST_PEAKS):  # it grows meanwhile
+            if 0 < width < 0.1:
+                steps = [width * 1.15**power for power in range(math.ceil(math.log(2 / width, 1.15)))]
+                scan(sorted([centre, *(centre + side * step for step in steps for side in (-1, 1))]))
     top = max(height for _, _, height in peaks)
-    return sorted(found for found in peaks if found[2] >= top - g.goal - 8)[:12]
+    found = sorted(found for found in peaks if found[2] >= top - g.goal - 8)
+    if len(found) > _MOST_PEAKS and all(width < 1e-3 for _, width, _ in found):
+        raise Undecided("the integrand has too many narrow peaks")
+    return found[:_MOST_PEAKS]
 
 
 def gauss(g: Integrand) -> arb:
@@ -123,21 +138,27 @@ def gauss(g: Integrand) -> arb:
             return widened(left + right, error)
         return panel(lo, middle, left) + panel(middle, hi, right)
 
+    def outwards(index: int, near: float, border: float) -> float:
+        """Add panels from `near`, away from a peak, until the integrand is negligible. Gives the end."""
+        nonlocal total
+        centre, width, _ = peaks[index]
+        while near != border:
+            length = max(width, abs(near - centre))
+            far = min(near + length, border) if border > near else max(near - length, border)
+            lo, hi = sorted((near, far))
+            total += panel(lo, hi, rule(lo, hi))
+            near, edge = far, floor - math.log2(max(width, abs(far - centre))) - 2
+            if abs(far - centre) > 2 * width and size(g.at(arb(far), 8, edge - 2)) < edge:
+                break
+        return near
+
     total = arb(0)
-    for index, (centre, width, _) in enumerate(peaks):
-        for side in (-1, 1):
-            beyond = index + side
-            border = (centre + peaks[beyond][0]) / 2 if 0 <= beyond < len(peaks) else side * 1e40
-            near, length = centre, width
-            while near != border:
-                far = min(near + length, border) if side > 0 else max(near - length, border)
-                lo, hi = sorted((near, far))
-                total += panel(lo, hi, rule(lo, hi))
-                near, length = far, abs(far - centre)
-                edge = floor - math.log2(length) - 2
-                if length > 2 * width and size(g.at(arb(far), 8, edge - 2)) < edge:
-                    break
-            else:
-                if abs(border) == 1e40:
-                    raise Undecided("an integral converges too slowly")
+    for index, end in ((0, -_ENDLESS), (-1, _ENDLESS)):
+        if outwards(index, peaks[index][0], end) == end:
+            raise Undecided("an integral converges too slowly")
+    for index, ((left, _, _), (right, _, _)) in enumerate(pairwise(peaks)):
+        middle = (left + right) / 2
+        left, right = outwards(index, left, middle), outwards(index + 1, right, middle)
+        if middle in (left, right):  # one flank reaches past the middle, into the valley of the other
+            outwards(*((index, left, right) if left == middle else (index + 1, right, left)))
     return widened(total, floor + 2)

@@ -10,11 +10,11 @@ from functools import partial
 from flint import arb, ctx
 
 from repro.evaluation.arb.axis import End
-from repro.evaluation.arb.corners import switches
+from repro.evaluation.arb.estimates.corners import switches_of
+from repro.evaluation.arb.estimates.quadrature import gauss_rule
 from repro.evaluation.arb.machine import Function, Machine
 from repro.evaluation.arb.numbers import Env, accuracy, key, sign, size, widened
 from repro.evaluation.arb.program import is_plain
-from repro.evaluation.arb.quadrature import gauss_rule
 from repro.evaluation.outcomes import NoValue
 from repro.language.algebra import mul
 from repro.language.tree import ONE, Integral
@@ -32,7 +32,7 @@ class Running:
         whole = mul(node.body, node.density or ONE)
         for side, moving, fixed in ((1, hi, lo), (-1, lo, hi)):
             if type(moving.value) is arb and moving.exact and not moving.infinite:
-                if not is_plain(whole) or switches(node) or not fixed.exact:
+                if not is_plain(whole) or switches_of(node) or not fixed.exact:
                     return None
                 values = (key(env[name]) for name in sorted(whole.free - {node.var}))
                 label = (whole, node.var, side, key(fixed.value), ctx.prec, machine.goal, *values)

@@ -3,28 +3,32 @@
 from __future__ import annotations
 
 import operator
+from collections.abc import Callable
 from contextlib import suppress
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from flint import arb, ctx, fmpq
 
-from repro.evaluation.arb.hypergeometric import stepping
 from repro.evaluation.arb.machine import Function, Machine
 from repro.evaluation.arb.numbers import ZERO_BALL, Env, Value, indices, is_infinite, sign, size
 from repro.evaluation.arb.program import is_plain
-from repro.evaluation.outcomes import Imprecise, Undefined
+from repro.evaluation.arb.rigorous.hypergeometric import stepping
+from repro.evaluation.outcomes import Diverges, Imprecise, Undefined
 from repro.language.algebra import factors, product
 from repro.language.tree import (
     ONE,
     SAMPLE,
+    Argument,
     Bin,
     Binder,
     Call,
     Estimated,
     Integral,
+    Name,
     Node,
     OverSample,
     Product,
+    Recall,
     Sum,
     has_series,
     substitute,
@@ -38,7 +42,7 @@ def _by_weight(body: Node, var: str | None) -> tuple[Node, Node, bool]:
     def is_light(tree: Node) -> bool:
         if is_plain(tree) or (var and var not in tree.free):
             return True
-        return not isinstance(tree, Binder | Estimated) and all(map(is_light, tree.children()))
+        return not isinstance(tree, Binder | Estimated | Recall) and all(map(is_light, tree.children()))
 
     if is_light(body):
         return body, ONE, True
@@ -57,7 +61,14 @@ def _plan(body: Node, var: str | None) -> tuple[Node, Node, bool, bool, bool, tu
     reaches_far = not any(
         isinstance(n, Binder) and not isinstance(n, Sum | Product | OverSample) for n in walk(body)
     )
-    return light, heavy, may_end, has_series(heavy), reaches_far, stepping(light, var) if var else None
+    return (
+        light,
+        heavy,
+        may_end,
+        has_series(heavy),
+        reaches_far and Recall not in body.kinds,
+        stepping(light, var) if var else None,
+    )
 
 
 @lru_cache(maxsize=4096)
@@ -69,14 +80,32 @@ def _constants(body: Node, names: frozenset[str]) -> list[Node]:
     """
     nodes = list(walk(body))
     found = [node for node in nodes if node.free <= names]
+    functions = {node.function for node in nodes if isinstance(node, Recall)}
     moving = [n.left for n in nodes if isinstance(n, Bin) and n.op == "^" and not n.right.free <= names]
     moving += [node for node in nodes if isinstance(node, Call) and node.name == "exp"]
-    for tree in (tree for tree in moving if not tree.free <= names):
+    for tree in (tree for tree in moving if not tree.free <= names and Recall not in tree.kinds):
         spans = [node for node in nodes if isinstance(node, Integral) and node.var in tree.free]
         ends = [{span.var: end} for span in spans for end in (span.lo, span.hi) if end.free]
         for placed in (substitute(tree, end) for end in ends) if spans else [tree]:
             found.append(substitute(placed, dict.fromkeys(placed.free - names, ONE)))
-    return [node for node in found if node.kinds.isdisjoint({Sum, Integral})]
+    return [
+        node
+        for node in found
+        if node.kinds.isdisjoint({Sum, Integral, Recall, Argument})
+        and not (isinstance(node, Name) and node in functions)
+    ]
+
+
+def scaled(factor: Value, rest: Callable[[], Value]) -> Value:
+    """A product whose rest need have no value where the factor is 0, and so is not blamed where it may be."""
+    if factor == 0:
+        return factor
+    try:
+        return factor * rest()
+    except (Undefined, Diverges):
+        if sign(factor):
+            raise
+        raise Imprecise("a factor is too close to 0 to tell whether the rest matters") from None
 
 
 class Term:
@@ -97,7 +126,7 @@ class Term:
 
     def __call__(self, index: Value) -> Value:
         value = self.light(index) if self.steps is None else self.stepped(index, *self.steps)
-        return value if self.heavy is None or value == 0 else value * self.heavy(index)
+        return value if self.heavy is None else scaled(value, partial(self.heavy, index))
 
     def stepped(self, index: Value, direct: Function, ratio: Function, rest: Function) -> Value:
         before, value = self.latest.get(ctx.prec, (None, 0))

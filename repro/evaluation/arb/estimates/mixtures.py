@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from repro.language.algebra import factors, neg, product, terms
 from repro.language.functions import WITHIN
-from repro.language.tree import ZERO, Bin, Call, Integral, Node, call, walk
+from repro.language.tree import TWO, ZERO, Bin, Call, Integral, Node, call, walk
 
 _MOST_COMPONENTS = 6
 
@@ -24,6 +24,8 @@ def _split(tree: Node, var: str) -> list[Node]:
     match tree:
         case Call(name, (x, lo, hi, below, inside, above)) if name == WITHIN and below is above is ZERO:
             return [call(WITHIN, x, lo, hi, ZERO, part, ZERO) for part in _split(inside, var)]
+        case Call("cosh", (z,)) if var in z.free:
+            return [Bin("/", call("exp", exponent), TWO) for exponent in (z, neg(z))]
     if 1 < len(summands := terms(tree)) <= _MOST_COMPONENTS:
         kernels = [_kernels(term, var) for term, _ in summands]
         apart = all(kernels) and not set.intersection(*kernels)

@@ -8,14 +8,15 @@ from contextlib import suppress
 from flint import arb, ctx
 
 from repro.evaluation.arb.axis import End, axes
-from repro.evaluation.arb.corners import SCAN, corners
-from repro.evaluation.arb.integrand import Integrand
-from repro.evaluation.arb.landscape import check_tails, height_at, peak, refuse_divergence
+from repro.evaluation.arb.estimates.corners import SCAN, corners
+from repro.evaluation.arb.estimates.integrand import Integrand
+from repro.evaluation.arb.estimates.landscape import check_tails, height_at, peak, refuse_divergence
+from repro.evaluation.arb.estimates.mixtures import components
+from repro.evaluation.arb.estimates.periods import by_periods
+from repro.evaluation.arb.estimates.quadrature import beyond_measure, gauss, trapezoid
+from repro.evaluation.arb.estimates.running import Running
 from repro.evaluation.arb.machine import Machine
-from repro.evaluation.arb.mixtures import components
 from repro.evaluation.arb.numbers import Env, Value, size, widened
-from repro.evaluation.arb.quadrature import beyond_measure, gauss, trapezoid
-from repro.evaluation.arb.running import Running
 from repro.evaluation.outcomes import Diverges, Imprecise, Undecided, Undefined
 from repro.language.tree import Integral
 
@@ -28,6 +29,8 @@ def integral(machine: Machine, node: Integral, env: Env) -> Value:
         return -integral(machine, Integral(node.body, node.var, node.hi, node.lo, node.density), env)
     if not lo.value < hi.value:
         raise Imprecise("the ends of an integral are too close to tell apart")
+    if (value := by_periods(machine, node, env, lo, hi)) is not None:
+        return value
     if parts := components(node):
         with suppress(Diverges, Undefined):  # their infinities may cancel
             return sum(_whole(machine, part, env, lo, hi) for part in parts)
@@ -35,7 +38,6 @@ def integral(machine: Machine, node: Integral, env: Env) -> Value:
 
 
 def _whole(machine: Machine, node: Integral, env: Env, lo: End, hi: End) -> arb:
-    machine.estimated = True
     running = Running.of(machine, node, env, lo, hi)
     if running and (value := running.extended()) is not None:
         return value
