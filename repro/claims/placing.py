@@ -23,7 +23,7 @@ from repro.paper.models import Model
 
 Bound = Fraction | float  # a float only when infinite
 BLOCK = 12
-_LARGEST_BITS = 3_000
+_LARGEST_BITS = 990  # so that every point is a float as well
 _LEVEL = Name("#level")
 
 

@@ -73,8 +73,12 @@ def _witness(trial: Trial, outcomes: list[Outcome]) -> tuple[Outcome | None, str
 
 
 def _interior_agreement(trial: Trial, outcomes: list[Outcome]) -> Outcome | None:
-    """A slip can be too small to see in a tail, so beside a failure an agreement is looked at again."""
-    agreed = sorted((o for o in outcomes if o.kind is Kind.AGREE and not o.point.end), key=oddness)
+    """A slip can be too small to see in a tail, so beside a failure an agreement is looked at again.
+
+    At a remote point it can vanish from any number of digits, so an agreement there shows nothing.
+    """
+    usual = (o for o in outcomes if not (o.point.end or o.point.remote))
+    agreed = sorted((o for o in usual if o.kind is Kind.AGREE), key=oddness)
     rare = 3 * len(agreed) < sum(o.kind.failed for o in outcomes)
     for outcome in agreed:
         if outcome.point.setting.core.op == "=" and (outcome.work < POINT_BUDGET / 10 or rare):
