@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from repro.language.tree import Integral, has_series
 from repro.paper.load import bundled, load
 
 #: The numbers that each paper prints. The text of QLG has lost its own, so these are the ones it cites.
@@ -67,6 +68,15 @@ def test_every_claim_says_where_it_is_printed(paper):
 
 def test_every_repair_is_explained(paper):
     assert [claim.id for claim in paper.claims if claim.corrected and not claim.note] == []
+
+
+def test_a_series_is_corrected_by_a_series_or_the_file_says_why_not(paper):
+    def has_sum(statement):
+        return has_series(statement.settings[0].core.right)
+
+    series = [c for c in paper.claims if c.printed and c.corrected and has_sum(c.printed)]
+    integrals = [c for c in series if Integral in c.corrected.settings[0].core.right.kinds]
+    assert [c.id for c in integrals if has_sum(c.corrected) == bool(c.no_series)] == []
 
 
 def test_at_most_one_claim_in_ten_is_illegible(paper):

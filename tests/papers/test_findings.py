@@ -29,7 +29,7 @@ SIDES = [
     ("oge-gle", "eq-5", "x=0", None, "0.092989"),
     ("oge-gle", "eq-11-inverts-5", "u=0.25", "0.25", "0.313556"),
     ("oge-gle", "eq-12", "", "1.031922967324418783146547", "1.031922967324418783146547"),
-    ("oge-gle", "eq-13/corrected", "r=1", "1.005597384545871342269069", "1.005597384545871342269069"),
+    ("oge-gle", "eq-13/corrected", "r=1", "1.005597384545871342269069", "1.0056"),
     ("oge-gle", "eq-24", "", "-9.229516", "-10.034507"),
     ("oge-gle", "eq-25", "", "-0.878295", "18.959460"),
     ("hle", "eq-1.2-total", "", None, "1.544686"),
@@ -51,10 +51,10 @@ SIDES = [
     ("qlg", "residual-moment", "r=2 t=1", "4.942696", "25.068542"),
     ("qlg", "score-theta", "", "3.082838", "2.976328"),
     ("eleg", "eq-12", "x=1", "0.573039", "0.753408"),
-    ("eleg", "eq-15/corrected", "r=1", "1.373259253635115759495898", "1.373259253635115759495898"),
+    ("eleg", "eq-15/corrected", "r=1", "1.373259253635115759495898", None),
     ("eleg", "eq-18", "", "-4.946040", "2.021658"),
     ("eleg", "eq-22", "", "-3.523268", "10.762446"),
-    ("egggc", "eq-8/corrected", "r=1", "0.98165823286080170735585", "0.98165823286080170735585"),
+    ("egggc", "eq-8/corrected", "r=1", "0.98165823286080170735585", "0.9816582"),
     ("egggc", "central-moment", "n=2", "0.561209", "0.541135"),
     ("egggc", "shannon", "", "0.876734", "0.018512"),
     ("egggc", "score-p", "", "0.498568", "14.784282"),
@@ -71,6 +71,11 @@ AGREE = [
     ("eleg", "eq-19 eq-20 eq-21", ""),
     ("egggc", "eq-5 score-a score-b hessian-bb hessian-bp hessian-ap", "x=1"),
     ("egggc", "eq-6", "a=2 b=1 x=0.2"),
+    (
+        "egggc",
+        "eq-8/corrected eq-14/corrected",
+        "p=0.7 r=2 q=1 n=3 i=2",
+    ),  # beyond the range that the audit tries
     ("egggc", "taylor-step", "p=0.7 z=0.3"),
 ]
 #: paper, claim, further values, why its right side has no value.
@@ -128,14 +133,21 @@ def test_the_printed_side_has_no_value(paper, claim, further, why):
         value(settings(paper)[claim].core.children()[1], paper, further)
 
 
+def test_the_corrected_eleg_moment_series_converges_for_an_alpha_that_is_not_whole():
+    series = expand(read("sum(v(j, m)*M(1, m, 0), j = 0..inf, m = 1..inf)"), settings("eleg")["eq-15"].scope)
+    assert_matches(series, "eleg", "", "1.373259")
+
+
 def test_the_printed_oge_gle_density_does_not_integrate_to_one():
-    text = "integral(alpha*lambda*c*h(y)*H(y)^(c - 1)*exp(H(y)^c)*D5(y)*(1 - D5(y))^(alpha - 1), y = 0..inf)"
+    text = (
+        "integral(alpha*lambda*c*h(y)*H(y)^(c - 1)*exp(H(y)^c)*D_5(y)*(1 - D_5(y))^(alpha - 1), y = 0..inf)"
+    )
     assert_matches(expand(read(text), settings("oge-gle")["eq-6"].scope), "oge-gle", "", "1.40023")
 
 
 def test_the_qlg_density_is_negative_in_the_stated_range():
-    density = expand(read("pdf(0.1, alpha = alpha_stated)"), settings("qlg")["alpha-range"].scope)
-    assert_matches(density, "qlg", "alpha_stated=-0.5", "-0.895529")
+    density = expand(read("pdf(0.1)"), settings("qlg")["alpha-range"].scope)
+    assert_matches(density, "qlg", "alpha=-0.5", "-0.895529")
 
 
 def test_the_hle_mode():

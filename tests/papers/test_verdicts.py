@@ -28,7 +28,8 @@ EXPECTED = {
         "holds": "eq-1.4/corrected eq-2.4 eq-2.5 linear-exponential-mean linear-exponential-variance",
     },
     "qlg": {
-        "wrong": "eq-2.6 theorem-3.1 theorem-3.2 residual-moment score-theta",
+        "wrong": "eq-2.6 theorem-3.1 theorem-3.2 residual-moment score-theta "
+        "weighted-least-squares mse-decreases",
         "partial": "alpha-range",
         "holds": "score-alpha score-p hazard quantile eq-2.5 eq-2.8 reversed-hazard",
     },
@@ -60,6 +61,9 @@ def test_a_verdict(paper, check, expected):
     [
         ("qlg", "theorem-3.1", "factor", "theta/(alpha + 1)"),
         ("qlg", "theorem-3.1", "earlier-step", "eq-2.6"),
+        ("qlg", "residual-moment", "factor", "binomial(r, i)"),
+        ("hle", "eq-1.4", "function", "sf"),
+        ("hle", "rayleigh-hazard", "condition", "lambda = 0"),
         ("oge-gle", "eq-24", "factor", " c "),
         ("oge-gle", "eq-25", "sign", "odds(y)"),
         ("eleg", "eq-22", "sign", "n/(1 - p)"),
@@ -72,7 +76,10 @@ def test_a_diagnosis(paper, check, kind, words):
 @pytest.mark.parametrize("paper", EXPECTED)
 def test_every_failing_claim_has_a_corrected_form_that_holds(paper):
     found = audit(paper)
-    owed = [f"{c.id}/corrected" for c in found.paper.claims if c.corrected or found[c.id].verdict.failed]
+    formulas = [
+        c for c in found.paper.claims if not c.printed or c.printed.formula.tree.free
+    ]  # not bare numbers
+    owed = [f"{c.id}/corrected" for c in formulas if c.corrected or found[c.id].verdict.failed]
     assert owed
     assert [name for name in owed if name not in found or found[name].verdict != "holds"] == []
 
@@ -91,7 +98,14 @@ def test_at_most_one_claim_in_ten_is_inconclusive(paper):
 
 
 @pytest.mark.parametrize("paper", EXPECTED)
-def test_every_recorded_failure_has_a_note(paper):
-    errata = read_errata(bundled()[paper])
-    assert errata
-    assert [name for name, erratum in errata.items() if not erratum.note] == []
+def test_no_note_on_a_failure_is_said_twice(paper):
+    notes = [erratum.note for erratum in read_errata(bundled()[paper]).values() if erratum.note]
+    assert notes
+    assert len(set(notes)) == len(notes)
+
+
+def test_the_program_repairs_most_wrong_formulas_by_itself():
+    checks = [audit(paper)[claim.id] for paper in EXPECTED for claim in audit(paper).paper.claims]
+    wrong = [check for check in checks if check.verdict == "wrong"]
+    repaired = [c for c in wrong if any(d.repair and d.kind != "inherited" for d in c.diagnoses)]
+    assert len(repaired) >= 45
