@@ -202,3 +202,35 @@ def test_a_spread_below_that_of_the_kindest_study_is_wrong_though_fits_run_off(t
     (check,) = check_simulation(load(tmp_path), "s")
     assert check.verdict == "wrong" and check.evidence["boundary"] > 0.1
     assert float(check.computed) == pytest.approx(0.031, abs=0.005)
+
+
+def intervals(n, level=0.95):
+    """Wald's interval is the estimate times 1 ± z/√n."""
+    law, reach = stats.invgamma(n, scale=n * RATE), stats.norm.ppf((1 + level) / 2) / n**0.5
+    return {
+        "coverage": np.diff(law.cdf([RATE / (1 + reach), RATE / (1 - reach)]))[0],
+        "width": 2 * reach * law.mean(),
+    }
+
+
+def test_coverage_and_width_are_at_the_stated_level(paper):
+    rows = row(20, **intervals(20, 0.8)), row(25, coverage=0.95), row(30, width=intervals(30)["width"])
+    checks = check_simulation(paper(*rows, head="replicates = 5000\nlevel = 0.8"), "s")
+    assert [check.verdict for check in checks] == ["holds", "wrong", "wrong"]
+
+
+def test_type_two_censoring_leaves_the_information_of_its_failures(paper):
+    rows = row(60, mse=exact(20)["mse"], **intervals(20)), row(70, mse=exact(70)["mse"])
+    checks = check_simulation(paper(*rows, head="replicates = 5000\nfailures = 20"), "s")
+    assert [check.verdict for check in checks] == ["holds", "wrong"]
+
+
+@pytest.mark.parametrize(("head", "cause"), [('method = "Bayes"', "'Bayes'"), ('interval = "HPD"', "'HPD'")])
+def test_what_is_not_simulated_is_named(paper, head, cause):
+    (check,) = check_simulation(paper(row(30, width=0.3), head=head), "s")
+    assert check.verdict == "inconclusive" and cause in check.message
+
+
+def test_a_scheme_must_add_up(paper):
+    with pytest.raises(InputError, match="make 6 units, and n is 30"):
+        paper(row(30, mse=1), head="removed = [1, 0, 2]")

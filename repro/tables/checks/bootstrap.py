@@ -48,6 +48,7 @@ def bootstrap(case: Case, key: str) -> Bootstrap | None:
         return None
     law = log_law(model)
     size = sum(1 for _ in walk(model.law.pdf)) * (1 if case.row.method == "mle" else 6)
+    size *= 4 if model.law.given == "pdf" and case.row.method != "mle" else 1
     affordable = _WORK / ((sample.n + 50) * size * case.row.k)
     if not (sample.complete and is_plain(law)) or law.moving or affordable < _FEWEST / 20:
         return None

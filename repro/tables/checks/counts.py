@@ -23,6 +23,7 @@ from repro.tables.fitting.sample import Sample
 
 _MOST_CLASSES, _MOST_POOLINGS = 300, 3000
 _ROUNDED = 0.05  # by how much an expected count that is not printed may have been rounded
+_SOFTWARE = 5e-4  # the share of an expected count that a series cut short, or a last step of a fit, moves
 _WHOLE = "the count with the class widened to meet its neighbour, or to take in the tail"
 
 
@@ -150,11 +151,12 @@ class Counts:
         spare = (
             len(self.labels) * (printed.ends[1] - printed.ends[0]) / 3 if at == len(self.labels) - 1 else 0
         )
+        play = max(DATA_SLACK, _SOFTWARE * printed.value)
         readings = (
             replace(
                 self.box.reading(self._expected, key, around(printed, slack)), slack=slack, definition=how
             )
-            for key, how, slack in ((str(at), "", DATA_SLACK), (f"whole{at}", _WHOLE, DATA_SLACK + spare))
+            for key, how, slack in ((str(at), "", play), (f"whole{at}", _WHOLE, play + spare))
         )
         check = case.judge(f"expected/{label}", 2, printed, readings, f"n = {self.n:g} and {case.source}")
         return check if case.study.obstacle else vetted(case, check, "cdf")

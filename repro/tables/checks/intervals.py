@@ -233,9 +233,8 @@ class Interval:
             cell, level, printed, [replace(each, slack=1e-14) for each in readings], source
         )
         if check.verdict.failed and self.case.row.model and self.range[0] >= 0:
-            raise Undecided(
-                f"against 0, {name_of(cell)} is {check.computed}, but another value may be tested"
-            )
+            ours = figure(readings[0].value, printed)
+            raise Undecided(f"against 0, {name_of(cell)} is {ours}, but another value may be tested")
         if check.verdict.failed and level == 2 and self.variances.irregularity:
             raise Undecided(self.variances.irregularity)
         return vetted(self.case, check, "loglik") if level == 2 else check

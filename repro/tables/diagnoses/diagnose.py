@@ -16,6 +16,7 @@ from repro.tables.checks.variances import printed_cells
 from repro.tables.diagnoses.causes import Failures, caused, reading_of, traced
 from repro.tables.diagnoses.misreadings import other_estimates
 from repro.tables.diagnoses.other_data import other_data
+from repro.tables.diagnoses.rounded_data import by_rounding
 
 
 def diagnosed(study: Study, checks: list[Check]) -> list[Check]:
@@ -25,7 +26,9 @@ def diagnosed(study: Study, checks: list[Check]) -> list[Check]:
     elsewhere = other_data(study) if unfit else None
     explained_rows = elsewhere.rows if elsewhere and elsewhere.diagnosis.kind != "listing" else []
     misread = {row: _misread(study.cases[row]) for row in unfit if row not in explained_rows}
-    done = {}
+    rounded = by_rounding(study, failed.values()) if len(unfit) > 1 and not elsewhere else {}
+    failed = {place: check for place, check in failed.items() if check.id not in rounded}
+    done = dict(rounded)
     for (row, _), check in failed.items():
         case, is_arithmetic = study.cases[row], check.evidence["level"] == 1
         check = elsewhere.explain(check) if elsewhere else check

@@ -32,8 +32,11 @@ def other_estimates(case: Case) -> Diagnosis | None:
     heights = objective.value(points.reshape(-1, len(fit.theta))).reshape(-1, 2)
     claimed = case.claimed_loglik if case.row.method == "mle" else None
     is_short = fit.regular and case.box.peak[1] < fit.height - FIT_SLACK
+    is_far = case.box.peak[1] < fit.height - 5 * FIT_SLACK  # or a changed digit would mend it by chance
     for (kind, how, _), box, (centre, nearest) in zip(changes, boxes, heights, strict=True):
-        if is_short and not box.strays and abs(np.fmax(centre, nearest) - fit.height) <= FIT_SLACK:
+        is_telling = kind not in ("digit", "transposed-digits") or (is_far and not fit.boundary)
+        is_best = not box.strays and abs(np.fmax(centre, nearest) - fit.height) <= FIT_SLACK
+        if is_short and is_telling and is_best:
             return Diagnosis(kind, f"The estimates are the best fit {how}.")
     if claimed and not reproduces(case, sample):
         for (kind, how, _), (centre, _) in zip(changes, heights, strict=True):

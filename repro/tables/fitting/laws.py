@@ -9,7 +9,6 @@ from functools import lru_cache
 import numpy as np
 
 from repro.evaluation.numpy import Array
-from repro.evaluation.numpy.binders import double_exponential
 from repro.evaluation.numpy.law import LogLaw
 from repro.evaluation.numpy.program import compiled
 from repro.evaluation.outcomes import Undecided
@@ -17,6 +16,7 @@ from repro.language.law import Law
 from repro.language.tree import X, call
 from repro.paper.models import Model
 from repro.paper.regression import Regression
+from repro.tables.fitting.densities import DensityLaw
 from repro.tables.fitting.space import known_signs
 
 _ELEMENTS = 12_000  # arrays of this size stay in the cache, and bound the memory used
@@ -37,7 +37,8 @@ def log_law(model: Model, in_range: bool = True) -> LogLaw:
 
 @lru_cache(maxsize=128)
 def _log_law(law: Law, names: tuple[str, ...], positive: frozenset[str], unit: frozenset[str]) -> LogLaw:
-    return (MixedLaw if law.atoms and not law.discrete else LogLaw)(law, names, positive, unit)
+    kind = LogLaw if law.discrete else MixedLaw if law.atoms else DensityLaw if law.given == "pdf" else LogLaw
+    return kind(law, names, positive, unit)
 
 
 def for_units(law: LogLaw, units: Array) -> LogLaw:
@@ -47,7 +48,7 @@ def for_units(law: LogLaw, units: Array) -> LogLaw:
 
 def is_plain(law: LogLaw) -> bool:
     """Whether all observations have one law, and it has a density and no point mass."""
-    return type(law) is LogLaw and not law.law.discrete
+    return not (isinstance(law, LinkedLaw) or law.law.discrete or law.law.atoms)
 
 
 class MixedLaw(LogLaw):
@@ -134,28 +135,8 @@ class LinkedLaw(LogLaw):
     def _of_base(self, which: str, theta: Array, x: Array, with_slopes: bool) -> tuple[Array, Array]:
         shape, k = (len(theta), x.shape[-1]), len(self.base.names)
         own, x = self.own(theta, shape[1]).reshape(-1, k), np.broadcast_to(x, shape).reshape(-1, 1)
-        if which != "pdf" and self.law.given == "pdf" and not self.law.atoms:
-            values, slopes = _tails(self.base, which, own, x, with_slopes)
-        else:
-            values, slopes = (
-                self.base.slopes(which, own, x) if with_slopes else (self.base.log(which, own, x), None)
-            )
+        values, slopes = (
+            self.base.slopes(which, own, x) if with_slopes else (self.base.log(which, own, x), None)
+        )
         values = np.where(np.isnan(own).any(axis=1), np.nan, values.ravel())
         return values.reshape(shape), slopes.reshape(*shape, k) if with_slopes else None
-
-
-def _tails(law: LogLaw, which: str, theta: Array, x: Array, with_slopes: bool) -> tuple[Array, Array]:
-    """The cdf or sf at one x for each row of `theta`, by integrating the density over the lesser tail."""
-    lo, hi = (np.broadcast_to(end, x.shape) for end in law.ends(theta))
-    x, sides = np.clip(x, lo, hi), []
-    for first, last in ((lo, x), (x, hi)):
-        nodes, weights = double_exponential(first, last, 1 / 8, np.abs(x) + (x == 0))
-        logs, slopes = (
-            law.slopes("pdf", theta, nodes) if with_slopes else (law.log("pdf", theta, nodes), None)
-        )
-        masses = np.nan_to_num(np.exp(logs) * weights, posinf=0.0)
-        pull = np.nan_to_num(masses[..., None] * slopes, posinf=0, neginf=0).sum(axis=1) if with_slopes else 0
-        sides.append((masses.sum(axis=1, keepdims=True), pull))
-    (own, own_pull), (rest, rest_pull) = sides if which == "cdf" else sides[::-1]
-    mass = np.where(np.abs(own + rest - 1) < 0.01, np.where(own < rest, own, 1 - rest), np.nan)
-    return np.log(mass), np.where(own < rest, own_pull, -rest_pull) / mass

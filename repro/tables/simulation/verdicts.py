@@ -72,7 +72,7 @@ class _Judge:
         law = self.table.model.law
         by_quadrature = law.given == "pdf" and (row.method != "mle" or row.is_censored)
         points = row.n + (2000 if row.method in _ON_A_GRID else 20)
-        return points * sum(1 for _ in walk(law.pdf)) * (30 if by_quadrature else 1)
+        return points * sum(1 for _ in walk(law.pdf)) * (12 if by_quadrature else 1)
 
     def study(self, row: Setting, attempt: int = 0, way: int = 0) -> Rerun | str:
         """The row run again in one of its `_ways`, or why it cannot be."""

@@ -51,7 +51,7 @@ def _rational(node: Node) -> Fraction | None:
 
 
 def reading_of(value: float, tree: Node | None = None) -> Reading:
-    """The value, with what other software may miss it by. A root that is found roughly spoils all after it."""
+    """The value, with what other software may miss it by. A rough root spoils what follows from it."""
     slack = SOFTWARE * abs(value)
     if tree and Quantile in tree.kinds:
         slack += min(SOFTWARE, abs(value) / 100) + (0 if isinstance(tree, Quantile) else 3 * slack)

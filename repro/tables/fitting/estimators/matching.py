@@ -13,7 +13,8 @@ from repro.evaluation.numpy import Array
 from repro.evaluation.numpy.binders import spread
 from repro.evaluation.numpy.law import LogLaw, differences
 from repro.evaluation.outcomes import Undecided
-from repro.tables.fitting.laws import is_plain
+from repro.tables.fitting.densities import unspread
+from repro.tables.fitting.laws import LinkedLaw, is_plain
 from repro.tables.fitting.objective import Objective, own_rows
 from repro.tables.fitting.sample import Draws, Part, Sample
 
@@ -26,7 +27,7 @@ class _OnGrid(Objective):
     """A subclass gives `_height`. Its gradient is by differences."""
 
     def __init__(self, law: LogLaw, data: Sample | Draws) -> None:
-        if type(law) is not LogLaw or law.law.atoms:
+        if isinstance(law, LinkedLaw) or law.law.atoms:
             raise Undecided("this estimator is not run with covariates or point masses")
         self.x = data.ordered
         self.n = self.x.shape[1]
@@ -46,9 +47,7 @@ class _OnGrid(Objective):
     def _grid(self, theta: Array) -> tuple[Array, Array, Array, Array]:
         """The ends of the support; the nodes s that `spread` maps onto it; and their spacing."""
         lo, hi = (np.reshape(end, (-1, 1)) for end in self.law.ends(theta))
-        x, low, high = self._landmarks, np.isfinite(lo), np.isfinite(hi)
-        s = np.where(low, np.log(x - lo), 0.0) - np.where(high, np.log(hi - x), 0.0)
-        s = np.ma.masked_invalid(np.where(low | high, s, np.arcsinh(x / self._scale(lo, hi))))
+        s = np.ma.masked_invalid(unspread(self._landmarks, lo, hi, self._scale(lo, hi)))
         centre, width = (np.ma.filled(each(axis=1, keepdims=True), np.nan) for each in (s.mean, s.std))
         return lo, hi, centre + width * np.sinh(_GRID), width * np.cosh(_GRID) * _STEP
 
