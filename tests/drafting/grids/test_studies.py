@@ -3,7 +3,7 @@
 import pytest
 from scipy import stats
 
-TEXT = r"We drew 1,000 samples of each size. \begin{table}\caption{%s}\begin{tabular}{l}%s\end{tabular}\end{table}"
+TEXT = r"We drew 1,000 samples. \begin{table}\caption{%s}\begin{tabular}{l}%s\end{tabular}\end{table}"
 #: From Fisher's information at beta = 2 and lambda = 1, the variances are 2.43/n and 1.11/n.
 ROWS = {
     100: {"bias": {"beta": "0.028", "lambda": "0.005"}, "mse": {"beta": "0.026", "lambda": "0.012"}},
@@ -12,8 +12,8 @@ ROWS = {
 LAYOUTS = {
     "measures over parameters": (
         r"Results for $\lambda=1$",
-        r"& & \multicolumn{2}{c}{Bias} & \multicolumn{2}{c}{MSE} \\ $\beta$ & $n$ & $\beta$ & $\lambda$ & $\beta$"
-        r" & $\lambda$ \\ \multirow{2}{*}{2} & 100 & 0.028 & 0.005 & 0.026 & 0.012 \\"
+        r"& & \multicolumn{2}{c}{Bias} & \multicolumn{2}{c}{MSE} \\ $\beta$ & $n$ & $\beta$ & $\lambda$"
+        r" & $\beta$ & $\lambda$ \\ \multirow{2}{*}{2} & 100 & 0.028 & 0.005 & 0.026 & 0.012 \\"
         r" & 200 & 0.014 & 0.002 & 0.013 & 0.006",
     ),
     "a row a parameter": (
@@ -60,7 +60,7 @@ def test_a_centred_label_covers_its_block_and_estimators_are_told_apart(gridded)
         for beta in (2, 3)
         for n in (50, 100, 200)
     ]
-    table = r"$\beta$ & $n$ & MLE & AD \\".replace("AD", "LSE") + r"\\".join(lines)
+    table = r"$\beta$ & $n$ & MLE & LSE \\" + r"\\".join(lines)
     text = TEXT % (r"Bias of $\hat\beta$ for $\lambda=1$", table)
     (study,) = gridded(text)["simulations"]
     assert [row["true"]["beta"] for row in study["rows"]] == ["2"] * 6 + ["3"] * 6

@@ -35,7 +35,8 @@ def scores(x, law, k=2, slip=0.0):
 
 def tabular(*rows, caption="Fits"):
     lines = "".join(" & ".join(row) + " \\\\\n" if isinstance(row, list) else f"{row} \\\\\n" for row in rows)
-    return f"\\begin{{table}}\\caption{{{caption}}}\\begin{{tabular}}{{l}}\n{lines}\\end{{tabular}}\\end{{table}}\n"
+    body = f"\\begin{{tabular}}{{l}}\n{lines}\\end{{tabular}}"
+    return f"\\begin{{table}}\\caption{{{caption}}}{body}\\end{{table}}\n"
 
 
 HEAD = r"Model & \multicolumn{2}{c}{MLEs} & $-2\log L$ & AIC & BIC & K-S"
@@ -131,8 +132,7 @@ def test_any_layout_is_tied_to_its_data_and_models_and_only_the_slip_fails(gridd
     found = gridded(BOTH + layout(fits(X), fits(Y, slip=3.0)))
     assert {table["data"] for table in found["tables"]} == {"data1", "data2"}
     assert all("model" in row for table in found["tables"] for row in table["rows"])
-    (failure,) = found.failures
-    assert failure.endswith("/Gamma/aic") and not found.queries
+    assert [name.partition("/")[2] for name in found.failures] == ["Gamma/aic"] and not found.queries
     assert sum(check.id.endswith("/ks") and check.verdict == "holds" for check in found.checks) == 4
 
 

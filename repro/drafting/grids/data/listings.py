@@ -160,8 +160,9 @@ def stated_sizes(words: str) -> set[int]:
     return {int(digits) for groups in found for digits in groups if digits and len(digits) < 7}
 
 
-def _stated(words: str, count: int) -> int | None:
-    sizes = stated_sizes(words)
+def _stated(words: str, count: int, lengths: set[int]) -> int | None:
+    """The size that the words give this listing. One that another listing has is said of that one."""
+    sizes = stated_sizes(words) - (lengths - {count})
     if count in sizes or re.search(rf"(?<![\w.]){count}\$? [a-z]", words):
         return count
     near = [size for size in sizes if abs(size - count) <= max(2, count // 10)]
@@ -171,6 +172,7 @@ def _stated(words: str, count: int) -> int | None:
 def read_listings(document: Document) -> list[Listing]:
     grids = [grid for grid in document.grids if not _is_prose(grid)]
     runs = [*_in_prose(document), *(run for grid in grids for run in _in_grid(document, grid))]
+    lengths = {len(run.values) for run in runs}
     names: dict[int, str] = {}
     listings = []
     for run in sorted(runs, key=lambda run: (run.start, bool(run.doubt))):
@@ -184,5 +186,7 @@ def read_listings(document: Document) -> list[Listing]:
         grid = next((grid for grid in document.grids if grid.start <= run.start < grid.end), None)
         source = document.source_of(grid) if grid else document.origin(run.start)
         name = names.setdefault(run.start, f"data{len(names) + 1}")
-        listings.append(Listing(name, values, run.start, source, _stated(run.words, len(values)), run.doubt))
+        listings.append(
+            Listing(name, values, run.start, source, _stated(run.words, len(values), lengths), run.doubt)
+        )
     return listings

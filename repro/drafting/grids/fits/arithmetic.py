@@ -23,7 +23,7 @@ _NO_CRITERION = "no criterion of this table follows from its likelihood, so a co
 
 @dataclass(frozen=True)
 class Size:
-    """`others` are the sizes that the text also mentions, or with which most rows have a cell that follows."""
+    """`others` are the sizes that the text also mentions, or that suit a cell in most rows."""
 
     n: int | None
     doubt: str = ""
@@ -134,28 +134,33 @@ def p_follows(record: Record, key: str, n: int) -> bool:
     return any(tail(hi, n) - 1e-4 <= most and least <= tail(max(lo, 1e-9), n) + 1e-4 for tail in tails)
 
 
-def parameters(record: Record, size: Size, sure: int, others_follow: bool) -> tuple[int, dict[str, str]]:
+def parameters(record: Record, size: Size, sure: int, rows: Collection[Record]) -> tuple[int, dict[str, str]]:
     """The row's k, and by criterion why its failure would be only a query.
 
-    `sure` is the k of its model, if that is known. `others_follow` says that a criterion in the table does.
+    `sure` is the k of its model, if that is known. `rows` are those of the whole table.
     """
     cells, shown = criteria(record), sure or counted(record)
     votes = {k: following(record, k, size.n) for k in _COUNTS}
     k = max(votes, key=lambda k: (len(votes[k]), k == shown))
-    is_shown = bool(
-        sure or "k" in record.stated or (shown > k and record.se.keys() >= record.free.keys() > set())
-    )
+    others = [row for row in rows if row is not record and criteria(row)]
     doubts = {}
     if not votes[k]:
         k = shown or _nearest(record)
-        doubts = {} if others_follow or sure else dict.fromkeys(cells, _NO_CRITERION)
-    elif shown and k != shown and (is_shown or k < shown):
-        doubt = f"{shown} estimates are printed, but the criteria follow if {k} parameters were fitted"
-        k, doubts = shown, {} if is_shown else dict.fromkeys(cells, doubt)
+        if not sure and not any(following(row, count, size.n) for row in others for count in _COUNTS):
+            doubts = dict.fromkeys(cells, _NO_CRITERION)
+    elif shown and k != shown and (sure or k < shown or "k" in record.stated):
+        # Each estimate has its error, and the other rows show that estimates are rightly counted.
+        spread = bool(record.se) and record.se.keys() >= record.free.keys()
+        evident = (
+            spread
+            and bool(others)
+            and all(following(row, counted(row), size.n) for row in others if counted(row))
+        )
+        if not (sure or evident or "k" in record.stated) or k == shown + len(record.fixed):
+            doubts = dict.fromkeys(cells, f"{shown} estimates are counted, but the criteria follow with {k}")
+        k = shown
     elif k != shown and len(votes[k]) < 2:
-        rivals = [
-            key for key in cells if key not in votes[k] and any(key in found for found in votes.values())
-        ]
+        rivals = [key for key in cells if key not in votes[k] and any(key in v for v in votes.values())]
         doubts = dict.fromkeys(rivals, f"the number of parameters is not printed, and {k} is a guess")
     for key in (key for key in cells if key != "aic" and key not in following(record, k, size.n)):
         if other := next((n for n in sorted(size.others) if key in following(record, k, n)), None):

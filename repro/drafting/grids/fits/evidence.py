@@ -166,7 +166,8 @@ class Trial:
         widest, slack = 0.2 if named else 0.02, _SLACK / 2 if match.family.own and named else 1e-6
         for least, most in (span for span in printed if _meet(span, (lo, hi), slack)):
             hits.add("loglik")
-            if most - least < widest and (hi - lo < widest or (named and hi - most < 0.02)):
+            pinned = hi - most < 0.02 or least <= heights[0] <= most  # at the top, or at the very estimates
+            if most - least < widest and (hi - lo < widest or (named and pinned)):
                 proofs.add("loglik")
                 exact |= most - least + hi - lo < 0.005
         for key, (low, high) in self._distances(record, match.family, theta) if math.isfinite(hi) else ():

@@ -70,6 +70,8 @@ class Record:
         value = entry.value or next(iter(entry.bracket(1)), "")
         measure = title.measure or "estimate"
         name = entry.name or title.parameter
+        if (measure, name) == ("estimate", "p") and self._last in (*DISTANCES, "chi2") and not entry.name:
+            measure = "p"
         if measure == "estimate" and entry.value:
             self._estimate(name, fact)
         elif measure in ("se", "ci", "lower", "upper") and self.estimates:

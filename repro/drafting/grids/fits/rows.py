@@ -60,10 +60,7 @@ class Rows:
         match = self.fitted.matches.get(whole)
         n = self.fitted.size.n
         sure = len(match.family.model.parameters) if match and match.hits else self.fitted.own.get(whole, 0)
-        rows = set(self.wholes.values())
-        follow = any(arithmetic.following(row, k, n) for row in rows for k in range(1, 13))
-        whole.damaged |= self.converted and not sure  # an estimate may have slipped into another row
-        k, doubts = arithmetic.parameters(whole, self.fitted.size, sure, follow)
+        k, doubts = arithmetic.parameters(whole, self.fitted.size, sure, set(self.wholes.values()))
         row = self._with_model(record, match) if match else self._without_model(record, k)
         if not row:
             return None

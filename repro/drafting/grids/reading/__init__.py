@@ -8,10 +8,11 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from repro.checks import Source
+from repro.drafting.grids.reading.cells import LETTER
 from repro.drafting.grids.reading.layout import Fact, read_facts
-from repro.drafting.grids.reading.titles import UNKNOWN, read_title
+from repro.drafting.grids.reading.titles import UNKNOWN, Title, read_title
 from repro.drafting.sources.document import Document, Grid
-from repro.drafting.sources.plain import plain_prose
+from repro.drafting.sources.plain import name_of, plain_prose
 
 _REACH = 6000  # characters of prose around a table that may speak of it
 _IN_CAPTION = re.compile(
@@ -80,8 +81,10 @@ def _captioned(facts: list[Fact], caption: str) -> list[Fact]:
     named = [read_title("".join(found)).measure for found in _IN_CAPTION.findall(caption)]
     if len(named) != 1 + any(fact.entry.value and fact.entry.bracket(1) for fact in facts):
         return facts
+    letters = re.findall(rf"\bof ({LETTER})(?![\w-]| ?(?:=|,|and))", caption)
+    stated = Title(named[0], "".join(named[1:]), name_of(letters[0]) if len(letters) == 1 else "")
     return [
-        replace(fact, title=replace(fact.title, measure=named[0], aside="".join(named[1:])))
+        replace(fact, title=replace(fact.title, measure="").under(stated))
         if fact.column > max(sizes) and fact.title.measure in ("", "estimate")
         else fact
         for fact in facts

@@ -159,7 +159,9 @@ class _Sheet:
             titles |= {row: Title("expected", parameter=text) for row, text in classes.items()}
             if any(title.name for title in titles.values()):
                 self._fold_asides(titles, column, rows)
-            head = " ".join(self.texts[at][column] for at in heads).strip()
+            head = " ".join(
+                self.texts[at][column] for at in heads if sum(map(bool, self.texts[at])) > 1
+            ).strip()
             letters = named(head).letters
             for origin, covered in self._reach([row for row in rows if row in titles], rows).items():
                 title = replace(titles[origin], letters=titles[origin].letters or letters)

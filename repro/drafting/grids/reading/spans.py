@@ -11,7 +11,8 @@ def down(marked: Sequence[int], rows: Sequence[int], full: Sequence[int]) -> dic
         return {}
     starts = list(marked)
     if marked[0] != rows[0]:
-        starts = _equal(marked, full) or _mirrored(marked, rows) or starts
+        centred = (_mirrored(marked, rows, slack) for slack in ([0], [0, 1], [0, -1]))
+        starts = _equal(marked, full) or next(filter(None, centred), starts)
     return {row: range(*ends) for row, *ends in zip(marked, starts, [*starts[1:], rows[-1] + 1], strict=True)}
 
 
@@ -24,14 +25,18 @@ def _equal(marked: Sequence[int], full: Sequence[int]) -> list[int]:
     return [block[0] for block in blocks] if centred else []
 
 
-def _mirrored(marked: Sequence[int], rows: Sequence[int]) -> list[int]:
-    """Blocks of any size, each with as many rows under its label as over it."""
-    starts = [0]
-    for row in marked:
-        if starts[-1] > rows.index(row):
-            return []
-        starts.append(2 * rows.index(row) - starts[-1] + 1)
-    return [rows[start] for start in starts[:-1]] if starts[-1] == len(rows) else []
+def _mirrored(marked: Sequence[int], rows: Sequence[int], slack: Sequence[int]) -> list[int]:
+    """Blocks with as many rows under the label as over it, give or take the `slack`; the most even such."""
+    best: dict[int, tuple[int, list[int]]] = {0: (0, [])}  # by where the next block starts
+    for place in map(rows.index, marked):
+        options = [
+            (cost + (end - start) ** 2, end, [*starts, rows[start]])
+            for start, (cost, starts) in best.items()
+            for end in (2 * place - start + 1 + extra for extra in slack)
+            if start <= place < end <= len(rows)
+        ]
+        best = {end: (cost, starts) for cost, end, starts in sorted(options, reverse=True)}
+    return best[len(rows)][1] if len(rows) in best else []
 
 
 def across(

@@ -154,7 +154,7 @@ def _phrase(text: str) -> Title | None:
     """Such as "Bias(α)", "MSE of α", "CPα" or "KS (p-value)"."""
     if word := _word(text):
         return word
-    for cut in (found.start() for found in re.finditer(r"[ (\[_/]|(?<=[A-Za-z])[α-ω]", text[:40])):
+    for cut in reversed([found.start() for found in re.finditer(r"[ (\[_/]|(?<=[A-Za-z])[α-ω]", text[:40])]):
         head, tail = text[:cut], re.sub(r"^[ _/]*(?:of |for )?[(\[]?|[)\]]$", "", text[cut:])
         first = Title("bias") if head == "B" else _word(head) if head else None
         if first is None or (second := _phrase(tail)) is None:
