@@ -13,13 +13,13 @@ from fractions import Fraction
 
 from flint import arb
 
-from repro.evaluation.arb import machine
+from repro.evaluation.arb import prover
 from repro.evaluation.arb.machine import Function
 from repro.evaluation.arb.numbers import NAN, Env, exact
 from repro.evaluation.outcomes import NoValue, OverBudget
 from repro.language.algebra import add, mul, sub
 from repro.language.calculus import derivative
-from repro.language.functions import WITHIN
+from repro.language.functions import JUMPS, WITHIN
 from repro.language.stability import stable
 from repro.language.tree import Bin, Binder, Call, Derivative, Neg, Node, Num, Product, Sum, call, walk
 from repro.paper.data import Dataset
@@ -53,7 +53,7 @@ def excludes(
         return False
     with likelihood.machine.precision(_BITS, _BITS):
         try:
-            return _bisect(likelihood, box, *map(exact, ends)) and not likelihood.machine.estimated
+            return _bisect(likelihood, box, *map(exact, ends))
         except OverBudget:
             return False
 
@@ -99,7 +99,7 @@ class _Likelihood:
     """Enclosures of the log-likelihood and of its derivatives; one that cannot be had is not finite."""
 
     def __init__(self, model: Model, data: Dataset, budget: float) -> None:
-        self.model, self.machine = model, machine(budget)
+        self.model, self.machine = model, prover(budget)
         self.parts: list[tuple[dict[str | None, Node], list[tuple[arb, int]]]] = []
         for tree, failed in ((model.law.pdf, True), (model.law.sf, False)):
             counts = Counter(Fraction(seen.value) for seen in data.observations if seen.failed == failed)
@@ -109,7 +109,7 @@ class _Likelihood:
         nodes = [node for trees, _ in self.parts for node in walk(trees[None])]
         calls = [node for node in nodes if isinstance(node, Call)]
         self.switches = [node.args[:3] for node in calls if node.name == WITHIN]
-        self.has_jumps = any(node.name == "sign" for node in calls)
+        self.has_jumps = any(node.name in JUMPS - {WITHIN} for node in calls)
         bound = {node.var for node in nodes if isinstance(node, Binder)}
         self.is_enclosable = all(
             isinstance(node, Sum | Product) for node in nodes if isinstance(node, Binder)

@@ -52,6 +52,9 @@ def _size(data: Dataset) -> Check:
     if stated is None:
         message = f"The listing has {_values(listed)}, and no size is stated{repaired}."
         return replace(check, message=" ".join([message, *data.notes]))
+    if data.progressive and sum(seen.failed for seen in data.listing) == stated != listed:
+        message = f"The listing has {stated} failures, as stated, among {listed} units{repaired}."
+        return replace(check, verdict=Verdict.HOLDS, message=message, computed=str(stated))
     if listed == stated:
         message = f"The listing has {_values(listed)}, as stated{repaired}."
         return replace(check, verdict=Verdict.HOLDS, message=" ".join([message, *data.notes]))
@@ -97,6 +100,8 @@ def _summary(data: Dataset, key: str, printed: Printed) -> Check:
     check = Check(f"data/{data.name}/{key}", Verdict.INCONCLUSIVE, "", printed=printed.decimal)
     if data.missing:
         return replace(check, message=f"Not decided: {data.missing.rstrip('.')}.")
+    if any(seen.since for seen in data.tally):
+        return replace(check, message="Not decided: some values are known only to lie in an interval.")
     versions = {"": [float(seen.value) for seen in data.observations]}
     if data.repairs:
         versions[" before its repair"] = [float(seen.value) for seen in data.listing]
