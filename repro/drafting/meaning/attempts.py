@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
@@ -212,13 +212,20 @@ class Chain:
         letters = [s.name for atom in symbol.sub if (s := lone_symbol((atom,)))]
         if len(letters) == 1 and letters[0] in parameters:
             yield Left(Expression(Diff(LOGLIK, letters[0]), {}), Support.PLAIN if symbol.stem == "U" or "score" in words else Support.SOME, "score")
-        numbered = bool(re.fullmatch(r"\d,?\d", symbol.tag)) and "information" in words
-        pairs = [letters] if len(letters) == 2 and {*letters} <= parameters else combinations_with_replacement(sorted(parameters), 2) if numbered else []
+        order = [name for name in self.law.declared if name in parameters]
+        numbers = [int(digit) - 1 for digit in re.findall(r"\d", symbol.tag)] if re.fullmatch(r"\d(,?\d)?", symbol.tag) else []
+        numbered = bool(numbers and re.search("information|hessian|score|gradient|likelihood", words))
+        usual = sorted(order[n] for n in numbers if n < len(order)) if len(order) == len(parameters) else []
+        if numbered and len(numbers) == 1:
+            yield from (Left(Expression(Diff(LOGLIK, name), {}), Support.NONE, "score") for name in sorted(parameters))
+        pairs: Iterable[Sequence[str]] = [letters] if len(letters) == 2 and {*letters} <= parameters else []
+        if numbered and len(numbers) == 2:
+            pairs = combinations_with_replacement(sorted(parameters), 2)
         for first, second in pairs:
             observed, expected = Diff(Diff(LOGLIK, first), second), f"E(diff(log(pdf(X)), {first}, {second}))"
             forms = [observed, Neg(observed), *(parse(f"-{n}{expected}") for n in ("n*", "") if re.search("expected|fisher", words))]
-            for form in forms:
-                yield Left(Expression(form, {}), Support.NONE if numbered else Support.SOME, "information")
+            support = Support.NONE if numbered and [first, second] != usual else Support.SOME
+            yield from (Left(Expression(form, {}), support, "information") for form in forms)
 
     def lefts(self, index: int) -> list[Left]:
         """What the member at `index` may be equal to: the first member, or an earlier one that spells it out."""

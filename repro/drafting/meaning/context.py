@@ -12,6 +12,7 @@ from repro.drafting.meaning.lexicon import QUANTITIES, says
 from repro.drafting.notation.atoms import Atom, atoms, flattened
 from repro.drafting.notation.conditions import Conditions, read_conditions
 from repro.drafting.notation.formulas import Reader
+from repro.drafting.notation.matrices import by_entries
 from repro.drafting.notation.statements import Member, Statement, read_statements
 from repro.drafting.notation.symbols import Head, is_letter, read_head
 from repro.drafting.sources.document import Document, Grid, Passage, Unreadable
@@ -160,7 +161,7 @@ def _headed(statement: Statement, cell: Cell) -> Statement:
 def read_contexts(document: Document) -> list[Context]:
     cells = {passage.start: cell for grid in document.grids for passage, cell in _cells(grid, document.passages)}
     contexts: list[Context] = []
-    for statement in read_statements(document):
+    for statement in (entry for whole in read_statements(document) for entry in by_entries(whole)):
         cell = cells.get(statement.start)
         contexts.append(Context(_headed(statement, cell) if cell else statement, document, contexts, cell))
     return contexts

@@ -61,7 +61,7 @@ class Discovery:
         """The law that most formulas agree with has the short name that the manuscript uses most."""
         main = max(self.laws, key=lambda law: (len(law.agreeing), len(law.parameters)), default=None)
         title = most_used(main.context.document) if main else ""
-        if main and title and title not in (law.title for law in self.laws) and not main.title[1:2].isupper():
+        if main and main.agreeing and title and title not in (law.title for law in self.laws) and not main.title[1:2].isupper():
             main.title = title
             if not any(main in (law.family, law.base) for law in self.laws):
                 main.name = name_for(title, (law.name for law in self.laws))

@@ -155,8 +155,12 @@ class Court:
                 if says("special", context.lead) and not self.bench.judge(special.claim, special.tables).verdict.failed:
                     return Ruling(special, holds=True)
                 return Ruling(attempt, f"it may be meant for a special case, as it is {special.note[:-1].lower()}")
+        if first.unknown and not self.is_tied(first) and not (first.law and first.law.parameters <= first.right.names | first.left.side.names or not first.law):
+            return Ruling(None, reason=f"it has {min(first.unknown)}, which has no known meaning")
         if all(map(self.is_elsewhere, likely[:_MOST_REPAIRED])):
             return Ruling(None, reason=f"it does not hold of {first.law.title or 'the model' if first.law else 'it'}, but {self.is_elsewhere(first)}")
+        if first.left.role == "estimate":
+            return Ruling(first, "it may be another estimator, or be for other parameters")
         doubts = []
         for attempt in likely[:_MOST_REPAIRED]:
             if attempt.left.support < first.left.support or (attempt.law and first.law and attempt.law is not first.law and attempt.law.parameters == first.law.parameters and not self.is_elsewhere(first)):
@@ -189,12 +193,10 @@ class Court:
         """What is lacking for an accusation; empty if nothing is."""
         law, left, context = attempt.law, attempt.left, attempt.context
         tied = self.is_tied(attempt)
-        about_law = left.side.is_about_law or attempt.right.is_about_law or left.role == "estimate"
+        about_law = left.side.is_about_law or attempt.right.is_about_law
         confirmed = law and (any(c is not context for c in law.agreeing) or (law.family and law.family.agreeing))
         if law and about_law and not (confirmed or tied) and self.failing[law] > 1:
             return "no other formula agrees with the model either"
-        if attempt.unknown and law and not tied and not law.parameters <= attempt.right.names | left.side.names:
-            return "it may be about a law with other parameters"
         is_equation = context.statement.members[-1].atoms[0].text == "0" if context.statement.members[-1].atoms else False
         if repair and is_equation and repair.kind in ("factor", "sign") and repair.message.startswith("The right side"):
             return "an equation may be multiplied through"

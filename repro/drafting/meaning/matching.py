@@ -8,14 +8,17 @@ from enum import Enum, auto
 from itertools import islice
 
 from repro.checks import Verdict
-from repro.claims.compare import Kind
 from repro.drafting.meaning.attempts import Attempt, Chain
 from repro.drafting.meaning.bench import POINTS, Bench, Refused, agree
+from repro.drafting.meaning.expressions import LOGLIK, Expression
 from repro.drafting.meaning.lexicon import QUANTITIES
 from repro.drafting.meaning.quantities import Support
 from repro.drafting.meaning.ranges import narrowings
 from repro.drafting.sources.document import Unreadable
 from repro.evaluation.outcomes import NoValue, Undecided
+from repro.language.lets import Let
+from repro.language.parser import Formula
+from repro.language.tree import ONE, Call, Diff
 
 _MOST_ATTEMPTS = 80  # for one law
 _MOST_JUDGED = 3
@@ -29,10 +32,21 @@ class Glance(Enum):
     REFUSED = auto()
 
 
+def _solves_score(bench: Bench, attempt: Attempt) -> Glance:
+    """Whether an estimate in closed form is a zero of its score, which is far cheaper to see than a fit."""
+    (name,), right = attempt.left.side.names, attempt.right
+    if attempt.unknown or not right.has_sample or name in right.names:
+        return Glance.REFUSED
+    score = Diff(LOGLIK, name)
+    lets = {**right.used, "_score": Let("_score", ("_",), score, Formula("", score))}
+    value = bench.value(Expression(Call("_score", (ONE,), ((name, right.tree),)), lets), attempt.ground, 0)
+    return Glance.REFUSED if isinstance(value, NoValue) else Glance.DIFFERS if value else Glance.AGREES
+
+
 def glance(bench: Bench, attempt: Attempt) -> Glance:
     """The two sides at a mild point; at more if they have no value there, or if the reading is a likely one."""
     if attempt.left.role == "estimate":
-        return Glance.UNDECIDED if attempt.unknown or not attempt.right.has_sample else Glance.AGREES
+        return _solves_score(bench, attempt)
     relation, found = attempt.context.statement.relation, Glance.UNDECIDED
     for point in POINTS:
         left = bench.value(attempt.left.side, attempt.ground, point)
@@ -116,13 +130,16 @@ def search(bench: Bench, chains: Sequence[Chain], index: int) -> Search:
 
 
 def _confirm(bench: Bench, attempt: Attempt, found: Search) -> None:
-    finding = bench.judge(attempt.claim, attempt.tables)
-    if finding.verdict is Verdict.HOLDS:
+    is_costly = attempt.left.role == "estimate"
+    verdict = Verdict.INCONCLUSIVE if is_costly else bench.judge(attempt.claim, attempt.tables).verdict
+    if verdict is Verdict.HOLDS:
         found.true = attempt
-    elif finding.verdict is Verdict.INCONCLUSIVE:
-        found.unsure = attempt if finding.of(Kind.AGREE) or attempt.left.role != "estimate" else None
-    elif attempt.context.statement.relation == "=":
-        (found.differing if attempt.left.role == "estimate" else found.partly).append(attempt)
+    elif attempt.context.statement.relation != "=":
+        return
+    elif verdict is Verdict.INCONCLUSIVE:
+        found.unsure = attempt
+    else:
+        found.partly.append(attempt)
 
 
 def narrowed(bench: Bench, attempt: Attempt, stated_too: bool) -> Attempt | None:

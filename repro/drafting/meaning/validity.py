@@ -25,7 +25,21 @@ from repro.evaluation.outcomes import NoValue
 from repro.language.algebra import add, mul, sub
 from repro.language.parser import parse
 from repro.language.printer import text
-from repro.language.tree import ONE, ZERO, Bin, Call, Integral, Limit, Name, Node, Relation, Sum, X, rewrite, substitute
+from repro.language.tree import (
+    ONE,
+    ZERO,
+    Bin,
+    Call,
+    Integral,
+    Limit,
+    Name,
+    Node,
+    Relation,
+    Sum,
+    X,
+    rewrite,
+    substitute,
+)
 from repro.paper.models import Model
 
 BASELINES = ["exponential", "weibull"]

@@ -20,6 +20,7 @@ MAX_LENGTH = 10_000
 MAX_NESTING = 40
 
 WORD, ROW, GAP, SPACE = "\\text", "\\\\", "\\quad", "\\ "
+MATRIX = "\\matrix"
 OPENERS = {
     "(": ")",
     "[": "]",
@@ -170,8 +171,8 @@ def _row(items: deque[Any]) -> Atoms:
         if isinstance(items[0], str) and items[0] in _INFIX:
             return (Atom(_INFIX[items.popleft()], (tuple(row), _row(items))),)
         row += _next(items)
-        if [atom.text for atom in row[-3:]] == ["(", "\\cases", ")"] and len(row[-2].args) == 2:
-            row[-3:] = [Atom("\\binom", row[-2].args)]
+        if len(row) > 2 and row[-2].text == "\\cases" and row[-3].text + row[-1].text in ("()", "[]"):
+            row[-3:] = [Atom("\\binom" if _is_binomial(row[-2].args) else MATRIX, row[-2].args)]
     return tuple(row)
 
 
@@ -277,6 +278,10 @@ def _word(word: str) -> Atom:
     return Atom(_SPELLING.get(f"\\{word}", f"\\{word}")) if word in FUNCTIONS else Atom(WORD, word=word)
 
 
+def _is_binomial(rows: Sequence[Atoms]) -> bool:
+    return len(rows) == 2 and not any(atom.text in (GAP, "\\frac", "\\sum") for row in rows for atom in row)
+
+
 def _is_equation(row: Atoms) -> bool:
     """Whether a row of an array has its equals sign in the first cell or opening the second."""
     first, *others = [cell for cell in pieces(row, GAP, ",", WORD) if cell] or [()]
@@ -289,15 +294,15 @@ def _environment(name: str, items: deque[Any]) -> Atoms:
             while items.popleft() != "]":
                 pass
         items.popleft()
-    if name in ("cases", "dcases", "array", "matrix"):
+    if name in ("cases", "dcases", "array") or name.endswith("matrix"):
         items = deque(GAP if item == "&" else item for item in items)
     content = _row(items)
     rows = [row for row in pieces(content, ROW) if any(atom.text not in (GAP, SPACE) for atom in row)]
-    if name == "pmatrix" and len(rows) == 2 and not any(atom.text == "\\frac" for atom in content):
+    if name == "pmatrix" and _is_binomial(rows):
         return (Atom("\\binom", tuple(rows)),)
     if name in ("cases", "dcases") or (name in ("array", "matrix") and len(rows) > 1):
         return content if rows and _is_equation(rows[0]) else (Atom("\\cases", tuple(rows)),)
-    return content if _LAYOUTS.fullmatch(name) else (Atom("\\matrix"),)
+    return content if _LAYOUTS.fullmatch(name) else (Atom(MATRIX, tuple(rows)),)
 
 
 @lru_cache(maxsize=512)
