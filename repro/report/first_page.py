@@ -16,7 +16,7 @@ from repro.report.errata.erratum import Size
 from repro.report.errata.mends import Phrase, mend
 from repro.report.errata.subjects import subject_of
 from repro.report.summary import Summary, summary
-from repro.report.words import count, lowered, places, series, shortened, told
+from repro.report.words import briefly, count, first_sentence, lowered, places, series, shortened, told
 
 WORDS = 560  # of 600, the rest being for headings and the marks of a list
 _MOST_PLACES, _MOST_REASONS, _MOST_POINTS = 4, 3, 40
@@ -111,7 +111,7 @@ def _point(audit: Audit, erratum: Erratum) -> Point:
     same = [name for name, check in erratum.named[1:] if check.evidence.get("link") == "repetition"]
     same = same if places([erratum.place, *same]).startswith("Equations") and len(same) < _MOST_PLACES else []
     place, more = places([erratum.place, *same]), len(erratum.checks) - 1 - len(same)
-    place = "" if erratum.subject.endswith(place) else place
+    place = "" if erratum.subject.endswith(briefly(place)) else place
     tails = [
         (f"affects {count(more, 'more formula')}" if more else "") if erratum.claim else "",
         count(more + 1, "number") if more and not erratum.claim else "",
@@ -128,7 +128,11 @@ def _remarks(audit: Audit) -> Iterator[str]:
     for at, name in enumerate(sorting.model_names(audit.paper)):
         model, check = audit.paper.models[name][0], sorting.lookup(audit, f"model/{name}")
         kinds = ("redundant", "known") if at == 0 and not model.parent else ("redundant",)
-        if check and (text := told(*(found.message for found in check.diagnoses if found.kind in kinds))):
+        if check and (
+            text := told(
+                *(first_sentence(found.message)[0] for found in check.diagnoses if found.kind in kinds)
+            )
+        ):
             yield shortened(f"On the model {model.title or name}: {lowered(text)}", 60)
 
 
@@ -141,7 +145,7 @@ def _confirmed(audit: Audit) -> str:
     names = {subject: subject.lower().replace("formulas", "matters") for subject in ranked}
     parts = [f"{sum(held)} of {len(held)} on {names[key]}" for key in ranked if any(held := subjects[key])]
     tables = [
-        sorting.heading(table)
+        briefly(sorting.heading(table))
         for table in sorting.all_tables(audit.paper)
         if (checks := sorting.checks_under(audit, table.id))
         and all(c.verdict is Verdict.HOLDS for c in checks)
@@ -156,7 +160,7 @@ def _confirmed(audit: Audit) -> str:
 
 def _open(audit: Audit) -> str:
     sentences = []
-    if queries := gaps.queries(audit):
+    if queries := [check for check in sorting.counted(audit) if check.query]:
         which = count(len(queries), "query fails", "queries fail")
         sentences.append(f"{which} as read, but the reading is not established, and a query is no erratum")
     reasons = sorted(gaps.undecided(sorting.counted(audit)).items(), key=lambda pair: -len(pair[1]))
@@ -167,7 +171,7 @@ def _open(audit: Audit) -> str:
         )
         if all(check.id.startswith("data/") for check in checks):
             continue
-        names = dict.fromkeys(sorting.name_of(audit, check) for check in checks)
+        names = dict.fromkeys(briefly(sorting.name_of(audit, check)) for check in checks)
         if names not in said.values():
             said[text] |= names
     for text, names in list(said.items())[:_MOST_REASONS]:

@@ -14,7 +14,7 @@ from repro.paper.claims import Claim
 from repro.report.sorting import counted, name_of, place_of
 from repro.report.words import capital, sentence, with_letters, with_subject
 
-_MOST_REASONS = 12  # past it, reasons that differ only in what they quote stand together
+_MOST_REASONS = 12  # past it, reasons that open and close alike stand together
 
 
 @dataclass(frozen=True)
@@ -60,12 +60,13 @@ def undecided(checks: Iterable[Check]) -> dict[str, list[Check]]:
 
 
 def _clauses(message: str) -> list[str]:
-    return re.split(r"(?=\. [A-Z]|, and |; |\.$)", message)
+    """A share in the first clause is left out, as it differs from row to row."""
+    first, *rest = re.split(r"(?=\. [A-Z]|, and |; |\.$)", message)
+    return [re.sub(r"[\d.]+% of", "some of", first), *rest]
 
 
 def _shared_reason(checks: Sequence[Check]) -> str:
-    columns = zip(*(_clauses(check.message) for check in checks), strict=False)
-    return sentence("".join(first for first, *_ in takewhile(lambda column: len(set(column)) == 1, columns)))
+    return sentence("".join(_alike([_clauses(check.message) for check in checks])))
 
 
 @dataclass(frozen=True)
@@ -83,21 +84,28 @@ def set_aside(audit: Audit) -> dict[str, list[Aside]]:
     is_long = len({entry.reason for entry in entries}) > _MOST_REASONS
     groups: dict[str, list[Unchecked]] = defaultdict(list)
     for entry in entries:
-        groups[_kind(entry.reason) if is_long else entry.reason].append(entry)
-    found = {}
-    for kind, group in sorted(groups.items(), key=lambda pair: -len(pair[1])):
-        is_alike = len({entry.reason for entry in group}) == 1
-        found[capital(sentence(group[0].reason if is_alike else kind))] = [
-            Aside(
-                place_of(entry.id, entry.source),
-                entry.source,
-                "" if is_alike else capital(sentence(entry.reason)),
+        words = entry.reason.split()
+        groups[" ".join([*words[:2], *words[-2:]]) if is_long else entry.reason].append(entry)
+    found: dict[str, list[Aside]] = defaultdict(list)
+    for group in sorted(groups.values(), key=len, reverse=True):
+        shared = _in_common([entry.reason for entry in group])
+        for entry in group:
+            own = "" if entry.reason == shared else capital(sentence(entry.reason))
+            found[capital(sentence(shared))].append(
+                Aside(place_of(entry.id, entry.source), entry.source, own)
             )
-            for entry in group
-        ]
     return found
 
 
-def _kind(reason: str) -> str:
-    """A reason without its particulars."""
-    return re.sub(r"(?<!\w)'[^']*'|“[^”]*”|\S*[\\_^\d]\S*", "…", re.split(r"[:;(]", reason)[0]).strip()
+def _in_common(reasons: Sequence[str]) -> str:
+    """The words with which they all open and close."""
+    if len(set(reasons)) == 1:
+        return reasons[0]
+    words = [reason.split() for reason in reasons]
+    opening, closing = _alike(words), _alike([each[::-1] for each in words])[::-1]
+    return " ".join([*opening, "…", *closing])
+
+
+def _alike(lists: Sequence[Sequence[str]]) -> list[str]:
+    """What all the lists open with."""
+    return [first for first, *_ in takewhile(lambda column: len(set(column)) == 1, zip(*lists, strict=False))]

@@ -95,7 +95,7 @@ def _environment() -> Environment:
         counted=sorting.counted,
         basis=sorting.basis,
         is_doubtful=sorting.is_doubtful,
-        named=lambda checks, audit: [(sorting.name_of(audit, check), check) for check in checks],
+        by_cell=lambda checks: [(sorting.cell_name(check), check) for check in checks],
         cell_name=sorting.cell_name,
         common_causes=sorting.common_causes,
         sentence=sentence,

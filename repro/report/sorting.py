@@ -15,7 +15,7 @@ from repro.paper.load import Paper
 from repro.paper.simulations import Simulation
 from repro.paper.tables import Table
 from repro.paper.values import ValueTable
-from repro.report.words import capital, statistic
+from repro.report.words import capital, lowered, statistic
 
 Tabular = Table | Simulation | ValueTable
 
@@ -32,7 +32,11 @@ def formula_checks(audit: Audit) -> list[Check]:
     ]
     checks = [audit[key] for key in ids if key in audit]
     if all(check.source and not check.source.file for check in checks):
-        checks.sort(key=lambda check: (check.source.page, check.source.line) if check.source else ())
+        checks.sort(
+            key=lambda check: (
+                (check.source.page, check.source.line, check.source.box[1:2]) if check.source else ()
+            )
+        )
     return checks
 
 
@@ -115,7 +119,9 @@ def byline(paper: Paper) -> str:
 
 def model_heading(paper: Paper, name: str) -> str:
     source, title = paper.marks.of(f"model/{name}").source, paper.models[name][0].title or name
-    return f"The model {title}" + (f", {place_of('', source).lower()}" if source else "")
+    return f"The model {title}" + (
+        f", {lowered(place_of('', source)) if source.latex else source}" if source else ""
+    )
 
 
 def place_of(name: str, source: Source | None = None) -> str:

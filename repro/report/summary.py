@@ -22,7 +22,7 @@ from repro.report.sorting import (
     number_checks,
     refit,
 )
-from repro.report.words import count, places, series, shortened
+from repro.report.words import briefly, count, places, series, shortened
 
 _MOST_GROUNDS = 4
 
@@ -123,7 +123,7 @@ def _conclusion(audit: Audit) -> tuple[str, str]:
     judged: dict[tuple[bool | None, str], list[str]] = defaultdict(list)
     for table in audit.paper.tables:
         for judgement in _judgements(audit, table):
-            judged[judgement].append(heading(table))
+            judged[judgement].append(briefly(heading(table)))
     outcomes = {survives for survives, _ in judged}
     told_first = sorted(judged, key=lambda judgement: (judgement[0] is not False, judgement[0] is None))
     names = {key: places(at) if len(at) < 5 else count(len(at), "table") for key, at in judged.items()}

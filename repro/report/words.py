@@ -94,6 +94,11 @@ def shortened(text: str, most: int) -> str:
     return text if len(words) <= most else f"{' '.join(words[:most]).rstrip(',;:')}…"
 
 
+def briefly(place: str) -> str:
+    """A numbered place without its line or page."""
+    return re.sub(r"^(Table \S+|Equation \S+), (?:line|page) \d.*", r"\1", place)
+
+
 def places(names: Sequence[str]) -> str:
     """Names in a row, with a word that they share said once.
 
@@ -101,7 +106,7 @@ def places(names: Sequence[str]) -> str:
     ('Tables 2 and 4', 'Equation (7) and Theorem 1')
     """
     names = list(dict.fromkeys(names))
-    for word in ("Table", "Equation"):
+    for word in ("Table", "Equation", "Line", "Page"):
         if names[1:] and all(re.fullmatch(rf"{word} \S+", name) for name in names):
             return f"{word}s {series([name.split()[1] for name in names])}"
     return "; ".join(names) if any("," in name for name in names) else series(names)

@@ -11,13 +11,14 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from repro.checks import Diagnosis
-from repro.claims.compare import prepared, side_value
+from repro.checks import Diagnosis, Verdict
+from repro.claims.compare import Kind, prepared, side_value
 from repro.claims.diagnose import diagnose
 from repro.claims.placing import at_level, rounded, span_ends
 from repro.claims.second_opinion import probe_claim
 from repro.claims.survey import Survey, Trial
 from repro.claims.verdict import Finding, conclude
+from repro.claims.witness import oddness
 from repro.drafting.meaning.expressions import Expression
 from repro.drafting.sections import Table
 from repro.drafting.sources.document import Unreadable
@@ -27,8 +28,9 @@ from repro.evaluation.arb.numbers import exact, exact_values
 from repro.evaluation.outcomes import NoValue, Undecided
 from repro.language.expand import Scope, expand
 from repro.language.parser import Formula, FormulaError
+from repro.language.parts import parts
 from repro.language.ranges import Range, read_range
-from repro.language.tree import SAMPLE, Node, Relation
+from repro.language.tree import SAMPLE, Bin, Imaginary, Node, Relation, num
 from repro.paper.claims import Statement, read_claim
 from repro.paper.models import Library, Model, in_order
 from repro.paper.schema import reading
@@ -40,8 +42,10 @@ _DISTANCES = ((1.25, 2.8), (0.35, 0.85), (4.4, 7.5))
 POINTS = range(len(_DISTANCES))
 _SAMPLE_LEVELS = (0.13, 0.37, 0.61, 0.84)
 # In the judge's units of work, about a microsecond each. Counting work makes a draft repeatable.
-_GLANCE, _SURVEY, _IN_ALL = 1.5e5, 2.5e6, 1.2e8
+_GLANCE, _SURVEY, _IN_ALL = 1.2e5, 1e6, 1.2e8
+_REPAIR_EFFORT = 0.6
 
+_VERDICTS = {Kind.DIFFER: Verdict.WRONG, Kind.DIVERGES: Verdict.DIVERGES, Kind.UNDEFINED: Verdict.UNDEFINED}
 Value = float | NoValue
 
 
@@ -149,8 +153,8 @@ class Bench:
         if (key := (ground.key, side.tree, *(let.body for let in side.used.values()))) not in self._cores:
             self.work += 15 * side.tree.count
             try:
-                self._cores[key] = expand(Formula("", side.tree), self._scope(ground, side))
-            except (FormulaError, RecursionError) as error:
+                self._cores[key] = _real(expand(Formula("", side.tree), self._scope(ground, side)))
+            except (FormulaError, RecursionError, NoValue) as error:
                 self._cores[key] = Refused(getattr(error, "cause", "it is nested too deeply").split(";")[0])
         core, values = self._cores[key], self.point(ground, point)
         if isinstance(core, NoValue):
@@ -183,7 +187,7 @@ class Bench:
             trial = Trial(probe_claim, statement.settings, SEED, statement.at_mle)
             survey = Survey(trial, _SURVEY if self.work < _IN_ALL else 0).run()
             self.work += survey.work
-            self._findings[key] = statement, trial, conclude(survey)
+            self._findings[key] = statement, trial, _finding(survey)
         return self._findings[key]
 
     def judge(self, claim: Table, tables: Mapping[str, Table]) -> Finding:
@@ -193,13 +197,32 @@ class Bench:
     def repair(self, claim: Table, tables: Mapping[str, Table]) -> Diagnosis | None:
         statement, trial, finding = self._judged(claim, tables)
         assert isinstance(statement.formula.tree, Relation)
-        self.work += _SURVEY / 3
-        found = diagnose(statement.formula.tree, trial, finding) if finding.verdict.failed else ()
+        self.work += _SURVEY / 2
+        found = diagnose(statement.formula.tree, trial, finding, _REPAIR_EFFORT) if finding.verdict.failed else ()
         return next((diagnosis for diagnosis in found if diagnosis.repair), None)
+
+
+def _finding(survey: Survey) -> Finding:
+    """A failure is taken as it comes: the audit confirms it. A few agreements beside it are far in a tail."""
+    failures, agreed = survey.failures(), [o for o in survey.outcomes if o.kind is Kind.AGREE]
+    if not failures:
+        return conclude(survey)
+    shown = min(failures, key=lambda outcome: (outcome.kind is not Kind.DIFFER, oddness(outcome)))
+    if agreed and (4 * len(agreed) > len(failures) or shown.kind is not Kind.DIFFER):
+        return Finding(Verdict.PARTIAL, survey.outcomes, shown, agreed[0])
+    return Finding(_VERDICTS[shown.kind], [o for o in survey.outcomes if o.kind is not Kind.AGREE], shown)
 
 
 class Refused(NoValue):
     """The reading is not a formula of the language."""
+
+
+def _real(core: Node) -> Node:
+    """One real number that stands for a complex one."""
+    if Imaginary not in core.kinds:
+        return core
+    real, imaginary = parts(core)
+    return Bin("+", real, Bin("*", num(Fraction(7, 11)), imaginary))
 
 
 def _as_float(value: Any) -> Value:

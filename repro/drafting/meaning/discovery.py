@@ -58,7 +58,11 @@ class Discovery:
         return self
 
     def name_main_law(self) -> None:
-        """The law that most formulas agree with has the short name that the manuscript uses most."""
+        """Of laws with one title, the best attested keeps it. The main law has the short name that is used most."""
+        for law in self.laws:
+            namesakes = [other for other in self.laws if other.title == law.title and not other.family]
+            if law in namesakes and law is not max(namesakes[::-1], key=lambda other: len(other.agreeing)):
+                law.title = ""
         main = max(self.laws, key=lambda law: (len(law.agreeing), len(law.parameters)), default=None)
         title = most_used(main.context.document) if main else ""
         if main and main.agreeing and title and title not in (law.title for law in self.laws) and not main.title[1:2].isupper():

@@ -17,11 +17,13 @@ from repro.drafting.meaning.laws import Law, in_scope
 from repro.drafting.meaning.lexicon import DEFINING, says
 from repro.drafting.meaning.matching import Glance, Search, glance, narrowed
 from repro.drafting.meaning.quantities import Support
+from repro.drafting.notation.atoms import spelling
 from repro.drafting.sources.document import Unreadable
 from repro.evaluation.outcomes import NoValue
 from repro.language.tree import Diff, Num
 
 _MOST_REPAIRED = 3
+_COSTLY = "it was too costly to compare with other readings"
 _MANY_SECTIONS = 4  # a manuscript with laws in more is a catalogue
 
 
@@ -33,6 +35,11 @@ class Ruling:
     query: str = ""
     reason: str = ""
     holds: bool = False
+
+
+def _is_equation(context: Context) -> bool:
+    """Whether its chain ends in "= 0"."""
+    return spelling(context.statement.members[-1].atoms) == "0"
 
 
 @dataclass(frozen=True)
@@ -60,7 +67,7 @@ class Court:
         if not likely:
             costly = [a for a in self.likeliest(found.undecided) if not a.unknown and a.left.support is Support.PLAIN]
             if costly:
-                return Ruling(costly[0], "it was too costly to compare with other readings")
+                return Ruling(costly[0], _COSTLY)
             return Ruling(None)
         return self.rule_on_failure(likely)
 
@@ -161,10 +168,11 @@ class Court:
             return Ruling(None, reason=f"it does not hold of {first.law.title or 'the model' if first.law else 'it'}, but {self.is_elsewhere(first)}")
         if first.left.role == "estimate":
             return Ruling(first, "it may be another estimator, or be for other parameters")
-        doubts = []
-        for attempt in likely[:_MOST_REPAIRED]:
-            if attempt.left.support < first.left.support or (attempt.law and first.law and attempt.law is not first.law and attempt.law.parameters == first.law.parameters and not self.is_elsewhere(first)):
-                break
+        doubts, alike = [], [a for a in likely[:_MOST_REPAIRED] if self.is_as_likely(a, first)]
+        for attempt in alike:
+            if doubt := self.other_subject(attempt):
+                doubts.append((attempt, doubt))
+                continue
             try:
                 verdict = self.bench.judge(attempt.claim, attempt.tables).verdict
             except Unreadable:
@@ -173,10 +181,10 @@ class Court:
                 return Ruling(attempt, holds=True)
             if verdict is Verdict.PARTIAL:
                 return self.rule_on_range(attempt)
-            doubt = self.other_subject(attempt) or ("" if verdict.failed else "it was too costly to compare with other readings")
-            repair = None if doubt else self.bench.repair(attempt.claim, attempt.tables)
-            if not doubt and not (doubt := self.weakness(attempt, repair, verdict)):
-                if repair or attempt is first and len(likely) == 1:
+            doubt = self.weakness(attempt, None, verdict) if verdict.failed else _COSTLY
+            if verdict.failed and (doubt or len(alike) > 1 or _is_equation(attempt.context)):
+                repair = self.bench.repair(attempt.claim, attempt.tables)
+                if not (doubt := self.weakness(attempt, repair, verdict)) and repair:
                     return Ruling(attempt)
             doubts.append((attempt, doubt))
         attempt, doubt = doubts[0] if doubts else (None, "")
@@ -189,6 +197,12 @@ class Court:
             return Ruling(attempt, doubt)
         return Ruling(None, reason=f"it is not the {attempt.left.role or 'same'} of any law that was found" if attempt.left.role not in ("", "step", "definition") else f"it does not hold as read, and {doubt}")
 
+    def is_as_likely(self, attempt: Attempt, first: Attempt) -> bool:
+        """Another law with the same letters is not, although it may be a small edit away."""
+        if attempt.law and first.law and attempt.law is not first.law and not self.is_elsewhere(first):
+            return attempt.law.parameters != first.law.parameters and len(attempt.missing) < len(first.missing)
+        return attempt.left.support >= first.left.support
+
     def weakness(self, attempt: Attempt, repair: Diagnosis | None, verdict: Verdict) -> str:
         """What is lacking for an accusation; empty if nothing is."""
         law, left, context = attempt.law, attempt.left, attempt.context
@@ -197,8 +211,7 @@ class Court:
         confirmed = law and (any(c is not context for c in law.agreeing) or (law.family and law.family.agreeing))
         if law and about_law and not (confirmed or tied) and self.failing[law] > 1:
             return "no other formula agrees with the model either"
-        is_equation = context.statement.members[-1].atoms[0].text == "0" if context.statement.members[-1].atoms else False
-        if repair and is_equation and repair.kind in ("factor", "sign") and repair.message.startswith("The right side"):
+        if repair and _is_equation(context) and repair.kind in ("factor", "sign") and repair.message.startswith("The right side"):
             return "an equation may be multiplied through"
         if repair and 0 < repair.edits <= (2 if attempt.right.tree.count > 12 and left.support is Support.PLAIN else 1):
             if about_law and not tied and len(attempt.missing) > 1 and not isinstance(left.side.tree, Diff):

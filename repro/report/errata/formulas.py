@@ -12,7 +12,7 @@ from repro.language.tree import Call, Relation, X
 from repro.paper.claims import Claim
 from repro.report.errata.erratum import Erratum, Gravity, diagnosis_of
 from repro.report.errata.mends import mend
-from repro.report.errata.subjects import DISTRIBUTION, subject_of
+from repro.report.errata.subjects import DISTRIBUTION, quantity_of, subject_of
 from repro.report.sorting import heading, lookup, main_model, model_heading
 from repro.report.words import first_sentence, lowered, told, with_letters, with_subject
 
@@ -29,10 +29,10 @@ _CODE = re.compile(
     r"\*|\w\w\("
 )  # a diagnosis that quotes the paper file says less than the typeset correction
 _NO_NOTE = {
-    Verdict.WRONG: "The formula does not hold.",
-    Verdict.PARTIAL: "The formula holds on only part of its range.",
-    Verdict.DIVERGES: "A series or an integral in the formula diverges.",
-    Verdict.UNDEFINED: "The formula has no real value.",
+    Verdict.WRONG: "is not right as printed",
+    Verdict.PARTIAL: "holds on only part of its range",
+    Verdict.DIVERGES: "has a series or an integral that diverges",
+    Verdict.UNDEFINED: "has no real value",
 }
 
 
@@ -65,7 +65,11 @@ def claim_errata(audit: Audit) -> Iterator[Erratum]:
         evidence = with_subject(with_letters(checks[0].message, checks[0].point), "The formula")
         found = with_letters(diagnosis_of(checks[0]), checks[0].point)
         found = "" if _CODE.search(found) and mend(audit, first) else found
-        text = told(first.note, audit.notes.get(first.id, "")) or found or _NO_NOTE[checks[0].verdict]
+        text = (
+            told(first.note, audit.notes.get(first.id, ""))
+            or found
+            or f"The {quantity_of(first)} {_NO_NOTE[checks[0].verdict]}."
+        )
         statement, more = first_sentence(with_subject(text, "The formula"))
         names = tuple(map(heading, claims))
         after = steps[first.id].union(*(check.evidence.get("causes", ()) for check in checks))

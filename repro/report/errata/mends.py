@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from repro.auditing.result import Audit
 from repro.causes.patterns import lost_factor
 from repro.language.algebra import factors, product, terms, total
 from repro.language.boxes import Box, width
-from repro.language.tree import ONE, ZERO, Call, Neg, Node, Relation
+from repro.language.tree import ONE, ZERO, Call, Name, Neg, Node, Relation, walk
 from repro.language.typeset import typeset
 from repro.paper.claims import Claim
 from repro.report import formulas
@@ -18,6 +18,7 @@ from repro.report import formulas
 Phrase = tuple[str | Box, ...]
 _WIDEST = 30  # ems, of all the formulas in a phrase
 _SMALLEST = 3  # nodes; a reader could not find a smaller part in the formula
+_LARGEST_KEPT, _DOTS = 9, Name("…")  # in a long phrase, dots stand for a larger part that stays as it is
 
 
 def mend(audit: Audit, claim: Claim) -> Phrase:
@@ -50,7 +51,8 @@ def _wordings(before: Node, after: Node) -> Iterator[tuple[str | Node, ...]]:
             yield ("Reverse the sign of the right side.",)
         if not Counter(factors(before.right)) - Counter(factors(after.right)) and factor is not ONE:
             yield "Multiply the right side by ", factor, "."
-    for old, new in reversed(list(_differences(before, after))):
+    pairs = list(_differences(before, after))
+    for old, new in reversed(pairs):
         if old is ZERO:
             yield "Add the term ", new, "."
         elif new is ZERO:
@@ -61,7 +63,19 @@ def _wordings(before: Node, after: Node) -> Iterator[tuple[str | Node, ...]]:
             and old is not before.right
         ):
             yield "For ", old, " read ", new, "."
+    for old, new in reversed(pairs[1:]):
+        if old.count > _LARGEST_KEPT and new is not ZERO and old is not before.right:
+            shared = {node for node in walk(old) if node is not old and node.count > _LARGEST_KEPT} & set(
+                walk(new)
+            )
+            yield "For ", _elided(old, shared), " read ", _elided(new, shared), "."
     yield "Read ", after, "."
+
+
+def _elided(tree: Node, parts: Collection[Node]) -> Node:
+    return (
+        _DOTS if tree in parts else tree.with_children(*(_elided(child, parts) for child in tree.children()))
+    )
 
 
 def _differences(before: Node, after: Node) -> Iterator[tuple[Node, Node]]:
@@ -74,7 +88,8 @@ def _differences(before: Node, after: Node) -> Iterator[tuple[Node, Node]]:
             is_smaller = lost.count + gained.count < before.count + after.count
             if is_smaller and (split is terms or ONE not in (lost, gained)):
                 yield from _differences(lost, gained)
-            return
+            if is_smaller:
+                return
     pairs = list(zip(before.children(), after.children(), strict=False))
     changed = [(old, new) for old, new in pairs if old is not new]
     if (

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from repro.language.lets import inlined
-from repro.language.tree import SAMPLE, Bin, Call, Integral, Name, Node, Relation, Sum, walk
+from repro.language.tree import SAMPLE, Bin, Call, Diff, Integral, Name, Node, Relation, Sum, walk
 from repro.paper.claims import Claim
 
 DISTRIBUTION = "The distribution"
@@ -19,13 +19,48 @@ _QUANTITIES = {
 }
 
 
+_OF_LIKELIHOOD = {"loglik": "log-likelihood", "score": "derivative of the log-likelihood"}
+_NAMES = {
+    "pdf": "density",
+    "pmf": "mass function",
+    "cdf": "distribution function",
+    "sf": "survival function",
+    "hazard": "hazard",
+    "quantile": "quantile",
+    "mode": "mode",
+    "moment": "moment",
+    "central_moment": "central moment",
+    "mgf": "moment generating function",
+    "order_pdf": "density of the order statistic",
+    "order_moment": "moment of the order statistic",
+    **_OF_LIKELIHOOD,
+}
+
+
+def quantity_of(claim: Claim) -> str:
+    """What a formula gives, such as "density"; or just "formula"."""
+    tree = claim.printed.formula.tree if claim.printed else None
+    return _NAMES.get(_head(tree.left) if isinstance(tree, Relation) else "", "formula")
+
+
+def _head(side: Node) -> str:
+    match side:
+        case Name("loglik") | Call("log" | "ln", (Call("pdf" | "pmf"),)):
+            return "loglik"
+        case Diff(body):
+            return "score" if _head(body) in _OF_LIKELIHOOD else ""
+        case Call(name):
+            return name
+    return ""
+
+
 def subject_of(claim: Claim) -> str:
     if (printed := claim.printed) is None:
         return _OTHER
     setting, corrected = printed.settings[0], claim.corrected
     tree = inlined(printed.formula.tree, setting.scope.lets)
     assert isinstance(tree, Relation)
-    if printed.at_mle or SAMPLE in setting.core.free:
+    if printed.at_mle or SAMPLE in setting.core.free or _head(tree.left) in _OF_LIKELIHOOD:
         return "The likelihood and its derivatives"
     if corrected and corrected.formula.tree is printed.formula.tree:
         ranges = corrected.settings[0].ranges

@@ -16,6 +16,7 @@ from repro.paper.tables import CRITERIA, LIKELIHOODS, Table
 from repro.report.errata.erratum import Erratum, Gravity, Size
 from repro.report.sorting import cell_name, failures_under, heading, lookup, refit
 from repro.report.words import (
+    briefly,
     figure,
     lowered,
     places,
@@ -110,7 +111,7 @@ def _subject(audit: Audit, homes: Mapping[str, Table], groups: Sequence[Mapping[
             scopes |= others
     failing = {table.id for group in groups for table in group.values()}
     tables = [t for t in audit.paper.tables if t.id in failing and (t.data or t.id) in scopes]
-    place = places([heading(table) for table in tables])
+    place = places([briefly(heading(table)) for table in tables])
     return f"The fits of {place}" if place.startswith("Table") else place
 
 
@@ -147,7 +148,7 @@ def _erratum(audit: Audit, fault: _Fault, homes: Mapping[str, Table], subject: s
     checks = (lead, *(audit[key] for key in homes if key != lead.id))
     tables = list({table.id: table for table in homes.values()}.values())
     names = tuple(f"{heading(homes[c.id])}, {cell_name(c)}" if tables[1:] else cell_name(c) for c in checks)
-    place = places([heading(table) for table in tables])
+    place = places([briefly(heading(table)) for table in tables]) if tables[1:] else heading(tables[0])
     notes = told(*(audit.notes.get(check.id, "") for check in checks))
     if fault is _CONCLUSION:
         evidence = refit(audit, homes[lead.id]).get("conclusion", lead.message)

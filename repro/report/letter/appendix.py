@@ -100,7 +100,7 @@ class _Writer:
             if correction.before == correction.after and ranges:
                 yield f"The formula holds for {ranges}."
             elif self.fresh([f"{ranges}{correction.tree!r}"]):
-                yield f"{label}{ranges and ', for '}{ranges}:\n\n{display(correction.after)}"
+                yield f"{label}{ranges and ', checked for '}{ranges}:\n\n{display(correction.after)}"
         yield self.text(claim.no_series)
 
     def lets(self, shown: formulas.Shown) -> Iterator[str]:

@@ -32,6 +32,7 @@ _MARGIN = 1.5
 _PRINTED = 4  # the flag of an annotation that goes onto paper too
 _TAG_SIZE = 6
 _CELL_WIDTH = 60  # anything narrower has no room for a tag
+_LINE_HEIGHT = 22  # over anything lower, a tag would hide the line above
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ def _note(check: Check) -> Iterator[str]:
     yield f"{check.id}: {'query' if check.query else status(check) if check.verdict.failed else check.verdict}."
     yield check.message
     if _style(check) in (_FAILS, _QUERY):
-        if check.printed and check.computed:
+        if check.printed and check.computed and "left side" not in check.message:
             point = ", ".join(f"{name} = {value}" for name, value in check.point.items())
             yield f"{f'At {point}: p' if point else 'P'}rinted {check.printed}, computed {check.computed}."
         if check.cause:
@@ -103,7 +104,7 @@ def _frame(writer: PdfWriter, page: PageObject, box: Sequence[float], style: _St
     outline = f"{left:.1f} {top:.1f} {right - left:.1f} {bottom - top:.1f} re"
     drawing = f"{' '.join(f'{n:.2f}' for n in matrix)} cm {colour} RG {colour} rg {style.width} w [{style.dashes}] 0 d "
     drawing += f"{outline} S " + (f"q /Tint gs {outline} f Q " if style in (_FAILS, _QUERY) else "")
-    if right - left > _CELL_WIDTH:
+    if right - left > _CELL_WIDTH and (style in (_FAILS, _QUERY) or bottom - top > _LINE_HEIGHT):
         drawing += f"BT /Tag {_TAG_SIZE} Tf 1 0 0 -1 {left:.1f} {top - 2:.1f} Tm ({style.tag}) Tj ET"
         top -= _TAG_SIZE + 2
     a, b, c, d, e, f = matrix

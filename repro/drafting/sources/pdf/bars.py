@@ -9,6 +9,7 @@ from itertools import accumulate
 from repro.drafting.sources.typeset.formulas import built, formula
 from repro.drafting.sources.typeset.lines import SMALLER, by_left, leader, lines_of, phrases
 from repro.drafting.sources.typeset.page import (
+    OPERATORS,
     Box,
     Mark,
     Page,
@@ -57,32 +58,30 @@ def _beside(sheet: Sheet, bar: Box, em: float, up: bool, rules: Sequence[Box]) -
     nearest = min(near, key=distance)
     reach = max(mark.height for mark in near if distance(mark) < distance(nearest) + 0.6 * em) + 1.2 * em
     close = [mark for mark in near if distance(mark) < reach]
-    close = [m for m in close if m.height < 1.5 * em or distance(m) < distance(nearest) + 0.6 * em]
+    close = [m for m in close if m.text not in OPERATORS or distance(m) < distance(nearest) + 0.6 * em]
     ends = (sheet.touching(x, top, x, bottom) for x in (bar.left - 0.5, bar.right + 0.5))
     passing = {m.axis for marks in ends for m in marks if not m.loose and nearest.size < SMALLER * m.size}
     close = [mark for mark in close if mark.axis not in passing or mark is nearest or bar.width > 2 * em]
     return next(line.marks for line in lines_of(phrases(close)) if nearest in line.marks)
 
 
-def _stands_alone(
-    sheet: Sheet, rules: Sequence[Box], part: Sequence[Mark], bar: Box, widest_gap: float = 1.15
-) -> bool:
-    """Whether marks could be a numerator or a denominator, and are not a stretch of some longer line."""
-    box, first = around(part), leader(sorted(part, key=by_left))
-    em = first.size
-    if box.left < bar.left - 0.3 * em or box.right > bar.right + 0.3 * em:
-        return False
-    if abs(box.left + box.right - bar.left - bar.right) > 0.9 * em:
-        return False
-    ordered = sorted(part, key=by_left)
-    edges = accumulate((mark.right for mark in ordered), max)
-    if any(mark.left - edge > widest_gap * em for edge, mark in zip(edges, ordered[1:], strict=False)):
-        return False
-    space = (0.45 if rules else 0.1) * em
-    reach = sheet.touching(box.left - space, first.axis, box.right + space, first.axis)
-    level = (m for m in reach if m not in part and not m.loose and abs(m.axis - first.axis) < 0.03 * em)
-    others = [rule for rule in rules if abs(rule.top - bar.top) < 0.5 and rule != bar]
-    return all(any(rule.left < mark.centre < rule.right for rule in others) for mark in level)
+def _runs_on(sheet: Sheet, part: Sequence[Mark], space: float) -> bool:
+    """Whether a line goes on to the side of some marks, after at most that space in ems."""
+    box, first = around(part), leader(part)
+    em, y = first.size, first.axis
+    near = sheet.touching(box.left - space * em, y, box.right + space * em, y)
+    level = (m for m in near if not m.loose and abs(m.axis - y) < 0.03 * em and abs(m.size - em) < 0.1 * em)
+    return any(mark not in part for mark in level)
+
+
+def _stands_alone(sheet: Sheet, part: Sequence[Mark], bar: Box, widest_gap: float = 1.15) -> bool:
+    """Whether marks, in order from the left, could be a numerator or a denominator."""
+    box, em = around(part), leader(part).size
+    inside = box.left > bar.left - 0.3 * em and box.right < bar.right + 0.3 * em
+    centred = abs(box.left + box.right - bar.left - bar.right) < 0.9 * em
+    edges = accumulate((mark.right for mark in part), max)
+    parted = any(mark.left - edge > widest_gap * em for edge, mark in zip(edges, part[1:], strict=False))
+    return inside and centred and not parted and not _runs_on(sheet, part, 0.1)
 
 
 def _root_sign(sheet: Sheet, bar: Box, strokes: Sequence[Box], em: float) -> Mark | None:
@@ -117,14 +116,21 @@ def _root(sheet: Sheet, bar: Box, sign: Mark) -> bool:
 
 
 def _fraction(sheet: Sheet, page: Page, bar: Box, above: list[Mark], below: list[Mark], em: float) -> bool:
-    if not (
-        above
-        and _stands_alone(sheet, page.rules, above, bar)
-        and _stands_alone(sheet, page.rules, below, bar)
-    ):
+    if not (above and _stands_alone(sheet, above, bar) and _stands_alone(sheet, below, bar)):
         return False
     if bar.width - max(around(above).width, around(below).width) > 0.9 * em:
         return False
+    flanked = any(
+        r != bar and abs(r.top - bar.top) < 0.5 and -em < max(r.left - bar.right, bar.left - r.right) < em
+        for r in page.rules
+    )
+    level = sheet.touching(bar.left - em, bar.top, bar.right + em, bar.top)
+    if (
+        not flanked
+        and not any(abs(m.axis - bar.top) < 0.15 * em for m in level)
+        and any(_runs_on(sheet, part, 0.45) for part in (above, below))
+    ):
+        return False  # an overline, under a letter of the line above
     whole = _quotient(above, below, (bar.top + bar.bottom) / 2)
     whole.left, whole.right = bar.left, bar.right
     sheet.replace(above + below, whole)
@@ -141,9 +147,19 @@ def _overline(sheet: Sheet, bar: Box, below: list[Mark], em: float) -> bool:
     if bar.width > 4 * em or box.top - bar.bottom > 0.45 * em or abs(bar.width - box.width) > 0.5 * em:
         return False
     (text, doubt), base = formula(below), leader(below)
+    doubt = doubt or (
+        "a bar in it may be that of a fraction" if base.size < 0.8 * em and len(below) > 1 else ""
+    )
     whole = replace(base, text=rf"\bar{{{text}}}", top=bar.top, right=box.right, built=True, doubt=doubt)
     sheet.replace(below, whole)
     return True
+
+
+def _underlines(sheet: Sheet, bar: Box) -> bool:
+    """Whether a rule only marks a letter as a vector."""
+    over = sheet.touching(bar.left + 1, bar.top - 2, bar.right - 1, bar.top)
+    under = sheet.touching(bar.left + 1, bar.bottom + 1, bar.right - 1, bar.bottom + 3)
+    return len(over) == 1 and over[0].text.isalpha() and not set(under) - set(over)
 
 
 def build_bar(sheet: Sheet, page: Page, em: float, bar: Box, only_overline: bool = False) -> None:
@@ -157,11 +173,12 @@ def build_bar(sheet: Sheet, page: Page, em: float, bar: Box, only_overline: bool
         used = not only_overline and _root(sheet, bar, sign)
     elif not any(fenced) and (below := _beside(sheet, bar, em, False, page.rules)):
         above = _beside(sheet, bar, em, True, page.rules)
-        if only_overline and above and _stands_alone(sheet, page.rules, above, bar):
+        if only_overline and above and _stands_alone(sheet, above, bar):
             return
         used = _fraction(sheet, page, bar, above, below, em) or _overline(sheet, bar, below, em)
     else:
         used = False
+    used = used or not only_overline and bar.width < em and _underlines(sheet, bar)
     if used:
         page.rules.remove(bar)
 
@@ -196,7 +213,7 @@ def build_binomial(sheet: Sheet, page: Page, em: float, gap: Box, pair: list[Mar
     ):
         return
     above, below = (_beside(sheet, gap, em, up, page.rules) for up in (True, False))
-    if above and below and all(_stands_alone(sheet, [], part, gap, 0.7) for part in (above, below)):
+    if above and below and all(_stands_alone(sheet, part, gap, 0.7) for part in (above, below)):
         (top, first), (bottom, second) = formula(above), formula(below)
         parts = [*pair, *above, *below]
         sheet.replace(parts, built(rf"\binom{{{top}}}{{{bottom}}}", parts, gap.top, first or second))

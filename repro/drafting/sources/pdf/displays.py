@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 from repro.drafting.sources.composer import AS_PICTURE, passage
 from repro.drafting.sources.document import Passage
@@ -87,11 +88,11 @@ def _is_display(row: Row, before: Row | None) -> bool:
     words, box, em = row.words, row.box, row.line.size
     foreign = [word for word in words if word not in CONNECTIVES]
     symbols = len(row.tokens) - len(words)
-    if all(token.text in (PICTURE, "", ",", ".") for token in row.tokens) and not row.number:
+    if PICTURE in row.line.text and "=" not in row.line.text and not row.number:
         if not before or before.display:
-            return bool(before)
+            return bool(before) and not words
         announced = before.tokens[-1].text != "." and 0 < box.top - before.box.bottom < 2.5 * em
-        return announced and box.width > 2.5 * box.height and row.column.page.number > 1
+        return announced and not words and box.width > 2.5 * box.height and row.column.page.number > 1
     if re.search(r"<-|[*∗] ?[*∗]", row.line.text) and not row.number:  # a line of a program
         return False
     if row.number:
@@ -170,8 +171,9 @@ def _continues(upper: Row, lower: Row) -> tuple[bool, str]:
     if first in _JOINS:
         closed = last in (",", ".") or [token.text for token in above[-2:]] == ["=", "0"]
         return not (closed and first == "-" and depth(above) == 0 and any(t.text == "=" for t in below)), ""
-    head = below[: next((at for at, token in enumerate(below) if token.gap > 0.85 and at), len(below))]
-    related = any(token.text and token.text in RELATIONS for token in head)
+    head = takewhile(lambda at: depth(below[:at]) > 0 or below[at].text not in (",", ";"), range(len(below)))
+    wide = next((at for at, token in enumerate(below) if token.gap > 0.85 and at), len(below))
+    related = any(below[at].text == "=" or at < wide and below[at].text in tuple(RELATIONS) for at in head)
     if last in (",", ".", ";") or is_word(below, 0) or related or upper.number and lower.number:
         return False, ""
     below.insert(0, _sign("×", below[0]))

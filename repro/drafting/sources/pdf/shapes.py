@@ -102,4 +102,5 @@ def is_unlike(outline: Outline, character: str) -> bool:
     if character in "¼½ðÞþ":  # what "=", "[", "(", ")" and "+" are called in some fonts
         return True
     distances, own = _distances(outline), _library()[0] == character
-    return bool(own.any() and distances[own].min() > distances.min() + _PLAINLY)
+    both_letters = character.isalpha() and _library()[0][distances.argmin()].isalpha()
+    return bool(own.any() and distances[own].min() > distances.min() + _PLAINLY * (1 + both_letters))

@@ -176,7 +176,12 @@ def _atoms(marks: list[Mark]) -> list[_Atom]:
                 axis, size = mark.axis, mark.size
             continue
         edge = max(m.right for m in (last.base, *last.above, *last.below)) if last else 0
-        if not last or mark.left - edge > (0.6 if last.above or last.below or last.base.loose else 0.28) * em:
+        prefixed = last and last.base.text.startswith(r"\frac") and mark.text.isdigit() and mark.axis > axis
+        if (
+            not last
+            or prefixed
+            or mark.left - edge > (0.6 if last.above or last.below or last.base.loose else 0.28) * em
+        ):
             atoms.append(last := _Atom(Mark("", mark.left, mark.top, mark.left, mark.bottom, axis, em)))
             doubt = doubt or ("" if mark.text.isdigit() else _STRAY)
         last.attach(mark, axis)

@@ -84,7 +84,7 @@ def _hold(host: Mark, first: Mark, box: Box, axes: Sequence[float]) -> float:
     if any(abs(axis - first.axis) < 0.1 * first.size for axis in axes):
         return 3 + shared
     full = first.loose and first.size > max(SMALLER * host.size, SMALLEST_BASE) and not host.loose
-    if full and abs(first.axis - host.axis) > 0.5 * first.size:
+    if full and abs(first.axis - host.axis) > (0.95 if first.text in OPENING else 0.5) * first.size:
         return 0
     if host.loose:
         return max(0, 0.2 + min(shared, 1)) if shared > 0.15 or first.size < SMALLER * host.size else 0
