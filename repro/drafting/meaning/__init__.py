@@ -49,11 +49,21 @@ def _steps(manuscript: Manuscript, laws: Sequence[Law], context: Context) -> Ite
         if index > 1 and spelling(members[index].atoms) == "0" and index == len(members) - 1:
             continue
         own = next((law for law in laws if law.definer and law.definer[1] is members[index]), None)
-        others = [c for c in chains if not own or (c.law and c.law.context.start < context.start and c.law.parameters > own.parameters)]
+        others = [
+            c
+            for c in chains
+            if not own
+            or (c.law and c.law.context.start < context.start and c.law.parameters > own.parameters)
+        ]
         found = search(manuscript.bench, others, index)
         if (true := found.true or found.unsure) and true.law:
             chains.sort(key=lambda chain, law=true.law: chain.law is not law)  # type: ignore[misc]
-            if true.left.side.is_about_law and not true.right.is_about_law and context not in true.law.agreeing and context is not true.law.context:
+            if (
+                true.left.side.is_about_law
+                and not true.right.is_about_law
+                and context not in true.law.agreeing
+                and context is not true.law.context
+            ):
                 true.law.agreeing.append(context)
         yield _Step(context, index, list(chains), found, own)
 
@@ -72,7 +82,9 @@ def _reason(step: _Step) -> str:
     if not lefts:
         error = readable[0].errors.get(0)
         return f"its left side was not read: {error}" if error else "it is an equation, and not an identity"
-    unknown = min((attempt.unknown for chain in readable for attempt in chain.drafts(index)), key=len, default=None)
+    unknown = min(
+        (attempt.unknown for chain in readable for attempt in chain.drafts(index)), key=len, default=None
+    )
     if unknown is None:
         return "it restates a definition"
     if unknown:
@@ -82,7 +94,13 @@ def _reason(step: _Step) -> str:
 
 def _id(document: Document, passage: Passage) -> str:
     source = document.origin(passage.start)
-    return f"eq-{passage.number}" if passage.number else f"page-{source.page}" if source.page else f"line-{source.line}"
+    return (
+        f"eq-{passage.number}"
+        if passage.number
+        else f"page-{source.page}"
+        if source.page
+        else f"line-{source.line}"
+    )
 
 
 def _passage(context: Context, index: int) -> Passage:
@@ -96,7 +114,11 @@ def _passage(context: Context, index: int) -> Passage:
 def _models(laws: Sequence[Law], claims: Sequence[Table], document: Document) -> dict[str, Table]:
     """The laws that are displayed or used, the main one first."""
     uses = Counter(claim["model"] for claim in claims)
-    shown = [law for law in laws if uses[law.name] or (law.definer and (law.definer[0].statement.display or law.definer[0].cell))]
+    shown = [
+        law
+        for law in laws
+        if uses[law.name] or (law.definer and (law.definer[0].statement.display or law.definer[0].cell))
+    ]
     needed = {name for law in shown for name in law.tables}
     models = {}
     for law in sorted(laws, key=lambda law: (-uses[law.name], -len(law.parameters))):
@@ -108,7 +130,9 @@ def _models(laws: Sequence[Law], claims: Sequence[Table], document: Document) ->
                 table["source"] = document.source_of(passage).to_dict()
                 table["query"] = law.doubt or context.statement.doubt
                 if guessed := sorted(law.parameters - law.stated):
-                    table["note"] = f"No range was read beside it for {', '.join(guessed)}: check the one given here."
+                    table["note"] = (
+                        f"No range was read beside it for {', '.join(guessed)}: check the one given here."
+                    )
             models[law.name] = table
     return models
 
@@ -122,26 +146,54 @@ def read_formulas(document: Document, progress: Progress) -> Sections:
         progress("Matching formulas", done, len(contexts))
         steps += _steps(manuscript, laws, context)
     court = Court(manuscript.bench, laws, discovery.strays)
-    unmatched = {step.context: step.found for step in steps if not (step.found.true or step.found.unsure or step.own)}
-    court.failing.update(a.law for found in unmatched.values() for a in court.likeliest(found.differing)[:1] if not a.unknown and a.left.side.is_about_law)
+    unmatched = {
+        step.context: step.found for step in steps if not (step.found.true or step.found.unsure or step.own)
+    }
+    court.failing.update(
+        a.law
+        for found in unmatched.values()
+        for a in court.likeliest(found.differing)[:1]
+        if not a.unknown and a.left.side.is_about_law
+    )
     sections = Sections()
     for done, step in enumerate(steps):
         progress("Weighing failures", done, len(steps))
         statement = step.context.statement
         ruling = court.rule(step.found) if not step.own or step.found.true else Ruling(None)
         passage = _passage(step.context, step.index)
-        is_last = not any(later.context is step.context and _passage(later.context, later.index).number == passage.number for later in steps[done + 1 : done + 2])
+        is_last = not any(
+            later.context is step.context and _passage(later.context, later.index).number == passage.number
+            for later in steps[done + 1 : done + 2]
+        )
         name = _id(document, passage) + ("" if is_last or not passage.number else f"-step-{step.index}")
         if (attempt := ruling.attempt) and (statement.display or step.context.cell or not ruling.query):
             ocr = _OCR if document.converted and not ruling.holds else ""
-            about = {"id": name, "source": document.source_of(passage).to_dict(), "query": ruling.query, "note": attempt.note, "ocr": ocr}
+            about = {
+                "id": name,
+                "source": document.source_of(passage).to_dict(),
+                "query": ruling.query,
+                "note": attempt.note,
+                "ocr": ocr,
+            }
             sections.claims.append({key: value for key, value in about.items() if value} | attempt.claim)
-        elif statement.display and not step.own and (is_last or not read_head(statement.members[step.index].atoms)):
-            sections.unchecked.append(Unchecked(name, document.source_of(passage), ruling.reason or _reason(step)))
+        elif (
+            statement.display
+            and not step.own
+            and (is_last or not read_head(statement.members[step.index].atoms))
+        ):
+            sections.unchecked.append(
+                Unchecked(name, document.source_of(passage), ruling.reason or _reason(step))
+            )
     for context in contexts:
         if not context.statement.members and context.statement.display:
             passage = next(passage for passage in context.statement.passages if passage.display)
-            sections.unchecked.append(Unchecked(_id(document, passage), document.source_of(passage), passage.unread or "it is not an equation"))
+            sections.unchecked.append(
+                Unchecked(
+                    _id(document, passage),
+                    document.source_of(passage),
+                    passage.unread or "it is not an equation",
+                )
+            )
     sections.models = _models(laws, sections.claims, document)
     sections.unchecked.sort(key=lambda entry: (entry.source.page, entry.source.line))
     return sections

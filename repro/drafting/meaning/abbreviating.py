@@ -175,7 +175,9 @@ class Abbreviator(Reader):
         if len(values) in (count, count + 1) and self.free(body) <= {*values, "pi", "inf"}:
             formals = dict(zip("abcd"[:count] + "s", map(Name, values), strict=False))
             for form in (substitute(form, formals) for form in self.special_forms(use)[1]):
-                if form.free <= {*values, "pi"} and self.manuscript.bench.are_equal(Expression(body, self.lets), Expression(form, {})):
+                if form.free <= {*values, "pi"} and self.manuscript.bench.are_equal(
+                    Expression(body, self.lets), Expression(form, {})
+                ):
                     return substitute(form, values)
         return None
 

@@ -110,7 +110,13 @@ class Attempt:
         if self.law and ranges.get("x") == self.law.model.support.text:
             del ranges["x"]
         at = {"at": "mle"} if self.left.role == "estimate" else {}
-        return {"model": self.law.name if self.law else "", **at, "for": ranges, "let": [*lets], "printed": printed}
+        return {
+            "model": self.law.name if self.law else "",
+            **at,
+            "for": ranges,
+            "let": [*lets],
+            "printed": printed,
+        }
 
 
 def is_one_value(span: str) -> bool:
@@ -145,7 +151,9 @@ class Chain:
     def sides(self, index: int) -> list[Expression]:
         if index not in self._sides:
             try:
-                self._sides[index] = self._read(lambda words: words.read(self.members[index].atoms), _MOST_READINGS if index else 4)
+                self._sides[index] = self._read(
+                    lambda words: words.read(self.members[index].atoms), _MOST_READINGS if index else 4
+                )
             except Unreadable as error:
                 self._sides[index], self.errors[index] = [], error
         return self._sides[index]
@@ -154,22 +162,46 @@ class Chain:
     def _named(self) -> list[Left]:
         """What the first member may stand for."""
         head, law = self.context.head, self.law
-        if not head or (head.arguments and (is_operator(head.symbol, list(head.arguments[:1])) or len(head.arguments[0]) > 3 and "|" not in spelling(head.arguments[0]) or head.symbol.name in self._parameters and not head.names[0])):
+        if not head or (
+            head.arguments
+            and (
+                is_operator(head.symbol, list(head.arguments[:1]))
+                or len(head.arguments[0]) > 3
+                and "|" not in spelling(head.arguments[0])
+                or head.symbol.name in self._parameters
+                and not head.names[0]
+            )
+        ):
             return [Left(side, self._support_of(side)) for side in self.sides(0)[:4]]
         if law and law.family and head.symbol.letter.upper() in law.baseline_letters:
             return []
         found = list(self._quantities(head)) + list(self._of_likelihood(head)) if law else []
         for side in self.sides(0)[:3]:
-            if side.tree not in [left.side.tree for left in found] and (side.used or side.is_about_law or not isinstance(side.tree, Name | Bin) or head.power and side.used):
+            if side.tree not in [left.side.tree for left in found] and (
+                side.used
+                or side.is_about_law
+                or not isinstance(side.tree, Name | Bin)
+                or head.power
+                and side.used
+            ):
                 is_special = not side.used and not any(side.true_values())
                 suggested = side.is_about_law or is_special or isinstance(side.tree, Diff)
-                found.append(Left(side, Support.SOME if suggested else Support.NONE, "" if side.is_about_law or is_special else "definition"))
+                found.append(
+                    Left(
+                        side,
+                        Support.SOME if suggested else Support.NONE,
+                        "" if side.is_about_law or is_special else "definition",
+                    )
+                )
         return sorted(found, key=lambda left: -left.support)
 
     def _support_of(self, side: Expression) -> Support:
         if side.is_about_law:
             return Support.PLAIN
-        has_operator = any(isinstance(node, Binder | Diff) for node in (*side.nodes, *(n for s in self.sides(len(self.members) - 1)[:1] for n in s.nodes)))
+        has_operator = any(
+            isinstance(node, Binder | Diff)
+            for node in (*side.nodes, *(n for s in self.sides(len(self.members) - 1)[:1] for n in s.nodes))
+        )
         last = self.sides(len(self.members) - 1)[:1]
         alike = all(other.has_sample == side.has_sample for other in last)
         return Support.SOME if has_operator and alike else Support.NONE
@@ -189,41 +221,88 @@ class Chain:
 
             with suppress(Unreadable):
                 yield Left(self._read(read, 1)[0], guess.support, "quantile" if inverse else guess.role)
-        if head.symbol.stem == "R" and not head.arguments and says("stress", f"{self.context.paragraph} {self.context.topic}"):
+        if (
+            head.symbol.stem == "R"
+            and not head.arguments
+            and says("stress", f"{self.context.paragraph} {self.context.topic}")
+        ):
             with suppress(Unreadable):
                 sides = self._read(lambda words: stress_strength(words, self.law))
                 yield from (Left(side, Support.SOME, "stress-strength reliability") for side in sides)
-        if head.symbol.name in (*VARIABLES, *VARIATES, "x_i", "X_i") and not head.arguments and not head.power:
-            level = next((name for name in _LEVELS if name in self.context.letters - {head.symbol.name} - self.law.parameters), "")  # type: ignore[union-attr]
+        if (
+            head.symbol.name in (*VARIABLES, *VARIATES, "x_i", "X_i")
+            and not head.arguments
+            and not head.power
+        ):
+            level = next(
+                (
+                    name
+                    for name in _LEVELS
+                    if name in self.context.letters - {head.symbol.name} - self.law.parameters
+                ),
+                "",
+            )  # type: ignore[union-attr]
             if level:
-                named = QUANTITIES["quantile"].is_named(self.context.paragraph) or "generat" in self.context.paragraph
+                named = (
+                    QUANTITIES["quantile"].is_named(self.context.paragraph)
+                    or "generat" in self.context.paragraph
+                )
                 for form in (f"quantile({level})", f"quantile(1 - {level})"):
-                    yield Left(Expression(parse(form), {}), Support.SOME if named else Support.NONE, "variate")
+                    yield Left(
+                        Expression(parse(form), {}), Support.SOME if named else Support.NONE, "variate"
+                    )
 
     def _of_likelihood(self, head: Head) -> Iterator[Left]:
         """Estimates, scores such as U_a, and entries of the information matrix such as I_ab and I_12."""
         assert self.law
-        symbol, parameters, words = head.symbol, self.law.parameters, f"{self.context.paragraph} {self.context.topic}"
+        symbol, parameters, words = (
+            head.symbol,
+            self.law.parameters,
+            f"{self.context.paragraph} {self.context.topic}",
+        )
         name = replace(symbol, accent="", sub=() if len(symbol.tag) > 1 else symbol.sub).name
-        if symbol.accent == "hat" and name in parameters and not head.power and re.search("maximum.likelihood|mle", words):
-            yield Left(Expression(Name(name), {}), Support.SOME if re.search("maximum.likelihood|mle", self.context.lead) else Support.NONE, "estimate")
+        if (
+            symbol.accent == "hat"
+            and name in parameters
+            and not head.power
+            and re.search("maximum.likelihood|mle", words)
+        ):
+            yield Left(
+                Expression(Name(name), {}),
+                Support.SOME if re.search("maximum.likelihood|mle", self.context.lead) else Support.NONE,
+                "estimate",
+            )
         if not re.fullmatch("[UIJLVHSKlu]|ell|kappa", symbol.stem) or head.power:
             return
         letters = [s.name for atom in symbol.sub if (s := lone_symbol((atom,)))]
         if len(letters) == 1 and letters[0] in parameters:
-            yield Left(Expression(Diff(LOGLIK, letters[0]), {}), Support.PLAIN if symbol.stem == "U" or "score" in words else Support.SOME, "score")
+            yield Left(
+                Expression(Diff(LOGLIK, letters[0]), {}),
+                Support.PLAIN if symbol.stem == "U" or "score" in words else Support.SOME,
+                "score",
+            )
         order = [name for name in self.law.declared if name in parameters]
-        numbers = [int(digit) - 1 for digit in re.findall(r"\d", symbol.tag)] if re.fullmatch(r"\d(,?\d)?", symbol.tag) else []
+        numbers = (
+            [int(digit) - 1 for digit in re.findall(r"\d", symbol.tag)]
+            if re.fullmatch(r"\d(,?\d)?", symbol.tag)
+            else []
+        )
         numbered = bool(numbers and re.search("information|hessian|score|gradient|likelihood", words))
         usual = sorted(order[n] for n in numbers if n < len(order)) if len(order) == len(parameters) else []
         if numbered and len(numbers) == 1:
-            yield from (Left(Expression(Diff(LOGLIK, name), {}), Support.NONE, "score") for name in sorted(parameters))
+            yield from (
+                Left(Expression(Diff(LOGLIK, name), {}), Support.NONE, "score") for name in sorted(parameters)
+            )
         pairs: Iterable[Sequence[str]] = [letters] if len(letters) == 2 and {*letters} <= parameters else []
         if numbered and len(numbers) == 2:
             pairs = combinations_with_replacement(sorted(parameters), 2)
         for first, second in pairs:
             observed, expected = Diff(Diff(LOGLIK, first), second), f"E(diff(log(pdf(X)), {first}, {second}))"
-            forms = [observed, Neg(observed), *(parse(f"-{n}{expected}") for n in ("n*", "") if re.search("expected|fisher", words))]
+            forms = [
+                observed,
+                Neg(observed),
+                *(parse(f"-{n}{expected}") for n in ("n*", "") if re.search("expected|fisher", words)),
+            ]
             support = Support.NONE if numbered and [first, second] != usual else Support.SOME
             yield from (Left(Expression(form, {}), support, "information") for form in forms)
 
@@ -231,20 +310,34 @@ class Chain:
         """What the member at `index` may be equal to: the first member, or an earlier one that spells it out."""
         found = list(self._named)
         if not any(left.support is Support.PLAIN for left in found):
-            earlier = [sides for at in range(1, index) if (sides := self.sides(at)) and not _is_name(sides[0])]
+            earlier = [
+                sides for at in range(1, index) if (sides := self.sides(at)) and not _is_name(sides[0])
+            ]
             about_law = [sides for sides in earlier if sides[0].is_about_law]
             for side in (about_law or earlier or [[]])[0][:3]:
-                found.append(Left(side, Support.PLAIN if about_law else Support.SOME, "" if about_law else "step"))
+                found.append(
+                    Left(side, Support.PLAIN if about_law else Support.SOME, "" if about_law else "step")
+                )
         return sorted(found, key=lambda left: -left.support)
 
     def pairs(self, index: int) -> Iterator[tuple[Left, Expression]]:
         law, lefts = self.law, self.lefts(index)
         for right in self.sides(index) if lefts else ():
-            if law and right.tree is ZERO and index == 1 and self.sides(0) and self.sides(0)[0].has_sample and not self.sides(0)[0].is_about_law:
+            if (
+                law
+                and right.tree is ZERO
+                and index == 1
+                and self.sides(0)
+                and self.sides(0)[0].has_sample
+                and not self.sides(0)[0].is_about_law
+            ):
                 for name in sorted(law.parameters):
                     score = Diff(LOGLIK, name)
                     for tree in (score, Neg(score), Bin("*", Name(name), score), Bin("/", score, Name("n"))):
-                        yield Left(Expression(tree, {}), Support.NONE, "likelihood equation"), self.sides(0)[0]
+                        yield (
+                            Left(Expression(tree, {}), Support.NONE, "likelihood equation"),
+                            self.sides(0)[0],
+                        )
                 return
             for left in lefts:
                 if left.side.tree is not right.tree:
@@ -253,13 +346,26 @@ class Chain:
     def _adapted(self, left: Left, right: Expression) -> Iterator[tuple[Left, Expression]]:
         side = left.side
         is_sum = isinstance(right.tree, Bin) and right.tree.op in "+-" or getattr(right.tree, "op", "") == "+"
-        if left.role == ("likelihood" if is_sum else "loglik") and not right.is_about_law and any(other.role in ("loglik", "likelihood") and other.role != left.role for other in self._named):
+        if (
+            left.role == ("likelihood" if is_sum else "loglik")
+            and not right.is_about_law
+            and any(
+                other.role in ("loglik", "likelihood") and other.role != left.role for other in self._named
+            )
+        ):
             left = replace(left, support=Support.NONE)
-        own, others = [[n for n in VARIABLES if n in a.names - b.names - self._parameters] for a, b in ((side, right), (right, side))]
+        own, others = [
+            [n for n in VARIABLES if n in a.names - b.names - self._parameters]
+            for a, b in ((side, right), (right, side))
+        ]
         if left.role in CURVES and len(own) == len(others) == 1:
             side = side.replaced({own[0]: Name(others[0])})
         if LOGLIK in side.nodes and self.law and not right.has_sample:
-            observed = [n for n in sorted(right.names - self._parameters) if n in VARIABLES or OBSERVATION.fullmatch(n)]
+            observed = [
+                n
+                for n in sorted(right.names - self._parameters)
+                if n in VARIABLES or OBSERVATION.fullmatch(n)
+            ]
             if "n" not in right.names:
                 one = call("log", call("pdf", Name(observed[0] if observed else "x")))
                 single = side.with_tree(substitute(side.tree, {LOGLIK.id: one}))
@@ -271,9 +377,25 @@ class Chain:
             if "negative" in self.context.lead:
                 yield replace(left, side=side.with_tree(Neg(LOGLIK))), right
             if says("constant", self.context.paragraph):
-                slopes = [reduce(lambda a, b: Bin("+", a, b), (Bin("*", parse(str(k)), Diff(t, p)) for k, p in enumerate(sorted(self._parameters), 1))) for t in (LOGLIK, right.tree)] if self._parameters else []
+                slopes = (
+                    [
+                        reduce(
+                            lambda a, b: Bin("+", a, b),
+                            (
+                                Bin("*", parse(str(k)), Diff(t, p))
+                                for k, p in enumerate(sorted(self._parameters), 1)
+                            ),
+                        )
+                        for t in (LOGLIK, right.tree)
+                    ]
+                    if self._parameters
+                    else []
+                )
                 if slopes:
-                    yield Left(side.with_tree(slopes[0]), Support.NONE, "log-likelihood up to a constant"), right.with_tree(slopes[1])
+                    yield (
+                        Left(side.with_tree(slopes[0]), Support.NONE, "log-likelihood up to a constant"),
+                        right.with_tree(slopes[1]),
+                    )
         if self.law and not side.is_about_law and not right.is_about_law and left.role in ("", "step"):
             names = (side.names | right.names) - self._parameters
             level = next((name for name in _LEVELS if name in names and name != self.law.variable), "")
@@ -291,9 +413,16 @@ class Chain:
 
         def fixed(conditions: Conditions) -> dict[str, str]:
             values = conditions.fixed.items()
-            return {name: text(value) for name, value in values if name in gone and value.free <= right.names & self._parameters}
+            return {
+                name: text(value)
+                for name, value in values
+                if name in gone and value.free <= right.names & self._parameters
+            }
 
-        stated, earlier = fixed(self.context.stated), self.context.between(self.context.section, self.context.start)
+        stated, earlier = (
+            fixed(self.context.stated),
+            self.context.between(self.context.section, self.context.start),
+        )
         found = [stated, {}]
         for other in earlier[:12] if gone else ():
             if other.own.fixed or not other.statement.members:
@@ -325,9 +454,16 @@ def _variables(context: Context, law: Law | None) -> frozenset[str]:
     if not context.statement.members:
         return frozenset()
     head, row = context.head, context.statement.members[0].atoms
-    names = {atom.text for atom in flattened(row) if re.fullmatch("[ijkmnrst]", atom.text)} if not head or head.symbol.letter in "EP" else set()
+    names = (
+        {atom.text for atom in flattened(row) if re.fullmatch("[ijkmnrst]", atom.text)}
+        if not head or head.symbol.letter in "EP"
+        else set()
+    )
     if head:
-        names |= {*head.names[:1], *(s.name for atom in head.symbol.sub if (s := lone_symbol((atom,))) and s.name.islower())}
+        names |= {
+            *head.names[:1],
+            *(s.name for atom in head.symbol.sub if (s := lone_symbol((atom,))) and s.name.islower()),
+        }
         if not law:
             names |= {*head.names}
     return frozenset(name for name in names if name and name not in VARIATES)

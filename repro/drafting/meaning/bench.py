@@ -90,7 +90,11 @@ def _mild(name: str, span: Range, values: Mapping[str, Fraction], point: int) ->
     near, far = _DISTANCES[point]
     if math.isinf(lo) or math.isinf(hi):
         step = rounded(near + share * (far - near), 3, generic=True)
-        return Fraction(hi) - step if math.isinf(lo) and not math.isinf(hi) else step + (0 if math.isinf(lo) else Fraction(lo))
+        return (
+            Fraction(hi) - step
+            if math.isinf(lo) and not math.isinf(hi)
+            else step + (0 if math.isinf(lo) else Fraction(lo))
+        )
     part = (0.15, 0.05, 0.6)[point] + 0.28 * share
     return Fraction(lo) + Fraction(hi - lo) * rounded(part, 3, generic=True)
 
@@ -131,7 +135,11 @@ class Bench:
         ranges = {**(model.parameters if model else {}), **{name: read(span) for name, span in ground.ranges}}
         ordered = in_order(ranges, PLACE)
         for name, span in ordered.items():
-            on_support = model and name not in model.parameters and (span.lo, span.hi) == (model.support.lo, model.support.hi)
+            on_support = (
+                model
+                and name not in model.parameters
+                and (span.lo, span.hi) == (model.support.lo, model.support.hi)
+            )
             if model and on_support and name[0] in "xtyzw" and model.parameters.keys() <= values.keys():
                 level = (0.42, 0.3, 0.55)[point] + (0.21 if name[0] != "x" and "x" in ranges else 0)
                 values[name] = at_level(model, values, level)
@@ -167,7 +175,10 @@ class Bench:
             if self.work > _IN_ALL:
                 return Undecided("the work allowed for one manuscript is spent")
             runner = machine(_GLANCE)
-            env = {**exact_values({k: v for k, v in needed.items() if k != SAMPLE}), SAMPLE: exact(needed.get(SAMPLE, ()))}
+            env = {
+                **exact_values({k: v for k, v in needed.items() if k != SAMPLE}),
+                SAMPLE: exact(needed.get(SAMPLE, ())),
+            }
             with runner.precision(130, 36):
                 found = side_value(runner, prepared(core), env)
             self.work += runner.work + 100
@@ -198,7 +209,9 @@ class Bench:
         statement, trial, finding = self._judged(claim, tables)
         assert isinstance(statement.formula.tree, Relation)
         self.work += _SURVEY / 2
-        found = diagnose(statement.formula.tree, trial, finding, _REPAIR_EFFORT) if finding.verdict.failed else ()
+        found = (
+            diagnose(statement.formula.tree, trial, finding, _REPAIR_EFFORT) if finding.verdict.failed else ()
+        )
         return next((diagnosis for diagnosis in found if diagnosis.repair), None)
 
 

@@ -71,9 +71,15 @@ class Context:
         """The last words before it, since the previous formula; none if it is only an aside ("where ...")."""
         if self.cell:
             return self.lead
-        earlier = [other for other in self.between(self.sentence[0], self.start) if len(other.statement.members) > 1]
+        earlier = [
+            other for other in self.between(self.sentence[0], self.start) if len(other.statement.members) > 1
+        ]
         words = self.document.just_before(self.start)[-160:]
-        if earlier and (earlier[0].statement.end >= self.start - 6 or not self.statement.display) and not self.statement.words:
+        if (
+            earlier
+            and (earlier[0].statement.end >= self.start - 6 or not self.statement.display)
+            and not self.statement.words
+        ):
             return ""
         is_aside = self.statement.cue or re.search(r"\b(?:where|with)\W*$", words)
         return "" if is_aside else f"{words} {self.statement.words}"
@@ -159,7 +165,9 @@ def _headed(statement: Statement, cell: Cell) -> Statement:
 
 
 def read_contexts(document: Document) -> list[Context]:
-    cells = {passage.start: cell for grid in document.grids for passage, cell in _cells(grid, document.passages)}
+    cells = {
+        passage.start: cell for grid in document.grids for passage, cell in _cells(grid, document.passages)
+    }
     contexts: list[Context] = []
     for statement in (entry for whole in read_statements(document) for entry in by_entries(whole)):
         cell = cells.get(statement.start)

@@ -64,4 +64,6 @@ def read_curves(manuscript: Manuscript, context: Context, roles: Sequence[str]) 
                 own = next((name for name in (variable, *VARIABLES[:3]) if name in side.names), "")
                 is_small = len(side.names) <= _MOST_PARAMETERS + 1
                 if own and is_small and not side.has_sample and head.symbol.name not in baseline:
-                    yield from (Curve(side.in_x(own), r, variable, context, head, member, baseline) for r in roles)
+                    yield from (
+                        Curve(side.in_x(own), r, variable, context, head, member, baseline) for r in roles
+                    )

@@ -52,7 +52,9 @@ class Definitions:
             for index, row in enumerate(members[:-1] if context.statement.relation == "=" else ()):
                 if not (head := read_head(row)):
                     break
-                bodies = tuple(body for body in reversed(members[index + 1 :]) if _says_something(body, context))
+                bodies = tuple(
+                    body for body in reversed(members[index + 1 :]) if _says_something(body, context)
+                )
                 if bodies:
                     self._by_stem[head.symbol.stem].append(Definition(head, bodies, context))
 

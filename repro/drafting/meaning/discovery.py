@@ -65,7 +65,13 @@ class Discovery:
                 law.title = ""
         main = max(self.laws, key=lambda law: (len(law.agreeing), len(law.parameters)), default=None)
         title = most_used(main.context.document) if main else ""
-        if main and main.agreeing and title and title not in (law.title for law in self.laws) and not main.title[1:2].isupper():
+        if (
+            main
+            and main.agreeing
+            and title
+            and title not in (law.title for law in self.laws)
+            and not main.title[1:2].isupper()
+        ):
             main.title = title
             if not any(main in (law.family, law.base) for law in self.laws):
                 main.name = name_for(title, (law.name for law in self.laws))
@@ -94,7 +100,11 @@ class Discovery:
         for curve in islice(read_curves(self.manuscript, context, [role]), 3):
             table = table_of(curve, law.table.get("support", ""), law.table["parameters"])
             is_closed = not any(isinstance(node, Binder) for node in curve.side.nodes)
-            if is_closed and curve.parameters == law.parameters and curve.baseline.keys() <= law.baseline.keys() | {"G"}:
+            if (
+                is_closed
+                and curve.parameters == law.parameters
+                and curve.baseline.keys() <= law.baseline.keys() | {"G"}
+            ):
                 with suppress(Unreadable):
                     twin = replace(law, table=table, model=self.bench.variants({law.name: table})[0])
                     if is_plainly_valid(self.bench, twin.model) and self.agreement(law.context, [twin]):
@@ -211,7 +221,9 @@ class Discovery:
 
     def votes(self, law: Law) -> int:
         contexts = self.manuscript.contexts
-        later = [c for c in contexts if c.start > law.context.start and c.statement.display and c.statement.members]
+        later = [
+            c for c in contexts if c.start > law.context.start and c.statement.display and c.statement.members
+        ]
         found = (self.agreement(c, [law]) for c in later[:_MOST_VOTERS] if not defining_roles(c))
         return sum(bool(a and a.left.side.is_about_law and not a.right.is_about_law) for a in found)
 
@@ -234,7 +246,9 @@ class Discovery:
             return False
         for law in self.laws:
             nearby = law.context.section == context.section and law.parameters >= curve.parameters
-            if nearby or (law.parameters == curve.parameters and (law.family or law.is_named_in(context.lead))):
+            if nearby or (
+                law.parameters == curve.parameters and (law.family or law.is_named_in(context.lead))
+            ):
                 return False
         ranges, stated = parameter_ranges(curve, {})
         table, _ = next(candidates(self.bench, curve, ranges), (Table(), 0))

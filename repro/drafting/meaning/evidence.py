@@ -58,14 +58,24 @@ class Court:
         if found.true:
             return Ruling(found.true, holds=True)
         if found.unsure:
-            return Ruling(found.unsure, "it agrees at an ordinary point, but its range was not established", holds=True)
+            return Ruling(
+                found.unsure, "it agrees at an ordinary point, but its range was not established", holds=True
+            )
         if found.partly:
             return self.rule_on_range(found.partly[0])
         if found.aside:
-            return Ruling(self.likeliest(found.differing)[0] if self.likeliest(found.differing) else None, f"it is the {found.aside.left.role} instead", f"it is the {found.aside.left.role}, and not what its symbol suggests")
+            return Ruling(
+                self.likeliest(found.differing)[0] if self.likeliest(found.differing) else None,
+                f"it is the {found.aside.left.role} instead",
+                f"it is the {found.aside.left.role}, and not what its symbol suggests",
+            )
         likely = self.likeliest(found.differing)
         if not likely:
-            costly = [a for a in self.likeliest(found.undecided) if not a.unknown and a.left.support is Support.PLAIN]
+            costly = [
+                a
+                for a in self.likeliest(found.undecided)
+                if not a.unknown and a.left.support is Support.PLAIN
+            ]
             if costly:
                 return Ruling(costly[0], _COSTLY)
             return Ruling(None)
@@ -74,8 +84,22 @@ class Court:
     def likeliest(self, attempts: Sequence[Attempt]) -> list[Attempt]:
         """One for each law and quantity. An equation that is to be solved, such as F(x) = 1/2, has none."""
         found: dict[object, Attempt] = {}
-        usable = [a for a in attempts if a.left.support >= (Support.SOME if a.context.statement.display or a.context.cell else Support.PLAIN) and a.context.statement.relation == "=" and not (isinstance(a.right.tree, Num) and a.left.side.names)]
-        for attempt in sorted(usable, key=lambda a: (len(a.unknown) - self.is_tied(a), -a.left.support, bool(a.missing) and not self.is_tied(a))):
+        usable = [
+            a
+            for a in attempts
+            if a.left.support
+            >= (Support.SOME if a.context.statement.display or a.context.cell else Support.PLAIN)
+            and a.context.statement.relation == "="
+            and not (isinstance(a.right.tree, Num) and a.left.side.names)
+        ]
+        for attempt in sorted(
+            usable,
+            key=lambda a: (
+                len(a.unknown) - self.is_tied(a),
+                -a.left.support,
+                bool(a.missing) and not self.is_tied(a),
+            ),
+        ):
             found.setdefault((attempt.law, attempt.left.side.tree), attempt)
         return list(found.values())
 
@@ -85,7 +109,9 @@ class Court:
         if not law or role not in (*DEFINING, "hazard") or attempt.right.is_about_law:
             return False
         variables = attempt.left.side.names
-        return law.context is attempt.context or law.is_given_with(attempt.context, role, attempt.right.names - variables)
+        return law.context is attempt.context or law.is_given_with(
+            attempt.context, role, attempt.right.names - variables
+        )
 
     def other_subject(self, attempt: Attempt) -> str:
         """Why a failure may not be the formula's own."""
@@ -100,7 +126,11 @@ class Court:
             return ""
         if law.doubt:
             return "the model itself is in doubt"
-        if context.foreign and context.foreign not in f"{law.context.lead} {law.context.topic} {law.title.lower()} {context.document.title.lower()}":
+        if (
+            context.foreign
+            and context.foreign
+            not in f"{law.context.lead} {law.context.topic} {law.title.lower()} {context.document.title.lower()}"
+        ):
             return f"the word '{context.foreign}' suggests that it is about something else"
         if self.is_tied(attempt):
             return ""
@@ -108,12 +138,21 @@ class Court:
             return "its label is not that of the model"
         anchors = [c.start for c in (law.context, *law.agreeing) if c.start <= context.start]
         since = max([*anchors, context.section])
-        if any(since < other.start < context.start and not other.cell and other.statement.display for other in self.strays if other is not context and not law.is_given_with(other, "", law.parameters)):
+        if any(
+            since < other.start < context.start and not other.cell and other.statement.display
+            for other in self.strays
+            if other is not context and not law.is_given_with(other, "", law.parameters)
+        ):
             return "another law may have been defined just before it"
-        if any(c.section == context.section and c is not context and bool(c.cell) <= bool(context.cell) for c in (law.context, *law.agreeing)) or law.is_named_in(f"{context.lead} {context.topic}"):
+        if any(
+            c.section == context.section and c is not context and bool(c.cell) <= bool(context.cell)
+            for c in (law.context, *law.agreeing)
+        ) or law.is_named_in(f"{context.lead} {context.topic}"):
             return ""
         own = [other for other in self.laws if not other.context.cell]
-        if len({other.context.section for other in own}) > _MANY_SECTIONS and not any(c.section != law.context.section for c in law.agreeing):
+        if len({other.context.section for other in own}) > _MANY_SECTIONS and not any(
+            c.section != law.context.section for c in law.agreeing
+        ):
             return "the manuscript has many laws, and nothing ties it to this one"
         return "" if law.context.start < context.start else "it stands before the model"
 
@@ -131,21 +170,39 @@ class Court:
     def rule_on_range(self, attempt: Attempt) -> Ruling:
         """It is true somewhere, which proves the reading. The range is at fault: the paper's, or our guess."""
         bench, law, context = self.bench, attempt.law, attempt.context
-        failures = [o for o in bench.judge(attempt.claim, attempt.tables).outcomes if o.kind.failed and not o.void]
-        if all(isinstance(o.left, NoValue) for o in failures):  # as a moment that exists only for large shapes
+        failures = [
+            o for o in bench.judge(attempt.claim, attempt.tables).outcomes if o.kind.failed and not o.void
+        ]
+        if all(
+            isinstance(o.left, NoValue) for o in failures
+        ):  # as a moment that exists only for large shapes
             if trial := narrowed(bench, attempt, True):
                 return Ruling(trial, holds=True)
         elif trial := narrowed(bench, attempt, False):
             return Ruling(trial, holds=True)
         only_stated = law and attempt.right.names & law.parameters <= law.stated and not attempt.right.guesses
-        hedged = says("converges", context.paragraph) or any(c.less or c.unread for c in context.supposed[:4] if law and law.context.section != context.section) or context.stated.unread
+        hedged = (
+            says("converges", context.paragraph)
+            or any(
+                c.less or c.unread
+                for c in context.supposed[:4]
+                if law and law.context.section != context.section
+            )
+            or context.stated.unread
+        )
         diverges = all(o.kind is Kind.DIVERGES and not isinstance(o.left, NoValue) for o in failures)
         if only_stated and diverges and not hedged and not self.other_subject(attempt):
             return Ruling(attempt)
         if not any(o.kind is Kind.DIFFER for o in failures) and (trial := narrowed(bench, attempt, True)):
             return Ruling(trial, holds=True)
         repair = bench.repair(attempt.claim, attempt.tables)
-        if repair and repair.edits == 1 and only_stated and not self.other_subject(attempt) and not re.search(r"abs|cases|max|sign|sqrt", attempt.claim["printed"]):
+        if (
+            repair
+            and repair.edits == 1
+            and only_stated
+            and not self.other_subject(attempt)
+            and not re.search(r"abs|cases|max|sign|sqrt", attempt.claim["printed"])
+        ):
             return Ruling(attempt)
         if self.is_elsewhere(attempt) or not attempt.left.support or (law and law.is_in_pieces):
             return Ruling(None, reason="it is true only for some values, which the text may mean")
@@ -159,13 +216,29 @@ class Court:
             if not self.is_tied(attempt) and (special := self.special_case(attempt)):
                 if attempt.unknown:
                     return Ruling(None, reason=f"it has {min(attempt.unknown)}, which the model lacks")
-                if says("special", context.lead) and not self.bench.judge(special.claim, special.tables).verdict.failed:
+                if (
+                    says("special", context.lead)
+                    and not self.bench.judge(special.claim, special.tables).verdict.failed
+                ):
                     return Ruling(special, holds=True)
-                return Ruling(attempt, f"it may be meant for a special case, as it is {special.note[:-1].lower()}")
-        if first.unknown and not self.is_tied(first) and not (first.law and first.law.parameters <= first.right.names | first.left.side.names or not first.law):
+                return Ruling(
+                    attempt, f"it may be meant for a special case, as it is {special.note[:-1].lower()}"
+                )
+        if (
+            first.unknown
+            and not self.is_tied(first)
+            and not (
+                first.law
+                and first.law.parameters <= first.right.names | first.left.side.names
+                or not first.law
+            )
+        ):
             return Ruling(None, reason=f"it has {min(first.unknown)}, which has no known meaning")
         if all(map(self.is_elsewhere, likely[:_MOST_REPAIRED])):
-            return Ruling(None, reason=f"it does not hold of {first.law.title or 'the model' if first.law else 'it'}, but {self.is_elsewhere(first)}")
+            return Ruling(
+                None,
+                reason=f"it does not hold of {first.law.title or 'the model' if first.law else 'it'}, but {self.is_elsewhere(first)}",
+            )
         if first.left.role == "estimate":
             return Ruling(first, "it may be another estimator, or be for other parameters")
         doubts, alike = [], [a for a in likely[:_MOST_REPAIRED] if self.is_as_likely(a, first)]
@@ -191,16 +264,35 @@ class Court:
         if attempt and not doubt:
             return Ruling(attempt)
         if not attempt or attempt.unknown:
-            return Ruling(None, reason=f"it has {min(attempt.unknown)}, which has no known meaning" if attempt else "")
-        is_plain = attempt.left.support is Support.PLAIN or attempt.left.role in ("", "step", "information") or not attempt.missing and not attempt.left.is_loose
-        if is_plain and not self.is_elsewhere(attempt) and not context.foreign and (context.statement.display or context.cell):
+            return Ruling(
+                None, reason=f"it has {min(attempt.unknown)}, which has no known meaning" if attempt else ""
+            )
+        is_plain = (
+            attempt.left.support is Support.PLAIN
+            or attempt.left.role in ("", "step", "information")
+            or not attempt.missing
+            and not attempt.left.is_loose
+        )
+        if (
+            is_plain
+            and not self.is_elsewhere(attempt)
+            and not context.foreign
+            and (context.statement.display or context.cell)
+        ):
             return Ruling(attempt, doubt)
-        return Ruling(None, reason=f"it is not the {attempt.left.role or 'same'} of any law that was found" if attempt.left.role not in ("", "step", "definition") else f"it does not hold as read, and {doubt}")
+        return Ruling(
+            None,
+            reason=f"it is not the {attempt.left.role or 'same'} of any law that was found"
+            if attempt.left.role not in ("", "step", "definition")
+            else f"it does not hold as read, and {doubt}",
+        )
 
     def is_as_likely(self, attempt: Attempt, first: Attempt) -> bool:
         """Another law with the same letters is not, although it may be a small edit away."""
         if attempt.law and first.law and attempt.law is not first.law and not self.is_elsewhere(first):
-            return attempt.law.parameters != first.law.parameters and len(attempt.missing) < len(first.missing)
+            return attempt.law.parameters != first.law.parameters and len(attempt.missing) < len(
+                first.missing
+            )
         return attempt.left.support >= first.left.support
 
     def weakness(self, attempt: Attempt, repair: Diagnosis | None, verdict: Verdict) -> str:
@@ -208,27 +300,51 @@ class Court:
         law, left, context = attempt.law, attempt.left, attempt.context
         tied = self.is_tied(attempt)
         about_law = left.side.is_about_law or attempt.right.is_about_law
-        confirmed = law and (any(c is not context for c in law.agreeing) or (law.family and law.family.agreeing))
+        confirmed = law and (
+            any(c is not context for c in law.agreeing) or (law.family and law.family.agreeing)
+        )
         if law and about_law and not (confirmed or tied) and self.failing[law] > 1:
             return "no other formula agrees with the model either"
-        if repair and _is_equation(context) and repair.kind in ("factor", "sign") and repair.message.startswith("The right side"):
+        if (
+            repair
+            and _is_equation(context)
+            and repair.kind in ("factor", "sign")
+            and repair.message.startswith("The right side")
+        ):
             return "an equation may be multiplied through"
-        if repair and 0 < repair.edits <= (2 if attempt.right.tree.count > 12 and left.support is Support.PLAIN else 1):
+        if repair and 0 < repair.edits <= (
+            2 if attempt.right.tree.count > 12 and left.support is Support.PLAIN else 1
+        ):
             if about_law and not tied and len(attempt.missing) > 1 and not isinstance(left.side.tree, Diff):
                 return "it lacks several of the model's parameters"
             return ""
-        if not (law and about_law and left.support is Support.PLAIN and not left.is_loose and (context.statement.display or context.cell)):
+        if not (
+            law
+            and about_law
+            and left.support is Support.PLAIN
+            and not left.is_loose
+            and (context.statement.display or context.cell)
+        ):
             return "no small repair was found"
         if guess := next(iter((*left.side.guesses, *attempt.right.guesses)), ""):
             return guess
-        if attempt.unknown or (attempt.missing and not tied and not isinstance(left.side.tree, Diff) and not repair):
+        if attempt.unknown or (
+            attempt.missing and not tied and not isinstance(left.side.tree, Diff) and not repair
+        ):
             return "its parameters are not those of the model"
         if law.is_in_pieces:
             return "it may be meant for one piece of the law"
         if not (confirmed or tied):
             return "no other formula confirms the model"
-        if not tied and not repair and in_scope(self.laws, context)[0] is not law and law.parameters != attempt.right.names - left.side.names - {"n"}:
+        if (
+            not tied
+            and not repair
+            and in_scope(self.laws, context)[0] is not law
+            and law.parameters != attempt.right.names - left.side.names - {"n"}
+        ):
             return "it may be about another of the laws"
-        if verdict is not Verdict.WRONG and (says("converges", context.paragraph) or not law.parameters <= law.stated):
+        if verdict is not Verdict.WRONG and (
+            says("converges", context.paragraph) or not law.parameters <= law.stated
+        ):
             return "it has no value on the ranges that were assumed"
         return ""

@@ -24,7 +24,9 @@ class Abbreviations(dict[str, Let]):
         self.bodies: dict[object, Node | Unreadable] = {}  # the definitions that have only one reading
 
     def add(self, name: str, arguments: tuple[str, ...], body: Node, taken: frozenset[str]) -> str:
-        while name in taken or (name in self and (self[name].arguments, self[name].body) != (arguments, body)):
+        while name in taken or (
+            name in self and (self[name].arguments, self[name].body) != (arguments, body)
+        ):
             name += "_"
         self[name] = Let(name, arguments, body, Formula("", body))
         return name
@@ -61,7 +63,9 @@ class Expression:
 
     @cached_property
     def nodes(self) -> list[Node]:
-        return [node for tree in (self.tree, *(let.body for let in self.used.values())) for node in walk(tree)]
+        return [
+            node for tree in (self.tree, *(let.body for let in self.used.values())) for node in walk(tree)
+        ]
 
     @cached_property
     def names(self) -> frozenset[str]:

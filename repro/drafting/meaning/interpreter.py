@@ -64,7 +64,11 @@ class Interpreter(Abbreviator):
             return itself or self.raised(Name(name), power)
         if not itself:
             return self.raised(E, power)
-        if OBSERVATION.fullmatch(name) and symbol.letter.lower() == variable and (symbol.tag in "ijk" or symbol.tag in self.bound):
+        if (
+            OBSERVATION.fullmatch(name)
+            and symbol.letter.lower() == variable
+            and (symbol.tag in "ijk" or symbol.tag in self.bound)
+        ):
             return itself
         if self.law and symbol.accent == "bar" and symbol.letter.lower() in VARIABLES and not symbol.sub:
             return self.raised(parse("sum(y, y in sample)/n"), power)
@@ -73,7 +77,11 @@ class Interpreter(Abbreviator):
         attached = any(definition.is_attached_to(self.place) for definition in defining[:1])
         if self.law and defining and (known := self.stated_quantity(symbol, defining[0].context)):
             meant, attached = known, False
-        if len(defining) + len({guess.role for guess in meant}) > 1 and not attached and not (meant and meant[0].support is Support.PLAIN):
+        if (
+            len(defining) + len({guess.role for guess in meant}) > 1
+            and not attached
+            and not (meant and meant[0].support is Support.PLAIN)
+        ):
             self.guesses.append(f"{name} has several meanings")
         meanings = self.values(use, meant, attached, itself)
         count = len(defining) + len(meant) + (not attached and symbol.is_bare)
@@ -97,7 +105,13 @@ class Interpreter(Abbreviator):
 
         defined = self.defined(use)
         near = [definition.context for definition in self.definitions(symbol)[:1]]
-        if not self.law and symbol.is_bare and near and not attached and near[0].letters.isdisjoint(VARIABLES[:3]):
+        if (
+            not self.law
+            and symbol.is_bare
+            and near
+            and not attached
+            and near[0].letters.isdisjoint(VARIABLES[:3])
+        ):
             yield itself  # a parameter, which was written in terms of others somewhere else
         yield from islice(defined, 1) if attached else ()
         yield from quantities(Support.PLAIN)
@@ -120,9 +134,19 @@ class Interpreter(Abbreviator):
         halves, name = pieces(arguments[0], "|"), self.variable(symbol)
         use = Use(symbol, [*halves, *arguments[1:]] if len(halves) == 2 and halves[0] else arguments, power)
         is_value = name in self.kept or name in self.bound or name in ("e", "pi", "n", "x")
-        if len(use.arguments) == 1 and spelling(use.arguments[0]) not in VARIABLES and symbol.letter.islower():
+        if (
+            len(use.arguments) == 1
+            and spelling(use.arguments[0]) not in VARIABLES
+            and symbol.letter.islower()
+        ):
             nearest = self.definitions(symbol)[:1]
-            is_value |= any(not d.head.arguments and d.head.symbol == symbol and d.context.section == self.place.section and d.context.letters.isdisjoint(VARIABLES) for d in nearest)
+            is_value |= any(
+                not d.head.arguments
+                and d.head.symbol == symbol
+                and d.context.section == self.place.section
+                and d.context.letters.isdisjoint(VARIABLES)
+                for d in nearest
+            )
         if len(use.arguments) == 1 and is_value:
             is_also_special = name in ("Gamma", "psi", "phi") and self.choices.pick(name, (False, True))
             return self.special(use) if is_also_special else None
@@ -222,11 +246,18 @@ class Interpreter(Abbreviator):
         symbol, defining = use.symbol, self.definitions(use.symbol)
         attached = any(definition.is_attached_to(self.place) for definition in defining[:1])
         if defining and not attached and not self.law and _generic_role(symbol, frozenset("FGH")):
-            far = defining[0].context.section != self.place.section or defining[0].context.start > self.place.start
+            far = (
+                defining[0].context.section != self.place.section
+                or defining[0].context.start > self.place.start
+            )
             likelier = far and bool(says("baseline", self.context.paragraph))
             if self.choices.pick("any baseline", (likelier, not likelier)):
                 return None
-        if symbol.stem in "CA" and (self.law and self.law.context.section == self.place.section or not self.law) and (tree := self.special(use)):
+        if (
+            symbol.stem in "CA"
+            and (self.law and self.law.context.section == self.place.section or not self.law)
+            and (tree := self.special(use))
+        ):
             if not defining or not self.choices.pick("own power series", (False, True)):
                 return tree
         return self.one_of(("definition", symbol.name), self.defined(use), len(defining)) or self.special(use)

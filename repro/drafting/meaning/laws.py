@@ -109,16 +109,26 @@ class Law:
         if home.cell or context.cell:
             return home.sentence == context.sentence
         if home.section != context.section or any(
-            role == self.symbols.get(other.head.symbol.name) for other in (home, *self.agreeing) if other.head and other is not context and not self.family
+            role == self.symbols.get(other.head.symbol.name)
+            for other in (home, *self.agreeing)
+            if other.head and other is not context and not self.family
         ):
             return False
         first, second = sorted((home, context), key=lambda c: c.start)
-        if any(c.statement.display and c not in self.agreeing and c.head and c.head.symbol.letter.upper() == letter for c in second.between(first.start + 1, second.start)):
+        if any(
+            c.statement.display
+            and c not in self.agreeing
+            and c.head
+            and c.head.symbol.letter.upper() == letter
+            for c in second.between(first.start + 1, second.start)
+        ):
             return False
         linked = first.sentence == second.sentence or says("corresponding", second.lead)
         if parameters == self.parameters:
             return bool(linked or not says("another", second.lead))
-        return bool(linked) and len(parameters ^ self.parameters) <= 1 and {*head.names[1:]} <= self.parameters
+        return (
+            bool(linked) and len(parameters ^ self.parameters) <= 1 and {*head.names[1:]} <= self.parameters
+        )
 
 
 def in_scope(laws: Sequence[Law], context: Context) -> list[Law]:
@@ -144,5 +154,8 @@ def in_scope(laws: Sequence[Law], context: Context) -> list[Law]:
         )
 
     ordered = sorted(laws, key=remoteness)
-    fitting = sorted(ordered[_NEAREST:], key=lambda law: len(law.parameters - context.letters) - 2 * len(law.parameters & context.letters))
+    fitting = sorted(
+        ordered[_NEAREST:],
+        key=lambda law: len(law.parameters - context.letters) - 2 * len(law.parameters & context.letters),
+    )
     return [*ordered[:_NEAREST], *(law for law in ordered[_NEAREST:] if law in fitting[:_BEST_FITTING])]

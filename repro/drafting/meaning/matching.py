@@ -55,7 +55,11 @@ def glance(bench: Bench, attempt: Attempt) -> Glance:
             return Glance.REFUSED
         if isinstance(left, NoValue):
             continue
-        if agree(left, right) if relation == "=" else not isinstance(right, NoValue) and (left < right) == ("<" in relation):
+        if (
+            agree(left, right)
+            if relation == "="
+            else not isinstance(right, NoValue) and (left < right) == ("<" in relation)
+        ):
             return Glance.AGREES
         if not isinstance(right, Undecided):
             found = Glance.DIFFERS
@@ -87,7 +91,9 @@ def _candidates(chains: Sequence[Chain], index: int) -> Iterator[tuple[Attempt, 
         for draft in islice(chain.drafts(index), _MOST_ATTEMPTS):
             left, right = draft.left, draft.right
             allowed = not plain or left.support > Support.NONE or left.role not in QUANTITIES
-            if chain.law and not (left.side.concerns(chain.law.parameters) or right.concerns(chain.law.parameters)):
+            if chain.law and not (
+                left.side.concerns(chain.law.parameters) or right.concerns(chain.law.parameters)
+            ):
                 continue
             if not draft.unknown:
                 yield from ((attempt, allowed) for attempt in chain.placed(draft))
@@ -102,7 +108,12 @@ def first_agreeing(bench: Bench, chains: Sequence[Chain], index: int) -> Attempt
     for attempt, allowed in _candidates(chains, index):
         if bench.work > limit:
             break
-        if allowed and not attempt.unknown and not attempt.is_special_case and glance(bench, attempt) is Glance.AGREES:
+        if (
+            allowed
+            and not attempt.unknown
+            and not attempt.is_special_case
+            and glance(bench, attempt) is Glance.AGREES
+        ):
             return attempt
     return None
 
@@ -149,12 +160,20 @@ def narrowed(bench: Bench, attempt: Attempt, stated_too: bool) -> Attempt | None
         finding = bench.judge(attempt.claim, attempt.tables)
         ranges = ({n: s.text for n, s in law.model.parameters.items()} if law else {}) | dict(attempt.ranges)
         variables = {law.variable, "x"} if law else set()
-        open_ = [name for name in ranges if name not in variables and (stated_too or not law or name not in law.stated)]
+        open_ = [
+            name
+            for name in ranges
+            if name not in variables and (stated_too or not law or name not in law.stated)
+        ]
         options = narrowings(finding.outcomes, ranges, open_)
         for option in options:
-            changed = {name: span for name, span in attempt.ranges if attempt.note and name in attempt.note} | option
+            changed = {
+                name: span for name, span in attempt.ranges if attempt.note and name in attempt.note
+            } | option
             listed = " and ".join(f"{name} in {span}" for name, span in changed.items())
-            trial = attempt.narrowed(option, f"Tried only for {listed}: outside that, as read, it does not always hold.")
+            trial = attempt.narrowed(
+                option, f"Tried only for {listed}: outside that, as read, it does not always hold."
+            )
             if not bench.judge(trial.claim, trial.tables).verdict.failed:
                 return trial
         if not options:

@@ -46,11 +46,17 @@ def rank(sub: Atoms, words: str = "") -> dict[str, Atoms] | None:
     return {"i": parts[0], "n": (Atom("n"),)} if len(parts) == 1 and (bracketed or about_order) else None
 
 
-def _slots(entry: Entry, symbol: Symbol, first: Atoms, words: str, law: Law | None) -> dict[str, Atoms] | None:
+def _slots(
+    entry: Entry, symbol: Symbol, first: Atoms, words: str, law: Law | None
+) -> dict[str, Atoms] | None:
     """The parts of the symbol that fill a quantity's form, or None if it has another shape."""
     wanted, slots = entry.trees[0].free, dict[str, Atoms]()
     alone = lone_symbol(first)
-    no_argument = not first or spelling(first) in (*VARIATES, "f") or bool(law and alone and alone.name in law.parameters)
+    no_argument = (
+        not first
+        or spelling(first) in (*VARIATES, "f")
+        or bool(law and alone and alone.name in law.parameters)
+    )
     place = rank(symbol.sub, words)
     if "i" in wanted:
         if not place:
@@ -64,8 +70,18 @@ def _slots(entry: Entry, symbol: Symbol, first: Atoms, words: str, law: Law | No
         return None
     if "a" not in wanted:
         is_likelihood = "loglik" in wanted and symbol.tag in ("", "n", "i", law.label if law else "")
-        has_own_tag = re.fullmatch(entry.letters, symbol.name) or not symbol.sub or not label_of(symbol) or slots or (law and law.owns(symbol))
-        return slots if is_likelihood or ((no_argument or spelling(first) in ("x", "theta")) and has_own_tag) else None
+        has_own_tag = (
+            re.fullmatch(entry.letters, symbol.name)
+            or not symbol.sub
+            or not label_of(symbol)
+            or slots
+            or (law and law.owns(symbol))
+        )
+        return (
+            slots
+            if is_likelihood or ((no_argument or spelling(first) in ("x", "theta")) and has_own_tag)
+            else None
+        )
     if entry.subscript and no_argument and _LEVEL.fullmatch(symbol.tag) and symbol.tag not in "ijknx":
         return slots | {"a": symbol.sub}
     is_curve = spelling(first) in VARIATES and symbol.stem in "FfSh"
@@ -76,7 +92,13 @@ def _support(role: str, symbol: Symbol, context: Context, law: Law | None) -> Su
     entry, stem = QUANTITIES[role], symbol.stem
     if law and law.letter not in "FSR" and symbol.letter.upper() == law.letter:
         stem = ("F" if stem[0].isupper() else "f") + stem[len(symbol.letter) :]
-    elif law and law.letter not in "FSR" and role in DEFINING and re.fullmatch(entry.usual, stem) and stem != "S":
+    elif (
+        law
+        and law.letter not in "FSR"
+        and role in DEFINING
+        and re.fullmatch(entry.usual, stem)
+        and stem != "S"
+    ):
         return Support.SOME
     usual = re.fullmatch(entry.usual, stem) or (law and law.symbols.get(symbol.name) == role)
     fits = any(re.fullmatch(entry.letters, name) for name in (symbol.stem, symbol.name))
@@ -84,7 +106,11 @@ def _support(role: str, symbol: Symbol, context: Context, law: Law | None) -> Su
         return Support.PLAIN
     if usual or (fits and entry.is_named(context.lead)) or (role == "mgf" and symbol.name in ("M_X", "M_x")):
         return Support.PLAIN
-    if fits and (entry.is_named(f"{context.paragraph} {context.topic}") or not entry.loose and role in ("moment", "central moment", "mean", "standard deviation", "loglik", "likelihood")):
+    if fits and (
+        entry.is_named(f"{context.paragraph} {context.topic}")
+        or not entry.loose
+        and role in ("moment", "central moment", "mean", "standard deviation", "loglik", "likelihood")
+    ):
         return Support.SOME
     return Support.SOME if _is_subject(symbol, context) and entry.is_named(context.subject) else Support.NONE
 
@@ -95,14 +121,20 @@ def _is_subject(symbol: Symbol, context: Context) -> bool:
 
 def guesses(symbol: Symbol, arguments: Sequence[Atoms], context: Context, law: Law | None) -> list[Guess]:
     """The likeliest first. The plain curves are always among them, if the symbol has an argument."""
-    return _guesses(symbol, arguments[0] if arguments else (), context, law, law and law.symbols.get(symbol.name))
+    return _guesses(
+        symbol, arguments[0] if arguments else (), context, law, law and law.symbols.get(symbol.name)
+    )
 
 
 @lru_cache(maxsize=2048)
 def _guesses(symbol: Symbol, first: Atoms, context: Context, law: Law | None, learnt: object) -> list[Guess]:
     def each() -> Iterator[Guess]:
         for role, entry in QUANTITIES.items():
-            if (support := _support(role, symbol, context, law)) or (first and role in CURVES) or (_is_subject(symbol, context) and entry.is_named(context.lead)):
+            if (
+                (support := _support(role, symbol, context, law))
+                or (first and role in CURVES)
+                or (_is_subject(symbol, context) and entry.is_named(context.lead))
+            ):
                 slots = _slots(entry, symbol, first, f"{context.paragraph} {context.topic}", law)
                 yield from (Guess(role, form, slots, support) for form in entry.trees if slots is not None)
 
@@ -116,11 +148,22 @@ def _guesses(symbol: Symbol, first: Atoms, context: Context, law: Law | None, le
 def defining_roles(context: Context) -> list[str]:
     """The curves that a statement may define a law by. Any letter will do, if the words name the curve."""
     head = context.head
-    if not head or not head.arguments or head.power or rank(head.symbol.sub, context.paragraph + context.topic):
+    if (
+        not head
+        or not head.arguments
+        or head.power
+        or rank(head.symbol.sub, context.paragraph + context.topic)
+    ):
         return []
     symbol = head.symbol
-    if symbol.letter == "P" and (marks := [a.text for a in head.arguments[0] if a.text in ("=", "\\le", "<", ">")]):
-        return [{"=": "pdf", ">": "sf"}.get(marks[0], "cdf")] if len(marks) == 1 and len(head.arguments[0]) == 3 else []
+    if symbol.letter == "P" and (
+        marks := [a.text for a in head.arguments[0] if a.text in ("=", "\\le", "<", ">")]
+    ):
+        return (
+            [{"=": "pdf", ">": "sf"}.get(marks[0], "cdf")]
+            if len(marks) == 1 and len(head.arguments[0]) == 3
+            else []
+        )
     if symbol.marks.count("'") or symbol.accent == "hat":
         return []
     found = guesses(symbol, list(head.arguments), context, None)
@@ -131,9 +174,14 @@ def defining_roles(context: Context) -> list[str]:
         if guess.role in DEFINING
         and (guess.support is Support.PLAIN or (guess.support and QUANTITIES[guess.role].is_named(words)))
     ]
-    if any(guess.support is Support.PLAIN and guess.role not in DEFINING for guess in found) and not any(guess.support is Support.PLAIN and guess.role in DEFINING for guess in found):
+    if any(guess.support is Support.PLAIN and guess.role not in DEFINING for guess in found) and not any(
+        guess.support is Support.PLAIN and guess.role in DEFINING for guess in found
+    ):
         return []
-    if not roles and any(guess.support and guess.role not in CURVES and QUANTITIES[guess.role].is_named(words) for guess in found):
+    if not roles and any(
+        guess.support and guess.role not in CURVES and QUANTITIES[guess.role].is_named(words)
+        for guess in found
+    ):
         return []
     by_letter = {"G": "cdf", "g": "pdf", "Gbar": "sf", "R": "sf", "p": "pdf"}.get(symbol.stem)
     if by_letter and not any(guess.support is Support.PLAIN for guess in found):

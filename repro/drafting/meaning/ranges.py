@@ -64,7 +64,11 @@ def stated_range(name: str, conditions: Conditions, known: Iterable[str], usual:
     if not (lo or hi) or (low is not None and high is not None and low >= high):
         return ""
     if ".." in usual:
-        return f"{max(int(low), int(usual[0]))}..{max(int(low), 1) + 3}" if isinstance(low, Fraction) and usual[0].isdigit() else ""
+        return (
+            f"{max(int(low), int(usual[0]))}..{max(int(low), 1) + 3}"
+            if isinstance(low, Fraction) and usual[0].isdigit()
+            else ""
+        )
     usual_lo, usual_hi = ends_of(usual)
     if not lo and (high is not None and high <= 0 or isinstance(hi, Neg)):
         usual_lo = "-inf"
@@ -118,7 +122,15 @@ def _by_letter(name: str, names: frozenset[str], law: Law | None) -> str:
         return support_of(law)
     if name == "i" and "n" in names:
         return "1..n"
-    return "2..5" if name == "n" else "1..4" if re.fullmatch("[ijklmrs]", name) else "(0, 1)" if re.fullmatch("[pquzU]", name) else POSITIVE
+    return (
+        "2..5"
+        if name == "n"
+        else "1..4"
+        if re.fullmatch("[ijklmrs]", name)
+        else "(0, 1)"
+        if re.fullmatch("[pquzU]", name)
+        else POSITIVE
+    )
 
 
 def usual_ranges(left: Expression, right: Expression, law: Law | None, stated: Conditions) -> dict[str, str]:
@@ -132,19 +144,30 @@ def usual_ranges(left: Expression, right: Expression, law: Law | None, stated: C
     for name in sorted(found, key=lambda name: name not in placed):
         is_own_variable = name in placed and (found[name] != support_of(law) or ".." in found[name])
         if not is_own_variable and (span := stated_range(name, stated, known, found[name])):
-            found[name] = span if name not in placed or "inf" not in span or "inf" in found[name] and "-inf" not in span else found[name]
+            found[name] = (
+                span
+                if name not in placed or "inf" not in span or "inf" in found[name] and "-inf" not in span
+                else found[name]
+            )
         known.add(name)
     for name in sorted(parameters):
         assert law
         own = law.model.parameters[name]
         if own.kind == "interval" and not own.free and name not in stated.whole:
-            span = stated_range(name, stated, known - {n for n, s in found.items() if re.search(rf"\b{name}\b", s)} - {law.variable, "x"}, own.text)
+            span = stated_range(
+                name,
+                stated,
+                known - {n for n, s in found.items() if re.search(rf"\b{name}\b", s)} - {law.variable, "x"},
+                own.text,
+            )
             if span and _is_inside(span, own.text):
                 found[name] = span
     for node in (*left.nodes, *right.nodes):
         if isinstance(node, Sum | Product):
             for name in sorted(node.hi.free & (left.names | right.names) - {"n" if sampled else ""}):
-                given = found.get(name) or (law.model.parameters[name].text if law and name in parameters else "..")
+                given = found.get(name) or (
+                    law.model.parameters[name].text if law and name in parameters else ".."
+                )
                 if ".." not in given and not any(isinstance(n, Call) for n in (node.hi,)):
                     found[name] = "2..5"
     return found
@@ -157,7 +180,9 @@ def _is_inside(span: str, outer: str) -> bool:
     return all(end is None or outer_lo <= end <= outer_hi for end in (lo, hi))  # type: ignore[operator]
 
 
-def narrowings(outcomes: Sequence[Outcome], ranges: Mapping[str, str], open_: Iterable[str]) -> list[dict[str, str]]:
+def narrowings(
+    outcomes: Sequence[Outcome], ranges: Mapping[str, str], open_: Iterable[str]
+) -> list[dict[str, str]]:
     """Ranges for the `open_` names that leave out every failing point and keep one that agrees, simplest first."""
     failing = [o.point.values for o in outcomes if o.kind.failed and not o.void]
     agreeing = [o.point.values for o in outcomes if o.kind is Kind.AGREE]
@@ -166,13 +191,20 @@ def narrowings(outcomes: Sequence[Outcome], ranges: Mapping[str, str], open_: It
     for name in open_:
         if not failing or name not in failing[0] or not ranges.get(name, "(").startswith("("):
             continue
-        tests = {span: (lambda values, test=test, name=name: test(values[name])) for span, test in _NARROWER.items()}
+        tests = {
+            span: (lambda values, test=test, name=name: test(values[name]))
+            for span, test in _NARROWER.items()
+        }
         tests |= {f"({r}, inf)": (lambda values, r=r, name=name: values[name] > values[r]) for r in orders}
-        tests |= {f"(0, 1/{r})": (lambda values, r=r, name=name: 0 < values[name] * values[r] < 1) for r in orders}
+        tests |= {
+            f"(0, 1/{r})": (lambda values, r=r, name=name: 0 < values[name] * values[r] < 1) for r in orders
+        }
         for span, test in tests.items():
             if any(map(test, agreeing)) and _is_within(span, ranges.get(name, "(-inf, inf)")):
                 options.append((name, span, {at for at, values in enumerate(failing) if not test(values)}))
-    options.sort(key=lambda option: (-len(option[2]), not any(r in option[1].replace("inf", "") for r in orders)))
+    options.sort(
+        key=lambda option: (-len(option[2]), not any(r in option[1].replace("inf", "") for r in orders))
+    )
     found = [{name: span} for name, span, left_out in options if len(left_out) == len(failing)]
     chosen, covered = dict[str, str](), set[int]()
     for name, span, left_out in options:

@@ -54,13 +54,28 @@ def _comparisons(side: Expression) -> list[tuple[Node, Node]]:
 def parameter_ranges(curve: Curve, inherited: Mapping[str, str]) -> tuple[dict[str, str], frozenset[str]]:
     """The range of each parameter, and those that the text states. The nearest statement of a range wins."""
     context, pairs = curve.context, _comparisons(curve.side)
-    through_x = [(low, high) for low, x in pairs if x is X for y, high in pairs if y is X and low is not high and isinstance(low, Name)]
+    through_x = [
+        (low, high)
+        for low, x in pairs
+        if x is X
+        for y, high in pairs
+        if y is X and low is not high and isinstance(low, Name)
+    ]
     support = context.stated.ends(curve.variable, curve.parameters)
-    through_x = [pair for pair in through_x if pair[::-1] not in through_x] + [pair for pair in [support] if all(isinstance(end, Name) and end.id != "inf" for end in pair)]  # type: ignore[misc]
+    through_x = [pair for pair in through_x if pair[::-1] not in through_x] + [
+        pair for pair in [support] if all(isinstance(end, Name) and end.id != "inf" for end in pair)
+    ]  # type: ignore[misc]
     stated = context.stated | Conditions(through_x)
     order = sorted(curve.parameters)
     try:
-        before = {name: [low.id for low, high in stated.less if high is Name(name) and isinstance(low, Name) and low.id in order] for name in order}
+        before = {
+            name: [
+                low.id
+                for low, high in stated.less
+                if high is Name(name) and isinstance(low, Name) and low.id in order
+            ]
+            for name in order
+        }
         order = list(TopologicalSorter(before).static_order())
     except CycleError:
         pass
@@ -69,9 +84,21 @@ def parameter_ranges(curve: Curve, inherited: Mapping[str, str]) -> tuple[dict[s
         near = stated_range(name, stated, ranges)
         far = [span for conditions in context.supposed if (span := stated_range(name, conditions, ranges))]
         earlier = [inherited[name]] if name in inherited else []
-        ranges[name] = near or (POSITIVE if POSITIVE in far + earlier else next(iter(far + earlier), POSITIVE))
+        ranges[name] = near or (
+            POSITIVE if POSITIVE in far + earlier else next(iter(far + earlier), POSITIVE)
+        )
         known |= {name} if near or {*far} == {ranges[name]} else set()
-        if any(isinstance(node, Sum) and name in node.hi.free or isinstance(node, Call) and node.name == "binomial" and node.args == (Name(name), X) for node in curve.side.nodes) and ".." not in ranges[name]:
+        if (
+            any(
+                isinstance(node, Sum)
+                and name in node.hi.free
+                or isinstance(node, Call)
+                and node.name == "binomial"
+                and node.args == (Name(name), X)
+                for node in curve.side.nodes
+            )
+            and ".." not in ranges[name]
+        ):
             ranges[name] = "1..inf"
     return {name: span.replace("..inf", "..8") for name, span in ranges.items()}, frozenset(known)
 
@@ -92,14 +119,20 @@ def supports(curve: Curve) -> Iterator[str]:
                 yield span
     yield from (f"({lo}, inf)" for lo in ends)
     counts = ["0..inf", "1..inf", *(f"0..{name}" for name in ("n", "m", "N") if name in names)]
-    is_count = re.search("mass|pmf|p\\.m\\.f|discrete", f"{context.lead} {context.topic}") or curve.variable in "kn"
+    is_count = (
+        re.search("mass|pmf|p\\.m\\.f|discrete", f"{context.lead} {context.topic}") or curve.variable in "kn"
+    )
     yield from counts if is_count else ()
     yield from (POSITIVE, "(0, 1)", "(-inf, inf)")
     for node in curve.side.nodes:
         match node:
             case Bin("-", Name("x"), Name(name)) if name in names:
                 yield f"({name}, inf)"
-            case Bin("/", Name("x"), Name(name)) | Bin("/", Name(name), Name("x")) | Bin("-", Name(name), Name("x")) if name in names:
+            case (
+                Bin("/", Name("x"), Name(name))
+                | Bin("/", Name(name), Name("x"))
+                | Bin("-", Name(name), Name("x"))
+            ) if name in names:
                 yield from (f"({name}, inf)", f"(0, {name})")
     yield from ("(1, inf)", *(f"({name}, inf)" for name in sorted(names)))
     yield from counts[:2] if curve.role == "pdf" else ()
@@ -142,8 +175,14 @@ def _places(model: Model, values: Mapping[str, Fraction]) -> list[Fraction]:
     if not lo < hi:
         return []
     if math.isinf(lo):
-        return [Fraction(hi) - step for step in steps[::-1]] if not math.isinf(hi) else [-step for step in steps[:1:-1]] + steps
-    return [Fraction(lo) + (step if math.isinf(hi) else Fraction(hi - lo) * step / (1 + step)) for step in steps]
+        return (
+            [Fraction(hi) - step for step in steps[::-1]]
+            if not math.isinf(hi)
+            else [-step for step in steps[:1:-1]] + steps
+        )
+    return [
+        Fraction(lo) + (step if math.isinf(hi) else Fraction(hi - lo) * step / (1 + step)) for step in steps
+    ]
 
 
 def mass(bench: Bench, model: Model, point: int) -> float:
@@ -159,7 +198,12 @@ def mass(bench: Bench, model: Model, point: int) -> float:
     for x in places:
         density = bench.core_value(law.pdf, {**values, "x": x})
         level = 0.5 if given_density else bench.core_value(law.cdf, {**values, "x": x})
-        if isinstance(density, NoValue) or isinstance(level, NoValue) or density < 0 or not 0 <= level <= 1 + 1e-12:
+        if (
+            isinstance(density, NoValue)
+            or isinstance(level, NoValue)
+            or density < 0
+            or not 0 <= level <= 1 + 1e-12
+        ):
             return 0
     if model.baseline_law and agree(density, bench.core_value(model.baseline_law.pdf, {**values, "x": x})):
         return 0
@@ -182,9 +226,13 @@ def _with_atom(curve: Curve, table: Table) -> Table | None:
     if curve.role == "pdf" or ".." in support:
         return None
     end, formula = ends_of(support)[1], parse(table[curve.role])
-    if not (says("cure", f"{context.paragraph} {context.topic}") if end == "inf" else _comparisons(curve.side)):
+    if not (
+        says("cure", f"{context.paragraph} {context.topic}") if end == "inf" else _comparisons(curve.side)
+    ):
         return None
-    last = text(Limit(formula, "x", parse(end), 1) if end == "inf" else substitute(formula, {"x": parse(end)}))
+    last = text(
+        Limit(formula, "x", parse(end), 1) if end == "inf" else substitute(formula, {"x": parse(end)})
+    )
     return {**table, "atoms": {end: last if curve.role == "sf" else f"1 - ({last})"}}
 
 
@@ -233,6 +281,8 @@ def settled(bench: Bench, table: Table, stated: frozenset[str]) -> tuple[Table, 
         if not check.verdict.failed:
             return current, check.verdict
         ranges = current["parameters"]
-        names = sorted(ranges, key=lambda name: (name in stated, name not in ("p", "q", "lambda", "theta", "rho"), name))
+        names = sorted(
+            ranges, key=lambda name: (name in stated, name not in ("p", "q", "lambda", "theta", "rho"), name)
+        )
         queue += [{**current, "parameters": ranges | change} for change in _narrower(check, ranges, names)]
     return table, first or Verdict.INCONCLUSIVE

@@ -24,7 +24,9 @@ def is_operator(symbol: Symbol, arguments: list[Atoms]) -> bool:
         return not inside.isdisjoint((*_BELOW, *_ABOVE, "="))
     if symbol.letter == "E":
         return not symbol.sub or not inside.isdisjoint(VARIATES)
-    return symbol.letter in ("Var", "var", "V") and (symbol.letter != "V" or spelling(arguments[0]) in (*VARIATES, "x"))
+    return symbol.letter in ("Var", "var", "V") and (
+        symbol.letter != "V" or spelling(arguments[0]) in (*VARIATES, "x")
+    )
 
 
 def of_variate(words: Vocabulary, law: Law, symbol: Symbol, row: Atoms) -> tuple[Node, str]:
@@ -80,7 +82,9 @@ def _expectation(words: Vocabulary, law: Law, row: Atoms) -> tuple[Node, str]:
         inner, given = row, []
     body = words.within(VARIATES, lambda: words.read(inner))
     free = words.free(body)
-    letters = [name for name in VARIATES if name in free] or [name for name in (law.variable, "x") if name in free][:1]
+    letters = [name for name in VARIATES if name in free] or [
+        name for name in (law.variable, "x") if name in free
+    ][:1]
     if len(letters) != 1:
         raise Unreadable("it is unclear which random variable an expectation is over")
     body, letter = substitute(body, {letters[0]: _X}), letters[0].upper()
