@@ -29,7 +29,7 @@ def read_source(path: Path) -> str:
     text = read_text(path, MAX_BYTES, legacy="cp1252")
     if "\0" in text or text.startswith("%PDF"):
         raise InputError(f"{path}: not a text file; give the LaTeX source, or Markdown from an OCR tool")
-    return text
+    return re.sub(r"\r\n?", "\n", text)
 
 
 def visible(text: str) -> str:
