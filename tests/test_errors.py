@@ -2,12 +2,63 @@ import pytest
 
 from repro.errors import suggestion
 
-NAMES = ["pdf", "cdf", "erf", "erfc", "gamma", "digamma", "beta", "beta_inc", "besseli", "hyp1f1", "log", "acos", "Phi", "E", "expint", "order_pdf", "hazard", "quantile", "aic", "mse", "a_star", "eq-1.2", "log_logistic", "estimates", "claims"]
+NAMES = [
+    "pdf",
+    "cdf",
+    "erf",
+    "erfc",
+    "gamma",
+    "digamma",
+    "beta",
+    "beta_inc",
+    "besseli",
+    "hyp1f1",
+    "log",
+    "acos",
+    "Phi",
+    "E",
+    "expint",
+    "order_pdf",
+    "hazard",
+    "quantile",
+    "aic",
+    "mse",
+    "a_star",
+    "eq-1.2",
+    "log_logistic",
+    "estimates",
+    "claims",
+]
 
 
 @pytest.mark.parametrize(
     "other",
-    ["pmf", "erfinv", "erfi", "erfcx", "lgamma", "trigamma", "lbeta", "eta", "beta_inv", "besselj", "hyp0f1", "log2", "logit", "acosh", "phi", "e", "expit", "order_cdf", "bic", "rmse", "w_star", "eq-1.3", "eq-12", "eq-2.1"],
+    [
+        "pmf",
+        "erfinv",
+        "erfi",
+        "erfcx",
+        "lgamma",
+        "trigamma",
+        "lbeta",
+        "eta",
+        "beta_inv",
+        "besselj",
+        "hyp0f1",
+        "log2",
+        "logit",
+        "acosh",
+        "phi",
+        "e",
+        "expit",
+        "order_cdf",
+        "bic",
+        "rmse",
+        "w_star",
+        "eq-1.3",
+        "eq-12",
+        "eq-2.1",
+    ],
 )
 def test_a_hint_never_points_to_something_else(other):
     assert "did you mean" not in suggestion(other, NAMES)

@@ -122,6 +122,12 @@ def real_relations(relation: Relation) -> dict[str, Relation]:
     }
 
 
+def shown_part(relation: Relation, outcome: Outcome) -> Relation:
+    """The real relation that corresponds to the values in `outcome`: of complex sides, the part it names."""
+    found = real_relations(relation)
+    return found.get(outcome.part) or next(iter(found.values()))
+
+
 def compare(machine: Machine, relation: Relation, point: Point, digits: int = FULL) -> Outcome:
     """Complex sides agree if both their parts do. The outcome is that of the part that fails."""
     if Imaginary not in relation.kinds:

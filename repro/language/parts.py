@@ -38,6 +38,10 @@ class NotComplex(Exception):
     """The formula does something with a complex number that is done only with real ones."""
 
 
+class Alternatives(Node):
+    """A node that stands for any one of its children, so that its parts are those of each."""
+
+
 #: Functions that take a complex number apart. `expand` writes them out.
 ACCESSORS: dict[str, Callable[[Node, Node], Node]] = {
     "Re": lambda re, _: re,
@@ -68,6 +72,10 @@ def parts(tree: Node) -> Parts:
             return _operation(op, parts(a), parts(b))
         case Call(name, args):
             return _function(name, [parts(arg) for arg in args])
+        case Alternatives():
+            res, ims = zip(*map(parts, tree.children()), strict=True)
+            is_real = all(part is ZERO for part in ims)
+            return tree.with_children(*res), ZERO if is_real else tree.with_children(*ims)
         case Product(body, var, lo, hi):
             return _exp(parts(Sum(call("log", body), var, lo, hi)))
         case OverSample(body, var, "*"):

@@ -105,6 +105,13 @@ def test_mpmath_and_the_script_give_the_witness(statement, model, printed, let, 
     assert shown == pytest.approx([float(check.computed), float(check.printed)], rel=1e-6)
 
 
+@pytest.mark.parametrize("slip", ["(1 - p)/(exp(I*t) - p)", "(1 - p)/(exp(-I) - p)", "1/(exp(-I*t) - p)"])
+def test_a_slip_in_a_complex_formula_is_repaired(statement, slip):
+    ranges = {"t": "(-3, 3)", "p": "(0, 1/3)"}
+    (diagnosis,) = check_statement(statement(f"cf(t) = {slip}", "waiting", ranges), 0).diagnoses
+    assert check_statement(statement(diagnosis.repair, "waiting", ranges), 1).verdict == "holds"
+
+
 @pytest.mark.parametrize(
     ("printed", "ranges", "let"),
     [

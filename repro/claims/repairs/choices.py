@@ -8,13 +8,14 @@ from typing import Any, Self
 
 from repro.language.expand import Expander
 from repro.language.parser import FormulaError
+from repro.language.parts import Alternatives, NotComplex, real_part
 from repro.language.tree import Bin, Node, Num
 
 AXES = 3
 NO_VALUE = Bin("/", Num(Fraction(0)), Num(Fraction(0)))
 
 
-class Choice(Node):
+class Choice(Alternatives):
     """Any one of `options`. An option with a choice in it stands for as many formulas as `widths` says.
 
     `notes`, if any, say what each option means. Choices side by side move together: the first option of
@@ -36,7 +37,7 @@ class Choice(Node):
         vars(self)["count"] = 1
 
 
-class Crossed(Node):
+class Crossed(Alternatives):
     """The choices in `arg` move on their own `axis`, so that they meet every option of the others."""
 
     arg: Node
@@ -102,7 +103,9 @@ class ChoiceExpander(Expander):
         for option in node.options:
             self.steps = 0
             try:
-                options.append(self.visit(option, site))
-            except FormulaError:
-                options.append(NO_VALUE)
+                core = self.visit(option, site)
+                real_part(core)
+            except (FormulaError, NotComplex):
+                core = NO_VALUE
+            options.append(core)
         return node.with_children(*options)

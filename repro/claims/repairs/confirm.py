@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from repro.claims.compare import SLOW, Kind, Outcome, prepared, side_value
+from repro.claims.compare import SLOW, Kind, Outcome, prepared, shown_part, side_value
 from repro.claims.second_opinion import probe_claim
 from repro.claims.survey import ENOUGH, Survey, Trial
 from repro.claims.witness import oddness
@@ -100,7 +100,7 @@ class Confirmer:
         return has_values and all(self.agrees(core, outcome) for outcome in self.points)
 
     def agrees(self, core: Relation, outcome: Outcome) -> bool:
-        before, values = self.setting.core, []
+        core, before, values = shown_part(core, outcome), shown_part(self.setting.core, outcome), []
         for new, old, value in (
             (core.left, before.left, outcome.left),
             (core.right, before.right, outcome.right),

@@ -7,14 +7,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from repro.claims.compare import Kind, Outcome
+from repro.claims.compare import Kind, Outcome, shown_part
 from repro.claims.repairs.choices import AXES, ChoiceExpander
 from repro.claims.repairs.floats import Floats, as_float, nesting
 from repro.claims.repairs.form import Form
 from repro.evaluation.arb.machine import Machine
 from repro.evaluation.numpy.functions import Array
 from repro.language.parser import Formula
-from repro.language.tree import Node
+from repro.language.tree import Node, Relation
 
 _PROBES = 3
 _TRIED = 8  # points, of which the probes are the best
@@ -26,7 +26,8 @@ class Probe:
     """One point. `error` is what floating point loses on the printed formula there, and `gap` is its miss."""
 
     def __init__(self, outcome: Outcome, depth: int, machine: Machine, edited: int) -> None:
-        self.core, self.floats = outcome.point.setting.core, Floats(outcome.point, depth, machine)
+        self.outcome, self.floats = outcome, Floats(outcome.point, depth, machine)
+        self.core = shown_part(outcome.point.setting.core, outcome)
         self.known = left, right = as_float(outcome.left), as_float(outcome.right)
         sizes = [abs(value) for value in self.known if math.isfinite(value)]
         self.scale = abs(self.known[1 - edited]) or max(sizes, default=0) or 1.0
@@ -35,6 +36,8 @@ class Probe:
         self.error /= max(sizes, default=0) or 1.0
 
     def misses(self, core: Node) -> Array:
+        assert isinstance(core, Relation)
+        core = shown_part(core, self.outcome)
         left, right = (
             value if new is old else self.floats(new)
             for new, old, value in zip(core.children(), self.core.children(), self.known, strict=True)
