@@ -12,12 +12,20 @@ from benchmarks.generated.claim import Claim
 from benchmarks.generated.counts import count_law
 from benchmarks.generated.inequalities import inequality
 from benchmarks.generated.integrals import integral
-from benchmarks.generated.laws import law
+from benchmarks.generated.laws import law, law_with_atom
 from benchmarks.generated.series import finite_sum, power_series
 
 __all__ = ["Claim", "generate"]
 
-_SHARES = {finite_sum: 9, power_series: 5, count_law: 2, integral: 1.5, law: 1.5, inequality: 1}
+_SHARES = {
+    finite_sum: 9,
+    power_series: 5,
+    count_law: 2,
+    integral: 1.5,
+    law: 1.5,
+    law_with_atom: 1,
+    inequality: 1,
+}
 
 
 def generate(number: int) -> Claim:

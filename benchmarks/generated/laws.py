@@ -1,4 +1,4 @@
-"""Known laws, moved far off, rescaled, or mixed with a distant copy, and what then follows for them."""
+"""Known laws, moved far off, rescaled, mixed with a distant copy or given an atom, and what then follows for them."""
 
 from __future__ import annotations
 
@@ -81,4 +81,38 @@ def law(random: Random) -> Twins:
     model = {"support": f"({lo}, {hi})", "parameters": {"a": "(1/2, 5)", "b": "(0, inf)"}, given: formula}
     name = random.choice(list(facts))
     claim = Claim(*facts[name], ("mixture" if mixed else "law", f"by its {given}", name), model)
+    return claim, spoilt(claim, random)
+
+
+def law_with_atom(random: Random) -> Twins:
+    """A true value of a law with the mass w at its lower end, at its median, or at its upper end or inf."""
+    base = random.choice([each for each in _LAWS if each.lo != "-inf"])
+    pdf, cdf = (f"(1 - w)*({put(f, z='x')})" for f in (base.pdf, base.cdf))
+    before, after = (put(base.quantile, u=level) for level in ("u/(1 - w)", "(u - w)/(1 - w)"))
+    median = put(base.quantile, u="1/2")
+    places = {
+        "at the lower end": (base.lo, f"w + {cdf}", f"cases(u <= w, {base.lo}, {after})"),
+        "at the upper end": (base.hi, cdf, f"cases(u < 1 - w, {before}, {base.hi})"),
+        "at the median": (
+            median,
+            f"{cdf} + cases(x < {median}, 0, w)",
+            f"cases(u <= (1 - w)/2, {before}, u <= (1 + w)/2, {median}, {after})",
+        ),
+    }
+    where = random.choice(list(places))
+    place, cdf, quantile = places[where]
+    facts = {
+        "density": ("pdf(x)", pdf, {}),
+        "survival": ("sf(x)", f"1 - ({cdf})", {}),
+        "hazard": ("hazard(x)", f"{pdf}/(1 - ({cdf}))", {}),
+        "least of two": ("order_pdf(x, 1, 2)", f"2*(1 - ({cdf}))*{pdf}", {}),
+        "quantile": ("quantile(u)", quantile, {"u": "(0, 1 - w)" if place == "inf" else "(0, 1)"}),
+    }
+    if place != "inf":
+        facts["mean"] = ("moment(1)", f"w*({place}) + (1 - w)*({base.mean})", {})
+    given, formula = random.choice([("pdf", pdf), ("cdf", cdf), ("sf", f"1 - ({cdf})")])
+    model = {"support": f"({base.lo}, {base.hi})", "parameters": {"a": "(1/2, 5)", "w": "(0, 1)"}}
+    name = random.choice(list(facts))
+    steps = ("atom", where, f"by its {given}", name)
+    claim = Claim(*facts[name], steps, {**model, "atoms": {place: "w"}, given: formula})
     return claim, spoilt(claim, random)

@@ -18,7 +18,7 @@ from repro.language.algebra import add, div, mul, sub
 from repro.language.law import Law, U
 from repro.language.ranges import Range
 from repro.language.stability import stable
-from repro.language.tree import INF, ONE, Name, Node, Num, Quantile, WholeQuantile, substitute
+from repro.language.tree import INF, ONE, Name, Node, Num, substitute
 from repro.paper.models import Model
 
 Bound = Fraction | float  # a float only when infinite
@@ -155,15 +155,13 @@ def _trees(law: Law) -> tuple[Node, Node, Node]:
     """The quantile and the two tails, without the atoms at the ends of a continuous law."""
     if law.discrete:
         level = mul(_LEVEL, sub(ONE, law.mass_beyond(INF)))
-        return WholeQuantile(stable(law.cdf), "x", law.lo, law.hi, level), ONE, ONE
+        return stable(law.crossing(level)), ONE, ONE
     if law.inverse:
         return stable(substitute(law.inverse, {U.id: _LEVEL})), ONE, ONE
     before, after = law.mass_up_to(law.lo), add(law.mass_beyond(law.hi), law.mass_at(law.hi))
     spread = sub(sub(ONE, before), after)
-    quantile = Quantile(stable(law.cdf), "x", law.lo, law.hi, add(before, mul(_LEVEL, spread)))
-    return quantile, *(
-        stable(div(sub(tail, end), spread)) for tail, end in ((law.cdf, before), (law.sf, after))
-    )  # type: ignore[return-value]
+    cdf, sf = (stable(div(sub(tail, end), spread)) for tail, end in ((law.cdf, before), (law.sf, after)))
+    return stable(law.crossing(add(before, mul(_LEVEL, spread)))), cdf, sf
 
 
 def at_level(model: Model, values: Mapping[str, Fraction], level: float) -> Fraction:

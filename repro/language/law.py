@@ -111,9 +111,10 @@ class Law:
 
     def mapped(self, change: Callable[[Node], Node]) -> Law:
         """The law with each of its trees changed."""
-        trees = {name: change(getattr(self, name)) for name in ("lo", "hi", "pdf", "cdf", "sf")}
+        lo, hi, pdf, cdf, sf = map(change, (self.lo, self.hi, self.pdf, self.cdf, self.sf))
         atoms = tuple(Atom(*map(change, atom)) for atom in self.atoms)
-        return replace(self, **trees, atoms=atoms, inverse=self.inverse and change(self.inverse))  # type: ignore[arg-type]
+        inverse = self.inverse and change(self.inverse)
+        return replace(self, lo=lo, hi=hi, pdf=pdf, cdf=cdf, sf=sf, atoms=atoms, inverse=inverse)
 
     def renamed(self, names: Mapping[str, str]) -> Law:
         law = self.mapped(partial(substitute, values={old: Name(new) for old, new in names.items()}))
@@ -156,11 +157,19 @@ class Law:
             outside = Quantile(X, "x", self.lo, self.hi, u)  # an end of the support, or no value
             inside = branch(u, ONE, substitute(self.inverse, {U.id: u}), outside, outside)
             return branch(u, ZERO, outside, outside, inside)
-        result: Node = (WholeQuantile if self.discrete else Quantile)(self.cdf, "x", self.lo, self.hi, u)
+        result = self.crossing(u)
         for at, w in self.atoms:
             top = ONE if at is INF else self.at("cdf", at)
             result = branch(u, sub(top, w), result, result, branch(u, top, at, at, result))
         return result
+
+    def crossing(self, u: Node) -> Node:
+        """The x in the support at which the cdf reaches u, for a u that no atom covers."""
+        cdf = self.cdf
+        if isinstance(cdf, Integral) and cdf.density and self.atoms:  # a cure fraction and no other atom
+            share = sub(ONE, _added(atom.mass for atom in self.atoms))
+            cdf, u = Integral(cdf.body, cdf.var, cdf.lo, cdf.hi, div(cdf.density, share)), div(u, share)
+        return (WholeQuantile if self.discrete else Quantile)(cdf, "x", self.lo, self.hi, u)
 
     def mode(self) -> Node:
         if self.discrete:

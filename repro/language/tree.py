@@ -198,7 +198,10 @@ class Integral(Ranged):
 
 
 class Quantile(Ranged):
-    """The `var` in (lo, hi) at which the cdf `body` equals `level`. Core only."""
+    """The `var` in (lo, hi) at which the cdf `body` equals `level`. Core only.
+
+    A `body` that is one integral of a density must reach 1 at `hi`: its upper tail is taken from that end.
+    """
 
     level: Node
 
