@@ -165,11 +165,11 @@ def simulation(rng: Random) -> tuple[str, Paper]:
     x, limits = rng.exponential(1 / rate, (count, n)), rng.exponential(3 / rate, (count, n))
     at_risk, positions = np.arange(n, 0, -2), -np.log1p(-np.arange(1, n + 1) / (n + 1))
     failures = np.cumsum(x[:, : n // 2] / at_risk, axis=1)
-    designs = [
+    designs: list[tuple[dict[str, Any], Any, Any]] = [
         ({"censored": "0.25"}, (x < limits).sum(axis=1), np.minimum(x, limits).sum(axis=1)),
         ({"removed": [1] * (n // 2)}, n // 2, 2 * failures.sum(axis=1)),
     ]
-    rows = []
+    rows: list[dict[str, Any]] = []
     for keys, events, exposure in designs:
         estimates = events / exposure
         lo, hi = (estimates * np.exp(sign * 1.96 / np.sqrt(events)) for sign in (-1, 1))

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 
 from repro.language.algebra import factors, product
-from repro.language.tree import ONE, Bin, Binder, Call, Diff, Name, Node, substitute
+from repro.language.tree import ONE, Bin, Binder, Call, Diff, Name, Neg, Node, substitute
 
 Rule = tuple[Node, Node]  # a part of a formula, and what is put for it
 
@@ -80,7 +80,7 @@ def lost_factor(before: Node, after: Node) -> Node:
     """What the first product must be multiplied by to give the second."""
     old, new = Counter(factors(before)), Counter(factors(after))
     ratio = [*(new - old).elements(), *((factor, -sign) for factor, sign in (old - new).elements())]
-    return product(ratio)
+    return product((factor, 1 if factor is Neg(ONE) else sign) for factor, sign in ratio)
 
 
 def scaled(tree: Node, factor: Node, parts: Collection[Node]) -> Node:

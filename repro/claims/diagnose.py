@@ -88,8 +88,7 @@ class _Search:
         """The simplest explanations first. A number is a stage's share of the budget that is left."""
         proposals, fits, printed = self.proposals, self.fits, self.form.printed
         factors = list(fits.factor())
-        short = [f for f in factors if f.edits and not self.form.undoes_a_factor(f.relation)]
-        short = [factor for factor in short if factor.relation.count <= printed.count + _SHORT_FACTOR]
+        short = [f for f in factors if f.edits and f.relation.count <= printed.count + _SHORT_FACTOR]
         yield from sorted(chain(short, self.singles(NARROW, 0.5)), key=self.unlikeliness)
         yield from other_conditions(printed, self.form.setting)
         yield from sorted(self.singles(WIDE, 0.3), key=self.unlikeliness)

@@ -15,6 +15,7 @@ from repro.drafting.sections import Progress
 from repro.errors import printable
 
 _QUIET_SECONDS = 10
+_OF_AUDIT = ("Checking", "Tracing causes")
 
 
 class _Lines:
@@ -25,7 +26,7 @@ class _Lines:
         self.last = 0.0
 
     def __call__(self, stage: str, done: int, total: int) -> None:
-        if stage == "Checking" and not self.stages:
+        if stage in _OF_AUDIT and not self.stages:
             return
         if stage not in self.stages or time.monotonic() > self.last + _QUIET_SECONDS:
             count = f": {done} of {total}" if total > 1 else ""

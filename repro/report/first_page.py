@@ -16,9 +16,19 @@ from repro.report.errata.erratum import Size
 from repro.report.errata.mends import Phrase, mend
 from repro.report.errata.subjects import subject_of
 from repro.report.summary import Summary, summary
-from repro.report.words import briefly, count, first_sentence, lowered, places, series, shortened, told
+from repro.report.words import (
+    briefly,
+    count,
+    first_sentence,
+    lowered,
+    places,
+    plain_name,
+    series,
+    shortened,
+    told,
+)
 
-WORDS = 560  # of 600, the rest being for headings and the marks of a list
+WORDS = 585  # of 600, the rest being for headings and the marks of a list
 _MOST_PLACES, _MOST_REASONS, _MOST_POINTS = 4, 3, 40
 _SHORT_MEND = 9  # words
 _MOST_REMARKS = 2
@@ -41,15 +51,16 @@ class Point:
 
 @dataclass(frozen=True)
 class Item:
-    """A topic, with the errata for which there is room, and a sentence on the others."""
+    """A topic, with a `proviso` on its tables, the errata that there is room for, and a word on the `rest`."""
 
     topic: Topic
+    proviso: str
     points: tuple[Point, ...]
     rest: str
 
     @property
     def words(self) -> int:
-        return 2 + _words(self.topic.title, self.rest) + sum(point.words for point in self.points)
+        return 2 + _words(self.topic.title, self.proviso, self.rest) + sum(p.words for p in self.points)
 
 
 @dataclass(frozen=True)
@@ -78,19 +89,19 @@ def _phrase_words(phrase: Phrase) -> int:
 
 
 def _items(audit: Audit, room: int) -> list[Item]:
-    """Each topic's weightiest erratum is told, then as many others as fit, then the longer corrections."""
+    """Each topic's weightiest erratum is told, then its correction, then as many others as fit."""
     found = topics(audit)
     ranked = []
     for at, topic in enumerate(found):
         faults = [e for e in topic.errata if e.size is not Size.CONCLUSION]  # the page opens with that one
         faults = sorted(faults or topic.errata, key=lambda erratum: erratum.weight)
         ranked += [(rank > 0, erratum.weight, at, erratum) for rank, erratum in enumerate(faults)]
-    points = [
-        (at, _point(audit, erratum)) for *_, at, erratum in sorted(ranked, key=lambda e: e[:3])[:_MOST_POINTS]
-    ]
+    ranked = sorted(ranked, key=lambda entry: entry[:3])[:_MOST_POINTS]
+    points = [(at, _point(audit, erratum)) for *_, at, erratum in ranked]
+    bare = [(at, replace(point, mend=())) for at, point in points[: len(found)]]
     short = [(at, replace(p, mend=()) if _phrase_words(p.mend) > _SHORT_MEND else p) for at, p in points]
     items = [_item(topic, ()) for topic in found]
-    for at, point in (*short, *points):
+    for at, point in (*bare, *short, *points):
         longer = _item(found[at], (*items[at].points, point))
         if sum(item.words for item in items) - items[at].words + longer.words <= room:
             items[at] = longer
@@ -101,10 +112,11 @@ def _item(topic: Topic, points: Sequence[Point]) -> Item:
     by_id = {point.erratum.lead.id: point for point in points}
     others = [e for e in topic.errata if e.lead.id not in by_id and e.size is not Size.CONCLUSION]
     names = list(dict.fromkeys(erratum.place for erratum in others))
-    is_short = len(names) <= _MOST_PLACES and _words(*names) <= 4 * _MOST_PLACES
+    is_short = len(names) <= _MOST_PLACES and _words(*names) <= 2 * _MOST_PLACES
     faults = count(len(others), "other fault" if points else "fault")
     rest = f"{faults}{f': {places(names)}' if is_short and others[0].claim else ''}." if others else ""
-    return Item(topic, tuple(by_id[e.lead.id] for e in topic.errata if e.lead.id in by_id), rest)
+    proviso = shortened(first_sentence(topic.note)[0], 25) if points else ""
+    return Item(topic, proviso, tuple(by_id[e.lead.id] for e in topic.errata if e.lead.id in by_id), rest)
 
 
 def _point(audit: Audit, erratum: Erratum) -> Point:
@@ -128,11 +140,9 @@ def _remarks(audit: Audit) -> Iterator[str]:
     for at, name in enumerate(sorting.model_names(audit.paper)):
         model, check = audit.paper.models[name][0], sorting.lookup(audit, f"model/{name}")
         kinds = ("redundant", "known") if at == 0 and not model.parent else ("redundant",)
-        if check and (
-            text := told(
-                *(first_sentence(found.message)[0] for found in check.diagnoses if found.kind in kinds)
-            )
-        ):
+        firsts = {found.kind: found.message for found in reversed(check.diagnoses if check else ())}
+        if text := told(*(first_sentence(firsts[kind])[0] for kind in kinds if kind in firsts)):
+            text = re.sub(r"\w+", lambda w: plain_name(w[0]) if w[0] in model.parameters else w[0], text)
             yield shortened(f"On the model {model.title or name}: {lowered(text)}", 60)
 
 
@@ -178,5 +188,6 @@ def _open(audit: Audit) -> str:
         place = places(list(names)) if len(names) <= _MOST_PLACES else count(len(names), "item")
         sentences.append(f"{place}: {shortened(lowered(text), 28)}")
     if aside := len(audit.unchecked):
-        sentences.append(f"{count(aside, 'other item has', 'other items have')} no check")
+        other = "other " if sentences else ""
+        sentences.append(f"{count(aside, f'{other}item has', f'{other}items have')} no check")
     return told(*sentences)

@@ -81,10 +81,10 @@ def shown(audit: Audit, claim: Claim, printed: bool = True) -> Shown:
             corrections.insert(0, Correction(tree, *_compared(forms, tree, lets)))
     first = None
     if claim.printed and printed:
-        first = corrections[0].before if corrections else typeset(forms[0], lets)
+        first = corrections[0].before if corrections else _laid_out(forms[0], lets)
     elif claim.printed:
         corrections = [
-            replace(c, before=typeset(forms[0], lets), after=typeset(c.tree, lets)) for c in corrections
+            replace(c, before=_laid_out(forms[0], lets), after=_laid_out(c.tree, lets)) for c in corrections
         ]
     used = _definitions(trees if printed else trees[1:], lets)
     own = setting.model.parameters if setting.model else {}
@@ -94,10 +94,13 @@ def shown(audit: Audit, claim: Claim, printed: bool = True) -> Shown:
     return Shown(first, tuple(corrections), used, _ranges(narrowed))
 
 
+def worded(lets: Mapping[str, Let]) -> dict[str, Let]:
+    """The lets that are named by a word: those are the transcriber's, not the paper's."""
+    return {name: let for name, let in lets.items() if any(len(s.text) > 1 for s in symbols(name_box(name)))}
+
+
 def spelt_out(tree: Node, lets: Mapping[str, Let]) -> Node:
-    """The tree without the lets that are named by a word: those are the transcriber's, not the paper's."""
-    words = {name: let for name, let in lets.items() if any(len(s.text) > 1 for s in symbols(name_box(name)))}
-    written = inlined(tree, words, most=_MOST_NODES)
+    written = inlined(tree, worded(lets), most=_MOST_NODES)
     return rewrite(written if written.count <= _MOST_NODES else tree, _without_computer_words)
 
 
@@ -108,6 +111,18 @@ def _without_computer_words(node: Node) -> Node:
         case Call("expm1", (z,), (), None):
             return Bin("-", call("exp", z), ONE)
     return node
+
+
+def _laid_out(tree: Node, lets: Mapping[str, Let]) -> Box:
+    """A coefficient that is named with its index, as t_k(k) is, has that index once."""
+
+    def indexed_once(node: Node) -> Node:
+        match node:
+            case Call(name, (Name(index), *rest), (), None) if name in lets and name.endswith(f"_{index}"):
+                return call(name, *rest) if rest else Name(name)
+        return node
+
+    return typeset(rewrite(tree, indexed_once), lets)
 
 
 def labels(claim: Claim, check: Check) -> tuple[str, str]:
@@ -170,18 +185,18 @@ def _forms(statement: Statement) -> list[Node]:
 
 def _compared(forms: list[Node], after: Node, lets: Mapping[str, Let]) -> tuple[Box, Box]:
     fitting = [forms[0], *(form for form in dict.fromkeys(forms[1:]) if form.count <= 2 * after.count)]
-    pairs = [marked(typeset(form, lets), typeset(after, lets)) for form in fitting]
+    pairs = [marked(_laid_out(form, lets), _laid_out(after, lets)) for form in fitting]
     old, new = min(pairs, key=lambda pair: sum(map(marked_symbols, pair)))
     marks = max(sum(has_shape(part, Shape.MARKED) for part in descendants(box)) for box in (old, new))
-    share = min(marked_symbols(box) / len(symbols(box)) for box in (old, new))
-    if share > _REWRITTEN or (marks > 2 and share > _REWRITTEN / 2):
-        return typeset(forms[0], lets), typeset(after, lets)
+    share, most = sorted(marked_symbols(box) / len(symbols(box)) for box in (old, new))
+    if share > _REWRITTEN or (marks > 2 and share > _REWRITTEN / 2) or (marks > 1 and most > _REWRITTEN):
+        return _laid_out(forms[0], lets), _laid_out(after, lets)
     return old, new
 
 
 def _let(let: Let, lets: Mapping[str, Let]) -> Box:
     head = Call(let.name, tuple(map(Name, let.arguments))) if let.arguments else Name(let.name)
-    return typeset(Relation("=", head, spelt_out(let.body, lets)), lets)
+    return _laid_out(Relation("=", head, spelt_out(let.body, lets)), lets)
 
 
 def _definitions(trees: Sequence[Node], lets: Mapping[str, Let]) -> tuple[Box, ...]:

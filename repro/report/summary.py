@@ -71,11 +71,7 @@ def _outcome(audit: Audit) -> str:
     ]
     found = errata(audit)
     if (failures := sum(len(erratum.checks) for erratum in found)) > len(found):
-        subjects = len({erratum.subject for erratum in found})
-        headings = f", under {subjects} headings" if 1 < subjects < len(found) else ""
-        sentences.append(
-            f"The {failures} failures come down to {count(len(found), 'erratum', 'errata')}{headings}."
-        )
+        sentences.append(f"The {failures} failures come down to {count(len(found), 'erratum', 'errata')}.")
     return " ".join(filter(None, sentences))
 
 
@@ -84,7 +80,7 @@ def _doubt(audit: Audit) -> str:
     if not (doubtful := sum(map(is_doubtful, failures))):
         return ""
     which = f"Of the failures, {doubtful}" if failures[1:] else "The failure"
-    return f"{which} may come from the OCR of the text, and should be compared with the original."
+    return f"{which} may come from the OCR: compare with the original."
 
 
 def _soundness(audit: Audit, checks: Sequence[Check]) -> str:

@@ -120,7 +120,9 @@ def told(*texts: str) -> str:
 def with_letters(message: str, names: Iterable[str]) -> str:
     """The checker's sentence, with `alpha = 2` as `α = 2` for these variables."""
     letters = {name: plain_name(name) for name in names}
-    pattern = r"\b\w+(?=\s(?:[=<>≤≥→]|below|above)\s)|(?<=[<>≤≥]\s)\w+|(?<=\bof )\w+(?= is)"
+    pattern = (
+        r"\b\w+(?=\s(?:[=<>≤≥→]|below|above)\s)|(?<=[<>≤≥]\s)\w+|(?<=\bof )\w+|(?<=\bfor )\w+|\b\w+(?==)"
+    )
     return re.sub(pattern, lambda found: letters.get(found[0], found[0]), message)
 
 

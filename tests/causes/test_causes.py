@@ -68,7 +68,7 @@ def test_without_a_derivation_a_telling_slip_is_linked_and_a_common_one_is_not(w
 
 
 def test_a_correction_is_inherited_where_the_search_finds_none(write_paper):
-    wrong, right = "exp(-sqrt(a + x)*s^5)", "(1 + x/s)^(-a)"
+    wrong, right = "exp(-sqrt(a + x)*s^5/(7 + a^3*x))", "(1 + x/s)^(-a)"
     claims = {
         "one": {"printed": f"sf(x) = {wrong}", "corrected": f"sf(x) = {right}"},
         "two": {"printed": f"pdf(x) = hazard(x)*{wrong}", "follows": ["one"]},

@@ -91,7 +91,7 @@ def test_the_conclusion_follows_the_refit(table_checks, weibull_row, times):
     summary = checks["W/estimates"].evidence["table"]
     ratio = 2 * (float(weibull_row["loglik"]) - float(rival["loglik"]))
     assert summary["tests"][0]["p"] == pytest.approx(stats.chi2.sf(ratio, 1), rel=1e-3)
-    assert "E is now rejected" in summary["conclusion"]
+    assert "now rejects E" in summary["conclusion"]
 
 
 def test_the_catalogue_is_compared_but_judges_nothing(table_checks, weibull_row, times):

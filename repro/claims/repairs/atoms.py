@@ -99,9 +99,13 @@ class Atoms:
 
     def _is_claimed(self, node: Node) -> bool:
         """A formula that is given the very quantity that it claims to be would hold, and say nothing."""
-        left = self.form.tree.left
-        is_true_value = isinstance(left, Binder) or (isinstance(left, Call) and left.name in QUANTITIES)
-        return is_true_value and left not in walk(self.form.tree.right) and left in walk(node)
+        left, model = self.form.tree.left, self.setting.model
+        claimed = {left} if isinstance(left, Binder) else set()
+        if isinstance(left, Call) and left.name in QUANTITIES:
+            claimed.add(left)
+            if model and left.name == model.law.given and len(left.args) == 1:
+                claimed.add(substitute(model.definition.tree, {"x": left.args[0]}))
+        return not (claimed - self.form.on_the_right).isdisjoint(walk(node))
 
     def _parts(self, bound: tuple[str, ...]) -> list[Node]:
         names = self.names(bound)

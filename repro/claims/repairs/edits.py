@@ -99,8 +99,8 @@ def sign(spot: Spot) -> Changes:
         case Neg(arg):
             yield Change(arg, "The minus sign before {} does not belong.", arg)
     is_later = spot.is_under("+-") and spot.parent.children()[1] is spot.node
-    if spot.is_term and not isinstance(spot.node, Neg) and not is_later:
-        yield Change(negated(spot.node), "{} lacks a minus sign.", spot.node)
+    if spot.is_term and not is_later and (negative := negated(spot.node)).count > spot.node.count:
+        yield Change(negative, "{} lacks a minus sign.", spot.node)
 
 
 def negated(node: Node) -> Node:

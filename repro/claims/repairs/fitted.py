@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -76,10 +77,21 @@ class Fits:
         for lost in self._matching(self.left / self.right) if self.outcomes else ():
             if lost is Neg(ONE):
                 yield self._candidate("sign", "The right side has the opposite sign.", negated(right), 1)
+            elif undone := Counter(factors(right)) & Counter((part, -sign) for part, sign in factors(lost)):
+                yield from self._exchanged(undone, lost)
             else:
                 atoms = sum(part is not ONE for part, _ in factors(lost))
                 message = f"The right side lacks the factor {quoted(lost)}."
                 yield self._candidate("factor", message, prefixed(lost, right), atoms if atoms <= 2 else 0)
+
+    def _exchanged(self, undone: Counter[tuple[Node, int]], lost: Node) -> Iterator[Candidate]:
+        """A factor that cancels some printed ones stands in their place. If none is kept, it is no repair."""
+        kept = product((Counter(factors(self.form.printed.right)) - undone).elements())
+        inverse = Counter((part, -sign) for part, sign in undone.elements())
+        new = product((Counter(factors(lost)) - inverse).elements())
+        if kept.free:
+            message = f"The factor {quoted(product(undone.elements()))} should be {quoted(new)}."
+            yield self._candidate("factor", message, prefixed(new, kept))
 
     def term(self) -> Iterator[Candidate]:
         for lost in self._matching(self.gaps) if self.outcomes else ():

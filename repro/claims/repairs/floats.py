@@ -107,6 +107,18 @@ def _fading(terms: int) -> Array:
     return special.erfc((np.arange(terms) / terms - 0.68) * min(14, 2 * math.sqrt(terms))) / 2
 
 
+def _series(terms: Array) -> Array:
+    """The sum along the first axis, with the tail of one whose terms fall only like a power of the index.
+
+    Each doubling of its length then adds a fixed share of what the last one added.
+    """
+    sums = [np.tensordot(_fading(size), terms[:size], 1) for size in (len(terms) >> k for k in (3, 2, 1, 0))]
+    first, second, last = np.diff(sums, axis=0)
+    before, share = second / first, last / second
+    is_slow = (share > 0.05) & (share < 0.9) & (abs(share / before - 1) < 0.2)
+    return sums[-1] + np.where(is_slow, last * share / (1 - share), 0.0)
+
+
 @dataclass
 class _Loop:
     """The inside of a sum or an integral: its variable's values, and their weights."""
@@ -205,6 +217,8 @@ class Floats:
         self.spend(np.broadcast(terms, inside.weights).size, 3 * _COSTS["+"])
         if isinstance(node, Product) or (isinstance(node, OverSample) and node.op == "*"):
             return np.where(inside.weights > 0, terms, 1.0).prod(axis=0)
+        if isinstance(node, Sum) and node.hi is INF and self.level == 0:
+            return _series(np.where(np.isfinite(terms), terms, 0.0) + 0 * inside.weights)
         terms = terms * inside.weights
         return (np.where(np.isfinite(terms), terms, 0.0) if isinstance(node, Ranged) else terms).sum(axis=0)
 

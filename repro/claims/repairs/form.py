@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from repro.language.algebra import factors
 from repro.language.law import QUANTITIES
 from repro.language.lets import inlined, mentioned, reachable
 from repro.language.tree import ONE, ZERO, Bin, Call, Diff, Limit, Name, Neg, Node, Num, Relation, walk
@@ -83,10 +82,6 @@ class Form:
 
     def _has_true_value(self, tree: Node) -> bool:
         return any(map(_is_true_value, walk(inlined(tree, self.setting.scope.lets))))
-
-    def undoes_a_factor(self, repair: Relation) -> bool:
-        parts = set(factors(repair.right))
-        return any((part, -exponent) in parts for part, exponent in factors(self.printed.right))
 
     def with_side(self, side: Node, new: Node) -> Relation:
         left, right = self.tree.left, self.tree.right

@@ -13,6 +13,7 @@ from repro.paper.claims import Claim
 from repro.report.errata.erratum import Erratum, Gravity, diagnosis_of
 from repro.report.errata.mends import mend
 from repro.report.errata.subjects import DISTRIBUTION, quantity_of, subject_of
+from repro.report.formulas import worded
 from repro.report.sorting import heading, lookup, main_model, model_heading
 from repro.report.words import first_sentence, lowered, told, with_letters, with_subject
 
@@ -25,9 +26,8 @@ LINKS = {
     "region": "Failing only where it fails",
     "part": "With the same part that has no value",
 }
-_CODE = re.compile(
-    r"\*|\w\w\("
-)  # a diagnosis that quotes the paper file says less than the typeset correction
+#: A diagnosis that quotes the paper file says less than the typeset correction.
+_CODE = re.compile(r"\*|\w\w\(")
 _NO_NOTE = {
     Verdict.WRONG: "is not right as printed",
     Verdict.PARTIAL: "holds on only part of its range",
@@ -64,7 +64,8 @@ def claim_errata(audit: Audit) -> Iterator[Erratum]:
         first, checks = claims[0], tuple(audit[claim.id] for claim in claims)
         evidence = with_subject(with_letters(checks[0].message, checks[0].point), "The formula")
         found = with_letters(diagnosis_of(checks[0]), checks[0].point)
-        found = "" if _CODE.search(found) and mend(audit, first) else found
+        is_redundant = _CODE.search(found) and mend(audit, first)
+        found = "" if is_redundant or _names_a_let(found, first) else found
         text = (
             told(first.note, audit.notes.get(first.id, ""))
             or found
@@ -77,6 +78,12 @@ def claim_errata(audit: Audit) -> Iterator[Erratum]:
         yield Erratum(
             gravity, subject, names[0], checks, names, statement, more, evidence, claim=first, after=after
         )
+
+
+def _names_a_let(message: str, claim: Claim) -> bool:
+    """Whether it uses an abbreviation that the transcriber made up, and the paper does not have."""
+    lets = claim.printed.settings[0].scope.lets if claim.printed else {}
+    return any(re.search(rf"\b{re.escape(name)}\(", message) for name in worded(lets))
 
 
 def _gravity(claim: Claim, checks: tuple[Check, ...], main: str | None) -> Gravity:

@@ -13,9 +13,11 @@ from repro.report.sorting import cell_name, failures_under, heading
 from repro.report.words import (
     count,
     figure,
+    lowered,
     series,
     statistic,
     told,
+    with_letters,
     with_subject,
 )
 
@@ -69,11 +71,13 @@ def _simulated(run: Simulation, check: Check) -> str:
 def simulation_errata(audit: Audit) -> Iterator[Erratum]:
     for run in audit.paper.simulations:
         if checks := failures_under(audit, run.id):
+            checks = tuple(sorted(checks, key=lambda check: check.computed is None))  # a finite miss leads
             lead, names = checks[0], tuple(check.id.removeprefix(f"{run.id}/") for check in checks)
             rows = f"{len(checks)} of {count(len(run.rows), 'row')}"
             statement = f"The simulation is not reproduced in {rows}{_simulated(run, lead)}."
-            more = told(diagnosis_of(lead), audit.notes.get(lead.id, ""))
-            evidence = f"Row {names[0]}. {lead.message}"
+            more = told(with_letters(diagnosis_of(lead), lead.point), audit.notes.get(lead.id, ""))
+            row = ", ".join(f"{name} = {value}" for name, value in lead.point.items())
+            evidence = with_letters(f"In the row with {row}: {lowered(lead.message)}", lead.point)
             yield Erratum(
                 Gravity.SIMULATION, "Simulations", heading(run), checks, names, statement, more, evidence
             )

@@ -17,6 +17,7 @@ from repro.report.errata.erratum import Erratum, Gravity, Size
 from repro.report.sorting import cell_name, failures_under, heading, lookup, refit
 from repro.report.words import (
     briefly,
+    capital,
     figure,
     lowered,
     places,
@@ -61,6 +62,7 @@ _SHARED = (
 )
 _ACROSS_DATA = ("swapped-tables", "neither-data", "n", "k")
 _OF_TABLES, _MOST_DIAGNOSES = ("swapped-tables", "other-data", "listing"), 4
+_TOLD_ELSEWHERE = ("source-cell", "local-maximum", "neither-data", "boundary")
 _SLIGHT_LOGLIK, _SLIGHT_SHARE = 0.25, 0.01
 
 
@@ -152,7 +154,8 @@ def _erratum(audit: Audit, fault: _Fault, homes: Mapping[str, Table], subject: s
     notes = told(*(audit.notes.get(check.id, "") for check in checks))
     if fault is _CONCLUSION:
         evidence = refit(audit, homes[lead.id]).get("conclusion", lead.message)
-        statement = f"{fault.statement}: {lead.computed} has the lower AIC."
+        evidence = capital(evidence.removeprefix("The paper's winner does not survive: "))
+        statement = f"{fault.statement}."
         return Erratum(
             fault.gravity, subject, place, checks, names, statement, notes, evidence, Size.CONCLUSION
         )
@@ -186,11 +189,7 @@ def _diagnoses(named: Iterable[tuple[str, Check]]) -> str:
     if "swapped-tables" in first:
         return first["swapped-tables"]
     return told(
-        *(
-            text
-            for kind, text in list(first.items())[:_MOST_DIAGNOSES]
-            if kind not in ("source-cell", "local-maximum")
-        )
+        *(text for kind, text in list(first.items())[:_MOST_DIAGNOSES] if kind not in _TOLD_ELSEWHERE)
     )
 
 

@@ -64,16 +64,26 @@ def failing_cells(named: Sequence[tuple[str, Check]]) -> Grid | None:
     """The numbers of one erratum, each beside its true value. None unless there are several."""
     cells = [(name, check) for name, check in named if "cell" in check.evidence]
     has_others = any("elsewhere" in check.evidence for _, check in cells)
-    lines = []
-    for name, check in cells:
-        values = [check.computed, *([check.evidence.get("elsewhere")] if has_others else [])]
-        if check.evidence["cell"] == "estimates":
-            texts = [
-                f"{name}: the fit that they reach",
-                *(figure(v, "0.000") for v in (check.printed, *values)),
-            ]
-        else:
-            texts = [name, check.printed or NO_VALUE, *(figure(value, check.printed) for value in values)]
-        lines.append([Cell(text.replace("-", "−", 1) if text[0] == "-" else text) for text in texts])
+    rows = [[name, *_numbers(check)[: 2 + has_others]] for name, check in cells]
+    notes = []
+    if any(check.evidence["cell"] == "estimates" for _, check in cells):
+        notes.append("For estimates, the numbers are the fit that they reach and the best fit.")
+    if any(check.computed is None and check.evidence["cell"].startswith("se/") for _, check in cells):
+        notes.append("A dash stands where the information at the printed estimates gives no standard error.")
     head = ["", "Printed", "Recomputed", *(["On the other data"] if has_others else [])]
-    return Grid("", head, [lines]) if lines[1:] else None
+    return Grid("", head, [[list(map(Cell, row)) for row in rows]], notes=notes) if rows[1:] else None
+
+
+def _numbers(check: Check) -> list[str]:
+    """A failing cell as printed, as recomputed, and on the paper's other data."""
+    elsewhere = check.evidence.get("elsewhere")
+    if check.evidence["cell"] != "estimates":
+        like = None if "e" in (check.printed or "").lower() else check.printed
+        return [check.printed or NO_VALUE, figure(check.computed, like), figure(elsewhere, like)]
+    reached, best, reached_there, best_there = (
+        figure(value, "0.000")
+        for value in (check.printed, check.computed, check.evidence.get("printed_elsewhere"), elsewhere)
+    )
+    is_endless = any(found.kind == "unbounded" for found in check.diagnoses)
+    there = f"{reached_there} and {best_there}" if elsewhere else NO_VALUE
+    return [reached, "unbounded" if is_endless else best, there]

@@ -10,7 +10,7 @@ from repro.paper.tables import LIKELIHOODS, Row, Table
 from repro.report.grids.fits import TableView, estimate_text
 from repro.report.grids.grid import Cell, Grid, Line, printed_cell, recomputed_cell
 from repro.report.sorting import failures_under
-from repro.report.words import NO_VALUE, figure, plain_name, sentence, statistic
+from repro.report.words import NO_VALUE, figure, plain_name, sentence, statistic, with_letters
 
 
 def corrected_grids(audit: Audit, table: Table) -> list[Grid]:
@@ -51,8 +51,9 @@ class _Refitted(TableView):
         notes = ["The models are refitted, and the lowest AIC is in bold."]
         if any(row.se for row in self.table.rows):
             notes.append("Standard errors stand in brackets.")
+        names = [name for fit in self.fits.values() for name in fit["estimates"]]
         notes += [
-            sentence(f"{row['label']}: {remark}")
+            sentence(f"{row['label']}: {with_letters(remark, names)}")
             for row in self.summary["rows"]
             if (remark := row["fit"]["remark"] if row["fit"] else row["reason"])
         ]

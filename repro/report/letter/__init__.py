@@ -33,7 +33,8 @@ def _first_page(audit: Audit) -> Iterator[str]:
 
 def _item(item: Item) -> str:
     number, lines = f"{item.topic.number}. ", [*map(_point, item.points), plain(item.rest)]
-    head, lines = f"{number}**{plain(item.topic.title)}.**", list(filter(None, lines))
+    head = f"{number}**{plain(item.topic.title)}.** {plain(item.proviso)}".strip()
+    lines = list(filter(None, lines))
     if len(item.points) < 2:
         return " ".join([head, *lines])
     return "\n".join([head, *(f"{' ' * len(number)}- {line}" for line in lines)])

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from repro.auditing.result import Audit
 from repro.checks import Check
+from repro.language.tree import Node, Num
 from repro.paper.claims import Claim
 from repro.report import formulas, gaps, provenance, sorting
 from repro.report.errata import Erratum, topics
@@ -17,8 +18,8 @@ from repro.report.summary import summary
 from repro.report.words import capital, count, places, sentences, told, with_letters, with_subject
 
 _NOTATION = (
-    "In the formulas, words such as pdf and cdf, expectations and the log-likelihood ℓ stand for the model’s "
-    "true values. A frame marks what a correction changes."
+    "The left side of a formula is what it should equal. Words such as pdf and cdf, expectations and the "
+    "log-likelihood ℓ stand for the model’s true values. A frame marks what a correction changes."
 )
 
 
@@ -50,6 +51,7 @@ class _Writer:
     def __init__(self, audit: Audit) -> None:
         self.audit, self.said = audit, set[str]()
         self.claims = {claim.id: claim for claim in audit.paper.claims}
+        self.corrected: dict[str, str] = {}  # each correction, with the place under which it is given
 
     def fresh(self, parts: Iterable[str]) -> list[str]:
         new = [part for part in dict.fromkeys(parts) if part not in self.said]
@@ -71,19 +73,21 @@ class _Writer:
                 yield from self.followers(link, group, _is_plain(mend(self.audit, erratum.claim)))
             return
         if grid := failing_cells(erratum.named):
-            yield table(grid)
+            yield from (table(grid), self.text(*grid.notes))
         else:
             yield self.text(erratum.evidence)
-        yield self.doubts(erratum.checks)
+        yield from map(self.doubt, erratum.checks)
 
-    def doubts(self, checks: Iterable[Check]) -> str:
-        doubts = self.text(*(check.evidence.get("ocr", "") for check in checks))
-        return doubts and f"On the OCR: {doubts}"
+    def doubt(self, check: Check) -> str:
+        doubt, row = self.text(check.evidence.get("ocr", "")), check.evidence.get("row")
+        return doubt and f"On the OCR{f' of row {plain(row)}' if row else ''}: {doubt}"
 
     def claim(self, claim: Claim, check: Check, evidence: str) -> Iterator[str]:
         shown, (printed, _) = formulas.shown(self.audit, claim), formulas.labels(claim, check)
         if check.source and check.source.latex:
             yield from ("The source has:", code(check.source.latex))
+        if claim.formulated and claim.note and claim.printed and _is_of_numbers(claim.printed.formula.tree):
+            return  # the note has said it all
         if shown.printed:
             ranges = ", ".join(map(inline, shown.ranges))
             yield f"{printed}{ranges and ', for '}{ranges}:\n\n{display(shown.printed)}"
@@ -91,15 +95,18 @@ class _Writer:
         yield from self.lets(shown)
         sample = check.evidence.get("sample", ())
         yield plain(told(evidence, f"The sample is {', '.join(sample)}" if 0 < len(sample) <= 10 else ""))
-        yield self.doubts([check])
+        yield self.doubt(check)
 
     def corrections(self, claim: Claim, check: Check, shown: formulas.Shown) -> Iterator[str]:
         label = formulas.labels(claim, check)[1]
         for correction in [correction for correction in shown.corrections if correction.holds][:1]:
             ranges = ", ".join(map(inline, correction.ranges))
             if correction.before == correction.after and ranges:
-                yield f"The formula holds for {ranges}."
-            elif self.fresh([f"{ranges}{correction.tree!r}"]):
+                yield f"The condition should be {ranges}."
+            elif place := self.corrected.get(key := f"{ranges}{correction.tree!r}"):
+                yield f"{label}, as under “{plain(place)}”."
+            else:
+                self.corrected[key] = sorting.heading(claim)
                 yield f"{label}{ranges and ', checked for '}{ranges}:\n\n{display(correction.after)}"
         yield self.text(claim.no_series)
 
@@ -115,8 +122,9 @@ class _Writer:
             entry = self.follower(name, check) if is_told else []
             entries += entry
             bare += [] if entry else [name]
-        names = places([*bare, *(["what follows"] if entries and bare else [])])
-        yield from (f"{link}: {plain(names)}." if names else f"{link}:", *entries)
+        yield from (f"{link}:", *entries) if entries else ()
+        if bare:
+            yield f"{'Likewise' if entries else link}: {plain(places(bare))}."
 
     def follower(self, name: str, check: Check) -> list[str]:
         """What there is to add about a formula that fails with another: its note and its own correction."""
@@ -150,6 +158,10 @@ class _Writer:
             cell = f"{capital(sorting.cell_name(check))}: " if "cell" in check.evidence else ""
             more = f"The same doubt rests on {count(others, 'more number')}" if others else ""
             yield plain(told(cell + with_letters(query.finding, check.point), more))
+
+
+def _is_of_numbers(relation: Node) -> bool:
+    return all(isinstance(side, Num) for side in relation.children())
 
 
 def _is_plain(correction: Phrase) -> bool:

@@ -8,12 +8,13 @@ from collections.abc import Iterable, Iterator
 from repro.errors import printable
 from repro.language.boxes import THIN, Box, Role, Symbol, items, row, width
 from repro.language.latex import latex
-from repro.report.grids import Grid
+from repro.report.grids import Cell, Grid
 
 # Markdown's own signs, HTML, mathematics, templates, and what would become a link by itself.
 _SPECIAL = re.compile(r"[\\`*\[\]$|~#{}@]|<(?! )|&(?! )|(?<![^\W_])_|_(?![^\W_])|:(?=//)|(?<=www)\.")
 _OPENS_BLOCK = re.compile(r"^(\d*)((?<=\d)[.)](?= |$)|(?<!\d)[-+>=])")
 _LINE = 36  # ems
+_DIFFERENTIAL = Symbol("d", Role.WORD)
 
 
 def plain(text: str) -> str:
@@ -53,7 +54,8 @@ def _lines(box: Box) -> Iterator[Box]:
     ]
     line: list[Box] = []
     for run in runs:
-        if line and width(row(*line, *run)) > _LINE:
+        is_differential = run[1:2] == [_DIFFERENTIAL]
+        if line and not is_differential and width(row(*line, *run)) > _LINE:
             yield row(*line)
             line = [Symbol("×", Role.INFIX)] if run[0] == THIN else []
         line += run
@@ -69,11 +71,12 @@ def _runs(parts: Iterable[Box], role: Role) -> list[list[Box]]:
     return runs
 
 
+def _cell(cell: Cell) -> str:
+    text = plain(re.sub(r"(?<!\S)-(?=[\d.])", "−", cell.text))
+    return f"**{text}**" if cell.is_strong else text
+
+
 def table(grid: Grid) -> str:
-    lines = [
-        [f"**{plain(cell.text)}**" if cell.is_strong else plain(cell.text) for cell in line]
-        for block in grid.blocks
-        for line in block
-    ]
+    lines = [list(map(_cell, line)) for block in grid.blocks for line in block]
     rule = ["---" if column < grid.labels else "--:" for column in range(len(grid.head))]
     return "\n".join(f"| {' | '.join(line)} |" for line in [list(map(plain, grid.head)), rule, *lines])

@@ -49,7 +49,7 @@ def _anderson(a: float, n: int) -> float:
         error = np.polyval([255.7844, -1116.36, 1950.646, -1705.091, 745.2337, -130.2137], x) / n
     elif x < knee:
         t = x / knee
-        error = math.sqrt(t) * (1 - t) * (49 * t - 102) * (0.0037 / n**2 + 0.00078 / n + 0.00006) / n
+        error = np.sqrt(t) * (1 - t) * (49 * t - 102) * (0.0037 / n**2 + 0.00078 / n + 0.00006) / n
     else:
         shape = np.polyval(
             [1.91864, -8.259, 14.458, -14.6538, 6.54034, -0.00022633], (x - knee) / (0.8 - knee)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
@@ -114,10 +115,12 @@ class Conclusion:
         if judged and all(test["survives"] for test in judged):
             which = " that can be redone" if judged != self.tests else ""
             yield f"Each likelihood-ratio test{which} keeps its outcome at the 5% level."
+        changed = defaultdict(list)
         for test in (test for test in judged if not test["survives"]):
-            outcome = "is now rejected" if test["p"] < LEVEL else "is no longer rejected"
-            level = f"at the 5% level (p = {test['p']:.3g})"
-            yield f"Against {test['alternative']}, {test['null']} {outcome} {level}."
+            outcome = "now rejects" if test["p"] < LEVEL else "no longer rejects"
+            changed[test["alternative"], outcome].append(f"{test['null']} (p = {test['p']:.3g})")
+        for (alternative, outcome), nulls in changed.items():
+            yield f"At the 5% level, the test against {alternative} {outcome} {', '.join(nulls)}."
         if self.tests and not judged:
             yield "The likelihood-ratio tests cannot be redone."
 

@@ -96,5 +96,7 @@ def _lone_estimate(case: Case, fit: Fit) -> Diagnosis | None:
     name = list(fit.estimates)[heights.argmax()]
     if len(heights) < 2 or heights.max() < fit.height - FIT_SLACK or name not in case.estimates:
         return None
+    if name in fit.boundary:  # its value only tells where the search stopped
+        return None
     ours = figure(fit.estimates[name], case.estimates[name])
     return Diagnosis("one-estimate", f"Only {name} differs from the best fit, where it is {ours}.")

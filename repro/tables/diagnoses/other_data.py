@@ -38,13 +38,12 @@ class Elsewhere:
         if there.verdict is Verdict.HOLDS:
             return explained(kept, self.diagnosis)
         if any(diagnosis.kind == "best-fit" for diagnosis in there.diagnoses):
-            text = "It is the value at the best fit to the data that the other rows match."
+            text = "It belongs to the best fit to the data that the other rows match."
             return explained(kept, Diagnosis("best-fit", text))
         if not is_listed or is_arithmetic:
             return check
-        check, kept = (
-            replace(c, evidence={**c.evidence, "elsewhere": there.computed}) for c in (check, kept)
-        )
+        elsewhere = {"elsewhere": there.computed, "printed_elsewhere": there.printed}
+        check, kept = (replace(c, evidence={**c.evidence, **elsewhere}) for c in (check, kept))
         text = f"Nor does it hold on the other data: {there.message[0].lower()}{there.message[1:]}"
         is_unreachable = any(diagnosis.kind == "unreachable" for diagnosis in there.diagnoses)
         return explained(check if is_unreachable else kept, Diagnosis("neither-data", text))
