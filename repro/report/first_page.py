@@ -51,7 +51,7 @@ class Point:
 
 @dataclass(frozen=True)
 class Item:
-    """A topic, with a `proviso` on its tables, the errata that there is room for, and a word on the `rest`."""
+    """A topic, with a `proviso` on its tables, the errata that fit on the page, and a word on the `rest`."""
 
     topic: Topic
     proviso: str
@@ -142,7 +142,8 @@ def _remarks(audit: Audit) -> Iterator[str]:
         kinds = ("redundant", "known") if at == 0 and not model.parent else ("redundant",)
         firsts = {found.kind: found.message for found in reversed(check.diagnoses if check else ())}
         if text := told(*(first_sentence(firsts[kind])[0] for kind in kinds if kind in firsts)):
-            text = re.sub(r"\w+", lambda w: plain_name(w[0]) if w[0] in model.parameters else w[0], text)
+            words = re.split(r"(\w+)", text)
+            text = "".join(plain_name(word) if word in model.parameters else word for word in words)
             yield shortened(f"On the model {model.title or name}: {lowered(text)}", 60)
 
 

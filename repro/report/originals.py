@@ -22,7 +22,8 @@ class Original:
 
 def originals(audit: Audit) -> dict[Source | None, Original]:
     """One for each source that has something to show."""
-    sources = [part.source for part in (*audit.checks, *audit.unchecked) if part.source]
+    sources = [check.source for check in audit.checks if check.source]
+    sources += [item.source for item in audit.unchecked if item.source]
     printed = pictures(audit)
     typeset = typeset_sources(source.latex for source in sources if source not in printed)
     return {

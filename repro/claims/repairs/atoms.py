@@ -60,7 +60,7 @@ class Atoms:
         self.free = (*self.setting.ranges, *(["n"] if has_size else []))
         whole = [name for name, span in self.setting.ranges.items() if span.kind == "integers"]
         self.counts = {*whole, *(node.var for node in walk(form.tree) if isinstance(node, Sum))}
-        self.parts, self.factors, self.powers = map(cache, (self._parts, self._factors, self._powers))
+        self.parts, self.factors, self.powers = cache(self._parts), cache(self._factors), cache(self._powers)
 
     def names(self, bound: tuple[str, ...]) -> list[Node]:
         return [Name(name) for name in dict.fromkeys([*self.free, *bound])] or [ONE]
@@ -100,7 +100,7 @@ class Atoms:
     def _is_claimed(self, node: Node) -> bool:
         """A formula that is given the very quantity that it claims to be would hold, and say nothing."""
         left, model = self.form.tree.left, self.setting.model
-        claimed = {left} if isinstance(left, Binder) else set()
+        claimed: set[Node] = {left} if isinstance(left, Binder) else set()
         if isinstance(left, Call) and left.name in QUANTITIES:
             claimed.add(left)
             if model and left.name == model.law.given and len(left.args) == 1:

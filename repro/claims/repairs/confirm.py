@@ -43,11 +43,18 @@ def _disturbed(core: Relation, parameters: Sequence[str]) -> Node:
     """An equation for an estimate, a quantile, a mode or its own left side, at a wrong value of that."""
     if parameters:
         return substitute(core, {name: Bin("*", _NEARLY_ONE, Name(name)) for name in parameters})
+    subjects: set[Node]
     if ZERO in core.children():
         subjects = {node for node in walk(core) if isinstance(node, Quantile | Mode)}
     else:
         subjects = {node for node in walk(core.right) if node is core.left and not is_plain(node)}
     return rewrite(core, lambda node: Bin("*", _NEARLY_ONE, node) if node in subjects else node)
+
+
+def _expanded(candidate: Relation, expander: Expander) -> Relation:
+    core = expander(Formula("", candidate))
+    assert isinstance(core, Relation)
+    return core
 
 
 class Confirmer:
@@ -80,11 +87,10 @@ class Confirmer:
             3 if Sum in candidate.kinds else 1
         )
         try:
-            cores = [self.expander(Formula("", candidate))]
-            assert isinstance(cores[0], Relation)
-            if not self.is_plausible(cores[0]) or self.is_empty(cores[0]):
+            core = _expanded(candidate, self.expander)
+            if not self.is_plausible(core) or self.is_empty(core):
                 return False
-            cores = [Expander(setting.scope)(Formula("", candidate)) for setting in self.trial.settings]
+            cores = [_expanded(candidate, Expander(setting.scope)) for setting in self.trial.settings]
         except FormulaError:
             return False
         return self.holds(cores)

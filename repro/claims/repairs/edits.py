@@ -64,7 +64,7 @@ class Change:
 
 Changes = Iterator[Change]
 _INF = Name("inf")
-_NUMBERS = choice([num(n) for n in (0, Fraction(1, 2), *range(1, 13), 16, 24)])
+_NUMBERS = choice([num(0), num(Fraction(1, 2)), *map(num, (*range(1, 13), 16, 24))])
 _FAMILIES = [
     ("cdf", "sf"),
     ("pdf", "hazard"),

@@ -69,7 +69,14 @@ def _gamma_upper(s: Array, z: Array) -> Array:
     return value
 
 
-_FUNCTIONS: dict[str, Callable[..., Array]] = VALUES | {
+@cache
+def _fading(terms: int) -> Array:
+    """Weights that fall smoothly from 1 to 0, which also sums an alternating series to many digits."""
+    return special.erfc((np.arange(terms) / terms - 0.68) * min(14, 2 * math.sqrt(terms))) / 2
+
+
+_FUNCTIONS: dict[str, Callable[..., Array]] = {
+    **VALUES,
     "gamma": _gamma,
     "gamma_upper": _gamma_upper,
     "expint": lambda n, z: z ** (n - 1) * _gamma_upper(1 - n, z),
@@ -99,12 +106,6 @@ def nesting(tree: Node, long: frozenset[str] = frozenset()) -> int:
     ):
         return 1 + max(nesting(child, long | {tree.var}) for child in set(tree.children()))
     return max(nesting(child, long) for child in set(tree.children()))
-
-
-@cache
-def _fading(terms: int) -> Array:
-    """Weights that fall smoothly from 1 to 0, which also sums an alternating series to many digits."""
-    return special.erfc((np.arange(terms) / terms - 0.68) * min(14, 2 * math.sqrt(terms))) / 2
 
 
 def _series(terms: Array) -> Array:
@@ -235,13 +236,11 @@ class Floats:
         lo, hi = self.value(node.lo, loop), self.value(node.hi, loop)
         if isinstance(node, Integral):
             reach = 3.5 - 0.4 * self.level
-            t, step = (
-                column(np.linspace(-reach, reach, _NODES[self.level])),
-                2 * reach / (_NODES[self.level] - 1),
-            )
+            t = column(np.linspace(-reach, reach, _NODES[self.level]))
+            spacing = 2 * reach / (_NODES[self.level] - 1)
             self.spend(np.broadcast(t, lo, hi).size, _SPECIAL_COST)
             places, slope = spread(1.5 * np.sinh(t), np.minimum(lo, hi), np.maximum(lo, hi))
-            return places, np.sign(hi - lo) * slope * 1.5 * np.cosh(t) * step
+            return places, np.sign(hi - lo) * slope * 1.5 * np.cosh(t) * spacing
         if node.hi is INF:
             return lo + column(range(_TERMS[self.level])), column(_fading(_TERMS[self.level]))
         longest = np.max(

@@ -67,7 +67,7 @@ class Proposals:
         found: list[tuple[Spot, Put]] = [(self._root(side), lambda new: self.form.with_side(side, new))]
         for spot, put in found:
             for index, child in self._children(spot):
-                found.append((child, lambda new, at=(spot.node, index), put=put: put(_with_child(*at, new))))  # type: ignore[misc]
+                found.append((child, _put_child(put, spot.node, index)))
         return found
 
     def _root(self, side: Node) -> Spot:
@@ -222,6 +222,10 @@ def rank(tree: Node, indices: Sequence[int]) -> float:
 
 def _choice(options: Sequence[tuple[Node, _Note | None]]) -> Node:
     return choice([option for option, _ in options], [note for _, note in options])
+
+
+def _put_child(put: Put, parent: Node, index: int) -> Put:
+    return lambda new: put(_with_child(parent, index, new))
 
 
 def _with_child(node: Node, index: int, new: Node) -> Node:

@@ -163,7 +163,8 @@ class TableView:
     def counts(self) -> list[Grid]:
         """The observed counts of each class, and those that each model expects."""
         rows, observed = [row for row in self.table.rows if row.expected], self.table.observed
-        seen, grids = lookup(self.audit, f"{self.table.id}/observed"), []
+        seen = lookup(self.audit, f"{self.table.id}/observed")
+        grids: list[Grid] = []
         for classes in in_parts(
             list(dict.fromkeys(key for cells in (observed, *(r.expected for r in rows)) for key in cells))
         ):

@@ -45,7 +45,7 @@ def _counted(sample: Sample, edges: Array, discrete: bool) -> Array:
     """The units in each class. A continuous value on an edge is in the lower one."""
     step = float(discrete and sample.closed)
     hi = np.where(sample.events, sample.x, np.inf)
-    lo = np.where(sample.events, sample.since, sample.x) - step
+    lo = np.where(sample.events, sample.since - step, sample.x - step)
     places = np.searchsorted(edges, hi) - 1
     if (lo < edges[places]).any():
         raise Undecided("a censored value may lie in more than one class")

@@ -55,7 +55,7 @@ class DensityLaw(LogLaw):
             tuple(part[:, None] for part in double_exponential(x[:, -1:], hi, 1 / 8, reach)),
         ]
         pieces = np.concatenate(
-            [self._masses(theta, *rule, with_slopes) for rule in rules if rule[0].size], axis=1
+            [self._masses(theta, at, weights, with_slopes) for at, weights in rules if at.size], axis=1
         )
         below, above = np.cumsum(pieces, axis=1)[:, :-1], np.cumsum(pieces[:, ::-1], axis=1)[:, -2::-1]
         own, rest = (below, above) if which == "cdf" else (above, below)

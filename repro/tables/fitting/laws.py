@@ -139,4 +139,4 @@ class LinkedLaw(LogLaw):
             self.base.slopes(which, own, x) if with_slopes else (self.base.log(which, own, x), None)
         )
         values = np.where(np.isnan(own).any(axis=1), np.nan, values.ravel())
-        return values.reshape(shape), slopes.reshape(*shape, k) if with_slopes else None
+        return values.reshape(shape), None if slopes is None else slopes.reshape(*shape, k)

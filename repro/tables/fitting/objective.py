@@ -120,12 +120,12 @@ def _between(law: LogLaw, theta: Array, since: Array, x: Array, with_slopes: boo
 
     pairs = [at("cdf", x), at("cdf", since)], [at("sf", since), at("sf", x)]
     is_low = pairs[0][0][0] < pairs[1][0][0]
-    large, small = (np.where(is_low, low[0], high[0]) for low, high in zip(*pairs, strict=True))
+    large, small = np.where(is_low, *([logs for logs, _ in pair] for pair in pairs))
     rest = -np.expm1(small - large)
     logs = np.where(large == -np.inf, -np.inf, large + np.log(rest))
     if not with_slopes:
         return logs, None
-    first, second = (np.where(is_low[..., None], low[1], high[1]) for low, high in zip(*pairs, strict=True))
+    first, second = np.where(is_low[..., None], *([slopes for _, slopes in pair] for pair in pairs))
     share = np.exp(small - large)[..., None]
     return logs, (first - np.where(share == 0, 0.0, share * second)) / rest[..., None]
 
@@ -134,7 +134,8 @@ def space_of(model: Model, sample: Sample | None, box: Box | None = None) -> Spa
     """The model's parameter space, narrowed to where its support holds the sample."""
     if sample is None or not model.support.free:
         return Space(model.parameters, model.support, (np.inf, -np.inf), box)
-    failures, reached = sample.x[sample.events], np.where(np.isnan(sample.since), sample.x, sample.since)
+    failures = sample.x[sample.events]
+    reached: Array = np.where(np.isnan(sample.since), sample.x, sample.since)
     return Space(
         model.parameters, model.support, (failures[0] if len(failures) else np.inf, reached.max()), box
     )

@@ -59,7 +59,7 @@ class Sample:
     @classmethod
     def from_data(cls, data: Dataset) -> Sample:
         rows = [(seen.value, seen.failed, seen.since or "nan", seen.entry or "nan") for seen in data.tally]
-        x, failed, since, entry = np.array([list(map(float, row)) for row in rows]).reshape(-1, 4).T
+        x, failed, since, entry = np.array(rows, dtype=object).astype(float).reshape(-1, 4).T
         order = np.lexsort((-failed, x))
         units = np.repeat(order, np.array(list(data.tally.values()), int)[order])
         return cls(x[units], failed[units] > 0, since[units], entry[units], units, closed=data.tallied)
@@ -170,9 +170,15 @@ class Sample:
             turns = np.linspace(0, np.pi / 2, max(8, size * len(at) // self.n))
             edges = np.unique([1, len(at) - 1, *np.rint(len(at) * np.sin(turns) ** 2).astype(int)])
             weights[at[(edges[:-1] + edges[1:] - 1) // 2]] = np.diff(edges)
-        at = weights > 0
+        kept = weights > 0
         return Sample(
-            self.x[at], self.events[at], self.since[at], self.entry[at], None, weights[at], self.closed
+            self.x[kept],
+            self.events[kept],
+            self.since[kept],
+            self.entry[kept],
+            None,
+            weights[kept],
+            self.closed,
         )
 
     @cached_property

@@ -36,7 +36,7 @@ def samples(
         draws = draw_progressive(model, true, count, removed, rng)
     elif mechanism or setting.censor_at is not None:
         x = draw(model, true, count, n, rng)
-        limits = (
+        limits: Array = (
             _limits(x, _MECHANISMS[mechanism](rng, x.shape), setting.censored)
             if mechanism
             else setting.censor_at

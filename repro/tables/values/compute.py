@@ -26,7 +26,7 @@ _FEWEST_ROUNDED = 3  # significant digits, from which a parameter may be the rou
 
 def value_of(tree: Node, point: Mapping[str, Node], second_method: bool = False) -> float:
     """The formula at a point, to seven digits at least. Raises `NoValue`."""
-    exact = {name: value for name, node in point.items() if (value := _rational(node)) is not None}
+    exact = {name: ratio for name, node in point.items() if (ratio := _rational(node)) is not None}
     for _ in range(2):  # a parameter that the model fixes may be a formula of the others
         tree = substitute(tree, {name: node for name, node in point.items() if name not in exact})
     if second_method:
