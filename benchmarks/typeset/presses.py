@@ -76,6 +76,8 @@ PRESSES: dict[str, Press] = {
     "xetex-termes": partial(
         _tex, "xelatex", "[twocolumn]{article}", _unicode("TeX Gyre Termes Math") + _TWO_COLUMNS
     ),
+    "pxfonts": partial(_tex, "pdflatex", "[11pt]{article}", r"\usepackage{pxfonts}"),
+    "xetex-pagella": partial(_tex, "xelatex", "[12pt]{article}", _unicode("TeX Gyre Pagella Math")),
     "word": partial(_pandoc, "docx"),
     "jats-mathml": partial(_pandoc, "jats"),
 }
