@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import pytest
 
 if TYPE_CHECKING:
+    from repro.auditing.result import Audit
     from repro.checks import Check
     from repro.paper.errata import Erratum
 
@@ -28,14 +30,16 @@ class PaperFile(pytest.File):
     """The paper is judged as it is collected, since a table's checks are known only once it has been run."""
 
     def collect(self) -> Iterator[pytest.Item]:
-        from repro import InputError, audit
-        from repro.errors import printable
+        from repro.auditing.run import audit, prepare
+        from repro.errors import InputError, printable
 
         option = self.config.option
+        seed, jobs, cache = option.repro_seed, option.repro_jobs, not option.repro_no_cache
         try:
-            result = audit(
-                self.path, seed=option.repro_seed, jobs=option.repro_jobs, cache=not option.repro_no_cache
-            )
+            entry = prepare(self.path)
+            if (only := self.selected(entry)) == []:
+                return
+            result = audit(entry.paper, only=only, seed=seed, jobs=jobs, cache=cache)
         except InputError as error:
             raise self.CollectError(printable(str(error))) from None
         checks, surprises = {check.id: check for check in result}, result.surprises
@@ -43,6 +47,22 @@ class PaperFile(pytest.File):
             item = CheckItem.from_parent(self, name=printable(key).replace("\n", " "))
             item.judge(checks.get(key), result.errata.get(key), surprises.get(key, ""))
             yield item
+
+    def selected(self, entry: Audit) -> list[str] | None:
+        """The ids that `-k` may select, so that no other is judged. None stands for all."""
+        from _pytest.mark.expression import Expression
+
+        from repro.auditing.keywords import candidates
+
+        if not (text := self.config.option.keyword.strip()):
+            return None
+        try:
+            expression: Any = Expression.compile(text)
+            words = set(re.findall(r"[^\s()]+", text)) - {"and", "or", "not"}
+            around = [node.name for node in self.listchain()[2:]]  # as pytest, without the root folder
+            return candidates(entry, expression.evaluate, words, around)
+        except Exception:  # pytest itself says what is wrong with the expression
+            return None
 
 
 class CheckFailed(Exception):

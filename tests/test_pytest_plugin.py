@@ -2,9 +2,9 @@ ERRATA = 'format = 1\n[errata.h]\nverdict = "wrong"\nnote = "Known."\n'
 CLAIMS = {"h": "hazard(x) = a/(b - x)", "s": "sf(x) = (1 + x/b)^(-a)", "i": {"illegible": "a blot"}}
 
 
-def run(pytester, folder):
+def run(pytester, folder, *options):
     """In another process, as the compiled libraries cannot be imported twice in one."""
-    return pytester.runpytest_subprocess(folder, "-rxs", "-p", "no:hypothesispytest")
+    return pytester.runpytest_subprocess(folder, *options, "-rxs", "-p", "no:hypothesispytest")
 
 
 def test_a_check_is_a_test(pytester, write_paper, tmp_path):
@@ -30,3 +30,9 @@ def test_a_run_without_papers_imports_no_more_than_the_plugin(pytester):
             assert {m for m in sys.modules if m.split(".")[0] == "repro"} == {"repro", "repro.pytest_plugin"}
     """)
     run(pytester, pytester.path).assert_outcomes(passed=1)
+
+
+def test_only_what_k_selects_is_judged(pytester, write_paper, own_cache):
+    folder = write_paper({"eq-1": "sf(x) = (1 + x/b)^(-a)", "eq-2": "hazard(x) = a/(b - x)"})
+    run(pytester, folder, "-k", "EQ- and not (eq-2 or xfail)").assert_outcomes(passed=1, deselected=0)
+    assert len([path for path in own_cache.rglob("*") if path.is_file()]) == 1
