@@ -1,4 +1,4 @@
-"""Known laws, moved far off, rescaled, mixed with a distant copy or given an atom, and what then follows for them."""
+"""Known laws, moved far off, rescaled, mixed with a distant copy or given an atom, and their identities."""
 
 from __future__ import annotations
 

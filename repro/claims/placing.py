@@ -208,7 +208,7 @@ def _whole_at_level(
     quantile = _trees(model.law)[0]
     with suppress(NoValue):
         value, _ = _value(quantile, _needed(quantile, {**values, _LEVEL.id: Fraction(level)}), 64, 1.5e4)
-        if lo <= value <= hi and abs(value) < 10**6:
+        if lo <= value <= hi and -(10**6) < value < 10**6:
             return Fraction(value)
     return whole_number(lo, hi, level)
 

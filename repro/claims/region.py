@@ -26,6 +26,10 @@ _MOST_OTHERS = 4  # a boundary at the values of more variables than this tells a
 Rule = Callable[[Mapping[str, Fraction]], Fraction]
 
 
+def _of_variable(shape: Callable[[Fraction], Fraction], name: str) -> Rule:
+    return lambda values: shape(values[name])
+
+
 @dataclass(frozen=True)
 class _Bracket:
     """Along one variable from `point`: a value at which the claim holds, and one at which it fails."""
@@ -184,7 +188,7 @@ class _Search:
         for shape, rule in shapes.items():
             for other in self.names:
                 if other != name:
-                    yield shape.format(other), lambda values, f=rule, n=other: f(values[n]), [other]  # type: ignore[misc]
+                    yield shape.format(other), _of_variable(rule, other), [other]
 
     def exact_rule(self, name: str, side: int, brackets: list[_Bracket]) -> tuple[str, list[str]] | None:
         """A boundary that passes through every bracket and parts all the points."""

@@ -76,8 +76,8 @@ def _meets_step(literal: Node, point: Point) -> bool:
     if Derivative not in literal.kinds:
         return False
     runner, env = prover(_PROOF_BUDGET), point.env()
-    for node in walk(point.pinned(literal)):
-        for switch in switches(node.body, node.var) if isinstance(node, Derivative) else ():
+    for node in (node for node in walk(point.pinned(literal)) if isinstance(node, Derivative)):
+        for switch in switches(node.body, node.var):
             there = substitute(switch, {node.var: node.at})
             if there.free <= env.keys():
                 with suppress(NoValue), runner.precision(256, 200):

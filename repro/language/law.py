@@ -47,7 +47,8 @@ class Atom(NamedTuple):
 
 
 def _added(parts: Iterable[Node]) -> Node:
-    return reduce(add, parts, ZERO)
+    total: Node = ZERO
+    return reduce(add, parts, total)
 
 
 @dataclass(frozen=True)

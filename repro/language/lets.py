@@ -62,8 +62,8 @@ def with_first_values(rule: Let | None, firsts: Sequence[Let]) -> Let:
             raise first.formula.error(f"this value of '{rule.name}' is defined twice")
         seen.add(fixed)
         value = substitute(first.body, {at.id: name for name, at in places if isinstance(at, Name)})
-        for name, at in fixed:
-            value = call(CASES, Relation("=", name, at), value, body)
+        for argument, at in fixed:
+            value = call(CASES, Relation("=", argument, at), value, body)
         body = value
     return replace(rule, body=body)
 

@@ -260,6 +260,7 @@ class Recall(Node):
         return self.function, *self.args
 
     def with_children(self, *children: Node) -> Self:
+        assert isinstance(children[0], Name)
         return type(self)(children[0], children[1:])
 
 

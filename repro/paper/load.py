@@ -124,7 +124,7 @@ def read_paper(document: Mapping[str, Any], path: Path) -> Paper:
         values = tuple(read_values(raw, n, library, place) for n, raw in enumerate(top.values, 1))
     ids = [claim.id for claim in claims] + [claim.corrected.id for claim in claims if claim.corrected]
     _refuse_twins([*ids, *(f"model/{key}" for key in models)], place)
-    _refuse_twins([table.id for table in (*tables, *runs, *values)], place)
+    _refuse_twins([t.id for t in tables] + [run.id for run in runs] + [v.id for v in values], place)
     _check_steps(claims, place)
     about = (top.title, tuple(top.authors), top.year, top.journal, top.doi, top.note)
     marks = stripper.marks([*tables, *runs, *values])

@@ -76,7 +76,7 @@ def read_regression(
     law = replace(base.law.mapped(partial(substitute, values=links)), parameters=tuple(parameters))
     support = replace(_ANY, kind=base.support.kind) if base.support.free & links.keys() else base.support
     return Regression(
-        **vars(base) | {"parameters": parameters, "law": law, "support": support},
+        **vars(replace(base, parameters=parameters, law=law, support=support)),
         base=base,
         links=links,
         coefficients=tuple(coefficients),

@@ -126,10 +126,10 @@ def _read_row(
     laws = library.laws(model.baseline_law if model else None, place)
     scope, formulas = Scope(parameters, variables, lets, model.law if model else None, laws), {}
     for column in section.cells:
-        if (key := (name, baseline, variables, column)) not in known:
+        if (label := (name, baseline, variables, column)) not in known:
             with reading(table.at("columns", column)):
-                known[key] = tuple(expand(expression(text), scope) for text in whole.columns[column])
-        formulas[column] = known[key]
+                known[label] = tuple(expand(expression(text), scope) for text in whole.columns[column])
+        formulas[column] = known[label]
     cells = {column: _cell(text, place.at(column)) for column, text in section.cells.items()}
     return ValueRow(section.label or str(position), model, at, point, cells, formulas, section.note)
 

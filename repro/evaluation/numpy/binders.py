@@ -153,8 +153,8 @@ def invert_whole(increasing: Body, lo: Array, hi: Array, level: Array) -> Array:
     def reaches(k: Array) -> Array:
         return (k >= hi) | ((k >= lo) & (increasing(np.clip(k, lo, hi)) >= level))
 
-    start = np.where(np.isfinite(lo), lo, np.minimum(hi, 0.0))
-    low, high = start - 1, start
+    high: Array = np.where(np.isfinite(lo), lo, np.minimum(hi, 0.0))
+    low: Array = high - 1
     for doubling in range(53):
         early, late = reaches(low), ~reaches(high)
         if not (early | late).any():

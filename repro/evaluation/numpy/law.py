@@ -7,7 +7,7 @@ replicates are evaluated at once. `x` has one row for all of them, or one for ea
 from __future__ import annotations
 
 from collections.abc import Callable, Set
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -127,14 +127,16 @@ class LogLaw:
         search = invert_whole if self.law.discrete else invert
         is_cured = levels > 1 - compiled(self.law.mass_beyond(INF))(env)
         levels_left = np.where(is_cured, 1e-9, levels)
+
+        def rising(which: str, side: int, x: Array) -> Array:
+            return side * self.log(which, theta[None], x[None])[0]
+
         found = np.empty(np.shape(levels))
         upper = (levels_left > 0.5) & self._is_integral("sf") & (not self.law.discrete)
         for which, side, chosen in (("cdf", 1, ~upper), ("sf", -1, upper)):
             if chosen.any():
                 target = np.log(levels_left[chosen]) if side > 0 else -np.log1p(-levels_left[chosen])
-                found[chosen] = search(
-                    lambda x, w=which, s=side: s * self.log(w, theta[None], x[None])[0], lo, hi, target
-                )  # type: ignore[misc]
+                found[chosen] = search(partial(rising, which, side), lo, hi, target)
         for atom in self.law.atoms:
             place, mass = (compiled(tree)(env) for tree in atom)
             top = (
@@ -241,8 +243,8 @@ def _knots(x: Array, origin: float, dense: bool) -> Array:
         count = int(min(1.5 * np.log(beyond[-1] / beyond[0]), 200)) + 2
         parts.append(origin + np.geomspace(beyond[0], beyond[-1], count)[1:-1])
     elif not np.isfinite(origin):
-        ends = np.arcsinh(x[[0, -1]])
-        parts.append(np.sinh(np.linspace(*ends, int(min(3 * (ends[1] - ends[0]), 600)) + 2)[1:-1]))
+        first, last = np.arcsinh(x[[0, -1]])
+        parts.append(np.sinh(np.linspace(first, last, int(min(3 * (last - first), 600)) + 2)[1:-1]))
     return np.unique(np.concatenate(parts))
 
 

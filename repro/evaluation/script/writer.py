@@ -30,6 +30,7 @@ from repro.language.tree import (
     Num,
     Quantile,
     Recurrence,
+    Root,
     Sum,
     WholeQuantile,
     substitute,
@@ -125,9 +126,10 @@ class Writer(Translator):
         self._uses = Counter(child for part in parts for child in part.children())
         self._bound = {part.var for part in parts if isinstance(part, Binder)}
         self._bound |= {"x"} if Derivative in map(type, parts) else set()  # so that one H(x) serves all
+        quantiles = [part for part in parts if isinstance(part, Quantile | WholeQuantile)]
         self._roles = dict(roles)
         self._roles |= {part.density: "pdf" for part in parts if isinstance(part, Integral) and part.density}
-        self._roles |= {part.body: "cdf" for part in parts if type(part) in (Quantile, WholeQuantile)}
+        self._roles |= {part.body: "cdf" for part in quantiles if not isinstance(part, Root)}
         self._roles |= {part.body: "pdf" for part in parts if isinstance(part, Mode)}
         self._roots = {tree for tree in trees if not self._uses[tree]}
 

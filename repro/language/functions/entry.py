@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from importlib import import_module
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from flint import acb, arb
 from mpmath import mp
 
-T = TypeVar("T")
 Compute = Callable[..., Any]
 
 
@@ -110,7 +109,7 @@ class Function:
         return self.arguments.split(", ")
 
 
-def unpacked(lists: int, args: Sequence[T], whole: Callable[[T], int] = int) -> list[Any]:  # type: ignore[assignment]
+def unpacked(lists: int, args: Sequence[Any], whole: Callable[[Any], int] = int) -> list[Any]:
     """In a core tree the lengths of the lists come first, then their items, then the other arguments."""
     items = iter(args[lists:])
     return [*([next(items) for _ in range(whole(length))] for length in args[:lists]), *items]

@@ -135,7 +135,9 @@ def _hyper(*args: Value) -> Value:
     above, below, z = unpacked(2, args)
     if any(abs(parameter) > 2**14 for parameter in above + below) or size(z) > 14:
         return NAN
-    return _hyp2f1(*above, *below, z) if (len(above), len(below)) == (2, 1) else arb(z).hypgeom(above, below)
+    if (len(above), len(below)) == (2, 1):
+        return _hyp2f1(above[0], above[1], below[0], z)
+    return arb(z).hypgeom(above, below)
 
 
 def _outside_hyper(*args: Value) -> bool:

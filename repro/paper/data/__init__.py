@@ -147,10 +147,24 @@ def read_data(name: str, raw: Any, folder: Path, file: Place) -> Dataset:
         summary[key] = read_printed(text, place.at("summary", key))
     if section.truncation is not None:
         observations = _truncated(observations, section, place.at("truncation"))
-    about = (name, section.title, section.note, section.file or "values", section.n)
-    content = (listing, tuple(observations), tuple(repairs), section.missing, summary, tuple(reader.notes))
-    scheme = {"progressive": section.removed is not None, "tallied": section.count is not None}
-    return Dataset(*about, *content, section.ocr, reader.others, decimal=section.decimal, **scheme)
+    return Dataset(
+        name=name,
+        title=section.title,
+        note=section.note,
+        source=section.file or "values",
+        n=section.n,
+        listing=listing,
+        observations=tuple(observations),
+        repairs=tuple(repairs),
+        missing=section.missing,
+        summary=summary,
+        notes=tuple(reader.notes),
+        ocr=section.ocr,
+        columns=reader.others,
+        progressive=section.removed is not None,
+        tallied=section.count is not None,
+        decimal=section.decimal,
+    )
 
 
 def _truncated(observations: list[Observation], section: DataSection, place: Place) -> list[Observation]:

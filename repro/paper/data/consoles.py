@@ -70,7 +70,7 @@ def _continued(texts: list[str]) -> list[str]:
     texts = list(texts)
     for at in reversed(range(len(texts) - 1)):
         if texts[at].endswith("\\"):
-            torn = re.match(r"[^\s,]*", texts[at + 1])[0]  # type: ignore[index]
+            torn = re.split(r"[\s,]", texts[at + 1], maxsplit=1)[0]
             rest = texts[at + 1][len(torn) :]
             texts[at : at + 2] = texts[at][:-1] + torn + "," * rest.startswith(","), rest.removeprefix(",")
     return texts

@@ -124,6 +124,7 @@ def gauss(g: Integrand) -> arb:
         return vast
     floor, count = scale - goal - 4, 4 * math.ceil(goal / 20)
     check_tails(g, peaks[0][0], floor)
+    total = arb(0)
 
     def rule(lo: float, hi: float) -> arb:
         return gauss_rule(lambda places: g.over(places, goal + 4, floor - 8), arb(lo), arb(hi), count)
@@ -152,7 +153,6 @@ def gauss(g: Integrand) -> arb:
                 break
         return near
 
-    total = arb(0)
     for index, end in ((0, -_ENDLESS), (-1, _ENDLESS)):
         if outwards(index, peaks[index][0], end) == end:
             raise Undecided("an integral converges too slowly")
