@@ -26,7 +26,8 @@ _THOUSANDS = re.compile(r"(?<![\d.])\d{1,3},\d{3}(?![\d.])")
 _NOT_DATA = re.compile(r"(?:\b[a-zA-Z] ?=|\\in|sizes?(?: of| are)?|\\cite\w*|pages?|sections?)[\s(\[]*$")
 _MARK = re.compile(r"\$?\^\{?\\?([+*]|ast)\}?")
 _RUN = re.compile(
-    rf"(?<![\w.-])(?:{_VALUE.pattern}(?:\s*+[,;]\s*+|\s++)){{{_FEWEST - 1},}}+(?:{_VALUE.pattern}(?![\w-]))?"
+    rf"(?<![\w.-])(?>(?:{_VALUE.pattern}(?:\s*+[,;]\s*+|\s++)){{{_FEWEST - 1},}})"
+    rf"(?:{_VALUE.pattern}(?![\w-]))?"
 )
 _THINGS = (
     "observations|patients|devices|components|items|values|measurements|units|specimens|subjects"

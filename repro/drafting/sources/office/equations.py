@@ -10,10 +10,10 @@ from repro.drafting.sources.typeset.symbols import EQUATION_NUMBER
 _SPACE = r"(?:\s|\\[ ,;:]|\\q?quad\b|~|\\mspace\{\w+\}|\\text\{\s*\})"
 _TALL_NUMBER = re.compile(r"\\left\(\s*([\dA-Z.]{1,9})\s*\\right\)")
 _TYPED = re.compile(
-    rf"(?:(?:\\#|\\[ ,;:]\s*\\[ ,;:]|\\q?quad|\\[lc]dots\s*\\[lc]dots|\.\.\.\.|^|(?<=[,.])){_SPACE}*+)"
-    rf"(?:\\text\{{\s*)?{EQUATION_NUMBER}(?:\s*\}}(?=[^{{]*$))??{_SPACE}*+\.?\s*+(?=$|\\\\|\\end\b)"
+    rf"(?:(?:\\#|\\[ ,;:]\s*\\[ ,;:]|\\q?quad|\\[lc]dots\s*\\[lc]dots|\.\.\.\.|^|(?<=[,.]))(?>{_SPACE}*))"
+    rf"(?:\\text\{{\s*)?{EQUATION_NUMBER}(?:\s*\}}(?=[^{{]*$))??(?>{_SPACE}*)\.?\s*+(?=$|\\\\|\\end\b)"
 )
-_FILLER = re.compile(rf"(?:{_SPACE}|\\[lc]dots\b|\.(?=\.)){{1,400}}+\.?$")
+_FILLER = re.compile(rf"(?>(?:{_SPACE}|\\[lc]dots\b|\.(?=\.)){{1,400}})\.?$")
 _ONE_COLUMN = re.compile(r"\\begin\{matrix\}((?:(?!\\begin\{matrix\}).)*)\\end\{matrix\}", re.DOTALL)
 _BINOMIAL = re.compile(
     r"(?:\\begin\{pmatrix\}|\\left\(\s*\\begin\{(?:matrix|array\}\{c)\})((?:(?!\\\\|\\begin)[^&])+)\\\\((?:(?!\\\\|\\end)[^&])+)"

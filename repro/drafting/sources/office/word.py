@@ -16,7 +16,7 @@ MAX_PARTS = 20_000
 #: Stands in the text for an equation of MathType or of the old Equation Editor.
 OBJECT = "\ue0f0"
 
-_OBJECT = re.compile(rb"<w:object\b(?:[^<]|<(?!/?w:object\b))*+</w:object>")
+_OBJECT = re.compile(rb"<w:object\b(?>(?:[^<]|<(?!/?w:object\b))*)</w:object>")
 _EQUATION = re.compile(rb'ProgID="(?:Equation|DSEquation|MathType)', re.IGNORECASE)
 
 

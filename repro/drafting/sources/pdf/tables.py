@@ -13,7 +13,8 @@ from repro.drafting.sources.typeset.page import Box, around
 from repro.drafting.sources.typeset.symbols import CAPTION
 
 _NUMERIC = re.compile(r"[(\[<>]? ?[-−–+]? ?\d*[.,]?\d[\d.,eE×−–+\-()\[\]*∗%; ]*")
-_LISTING = re.compile(r"(?:[\d.]++[*∗+]?[,;] ?){5,}+[\d.]*+")  # it runs on over lines, and is read as prose
+#: It runs on over lines, and is read as prose.
+_LISTING = re.compile(r"(?>(?:[\d.]++[*∗+]?[,;] ?){5,})[\d.]*+")
 _LONGEST_CAPTION = 7
 
 
