@@ -50,12 +50,16 @@ _DISTANCES = sorted(
 )
 
 
-def check_model(name: str, variants: Sequence[Model], seed: int) -> Check:
+def model_trial(variants: Sequence[Model], seed: int) -> Trial:
     settings = [
         Setting(model, Scope(), model.parameters, {}, Relation("=", model.law.mean_of(ONE), ONE))
         for model in variants
     ]
-    trial = Trial(_probe, settings, seed)
+    return Trial(_probe, settings, seed)
+
+
+def check_model(name: str, variants: Sequence[Model], seed: int) -> Check:
+    trial = model_trial(variants, seed)
     finding = conclude(Survey(trial).run())
     evidence = {"region": region(trial, finding)} if finding.verdict is Verdict.PARTIAL else {}
     message = sentence(finding, evidence.get("region", {}).get("text", ""))

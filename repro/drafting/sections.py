@@ -8,10 +8,12 @@ from typing import Any
 
 from repro.checks import Unchecked
 
-__all__ = ["Progress", "Sections", "Table", "Unchecked"]
+__all__ = ["PRECAUTION", "Progress", "Sections", "Table", "Unchecked"]
 
 #: One section. It may have `source`, a `Source.to_dict()`, and `query`, why its reading is not established.
 Table = dict[str, Any]
+#: The `query` of a formula that seems true. It shows only if the audit, which goes further, finds a failure.
+PRECAUTION = "it holds at ordinary points, so the ranges that were read may be too wide"
 #: Told what is being done, how much of it is done, and how much there is.
 Progress = Callable[[str, int, int], None]
 

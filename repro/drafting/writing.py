@@ -10,7 +10,7 @@ import tomli_w
 
 from repro.checks import Source
 from repro.drafting.saving import sealed
-from repro.drafting.sections import Sections, Table
+from repro.drafting.sections import PRECAUTION, Sections, Table
 from repro.drafting.sources.document import Document
 from repro.errors import printable
 from repro.paper.marks import TABLES
@@ -110,7 +110,7 @@ def summary(document: Document, sections: Sections) -> str:
     models = [_model(name, model) for name, model in sections.models.items() if "extends" not in model]
     if len(models) > _MOST_NAMED:
         models[_MOST_NAMED:] = [f"and {len(models) - _MOST_NAMED} more"]
-    queries = sum(bool(claim.get("query")) for claim in sections.claims)
+    queries = sum(claim.get("query") not in (None, "", PRECAUTION) for claim in sections.claims)
     doubted = f", {queries} of them with a query" if queries else ""
     tables = [table for kind in TABLES for table in getattr(sections, kind)]
     rows = sum(len(table["rows"]) for table in tables)

@@ -22,7 +22,7 @@ from repro.drafting.meaning.lexicon import says
 from repro.drafting.meaning.matching import Search, search
 from repro.drafting.notation.atoms import spelling
 from repro.drafting.notation.symbols import read_head
-from repro.drafting.sections import Progress, Sections, Table, Unchecked
+from repro.drafting.sections import PRECAUTION, Progress, Sections, Table, Unchecked
 from repro.drafting.sources.document import Document, Passage
 
 _OCR = "Drafted from converted text, so a slip may be the converter's."
@@ -128,7 +128,8 @@ def _models(laws: Sequence[Law], claims: Sequence[Table], document: Document) ->
                 context, member = law.definer
                 passage = _passage(context, context.statement.members.index(member))
                 table["source"] = document.source_of(passage).to_dict()
-                table["query"] = law.doubt or context.statement.doubt
+                precaution = "" if law.is_surveyed else PRECAUTION
+                table["query"] = law.doubt or context.statement.doubt or precaution
                 if guessed := sorted(law.parameters - law.stated):
                     table["note"] = (
                         f"No range was read beside it for {', '.join(guessed)}: check the one given here."
@@ -166,7 +167,9 @@ def read_formulas(document: Document, progress: Progress) -> Sections:
             for later in steps[done + 1 : done + 2]
         )
         name = _id(document, passage) + ("" if is_last or not passage.number else f"-step-{step.index}")
-        if (attempt := ruling.attempt) and (statement.display or step.context.cell or not ruling.query):
+        if (attempt := ruling.attempt) and (
+            statement.display or step.context.cell or ruling.holds or not ruling.query
+        ):
             ocr = _OCR if document.converted and not ruling.holds else ""
             about = {
                 "id": name,

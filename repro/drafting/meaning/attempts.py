@@ -288,7 +288,9 @@ class Chain:
             else []
         )
         numbered = bool(numbers and re.search("information|hessian|score|gradient|likelihood", words))
-        usual = sorted(order[n] for n in numbers if 0 <= n < len(order)) if len(order) == len(parameters) else []
+        usual = (
+            sorted(order[n] for n in numbers if 0 <= n < len(order)) if len(order) == len(parameters) else []
+        )
         if numbered and len(numbers) == 1:
             yield from (
                 Left(Expression(Diff(LOGLIK, name), {}), Support.NONE, "score") for name in sorted(parameters)

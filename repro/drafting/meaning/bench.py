@@ -14,7 +14,8 @@ from typing import Any
 from repro.checks import Diagnosis, Verdict
 from repro.claims.compare import Kind, prepared, side_value
 from repro.claims.diagnose import diagnose
-from repro.claims.placing import at_level, rounded, span_ends
+from repro.claims.models import model_trial
+from repro.claims.placing import BLOCK, at_level, rounded, span_ends
 from repro.claims.second_opinion import probe_claim
 from repro.claims.survey import Survey, Trial
 from repro.claims.verdict import Finding, conclude
@@ -42,7 +43,7 @@ _DISTANCES = ((1.25, 2.8), (0.35, 0.85), (4.4, 7.5))
 POINTS = range(len(_DISTANCES))
 _SAMPLE_LEVELS = (0.13, 0.37, 0.61, 0.84)
 # In the judge's units of work, about a microsecond each. Counting work makes a draft repeatable.
-_GLANCE, _SURVEY, _IN_ALL = 1.2e5, 1e6, 1.2e8
+_GLANCE, _SURVEY, _REPAIR, _IN_ALL = 1.2e5, 4e5, 1.2e6, 1.5e8
 _REPAIR_EFFORT = 0.6
 
 _VERDICTS = {Kind.DIFFER: Verdict.WRONG, Kind.DIVERGES: Verdict.DIVERGES, Kind.UNDEFINED: Verdict.UNDEFINED}
@@ -205,10 +206,15 @@ class Bench:
         """The judge's verdict, on a small budget. Raises `Unreadable` if the claim does not load."""
         return self._judged(claim, tables)[2]
 
+    def judge_model(self, table: Table) -> Finding:
+        survey = Survey(model_trial(self.variants({"_": table}), SEED), _SURVEY, stop_at_failure=True).run()
+        self.work += survey.work
+        return _finding(survey)
+
     def repair(self, claim: Table, tables: Mapping[str, Table]) -> Diagnosis | None:
         statement, trial, finding = self._judged(claim, tables)
         assert isinstance(statement.formula.tree, Relation)
-        self.work += _SURVEY / 2
+        self.work += _REPAIR
         found = (
             diagnose(statement.formula.tree, trial, finding, _REPAIR_EFFORT) if finding.verdict.failed else ()
         )
@@ -216,10 +222,14 @@ class Bench:
 
 
 def _finding(survey: Survey) -> Finding:
-    """A failure is taken as it comes: the audit confirms it. A few agreements beside it are far in a tail."""
+    """It holds only if the survey was not cut short, so that the audit will try the same points.
+
+    A failure is taken as it comes: the audit confirms it. A few agreements beside it are far in a tail.
+    """
     failures, agreed = survey.failures(), [o for o in survey.outcomes if o.kind is Kind.AGREE]
     if not failures:
-        return conclude(survey)
+        is_whole = sum(o.work for o in survey.outcomes[:BLOCK]) < survey.budget / 2
+        return conclude(survey) if is_whole else Finding(Verdict.INCONCLUSIVE, survey.outcomes)
     shown = min(failures, key=lambda outcome: (outcome.kind is not Kind.DIFFER, oddness(outcome)))
     if agreed and (4 * len(agreed) > len(failures) or shown.kind is not Kind.DIFFER):
         return Finding(Verdict.PARTIAL, survey.outcomes, shown, agreed[0])

@@ -9,17 +9,26 @@ from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 
 from repro.drafting.meaning.lexicon import QUANTITIES, says
-from repro.drafting.notation.atoms import Atom, atoms, flattened
-from repro.drafting.notation.conditions import Conditions, read_conditions
+from repro.drafting.notation.atoms import Atom, atoms, flattened, spelling
+from repro.drafting.notation.conditions import ORDERS, Conditions, read_conditions
 from repro.drafting.notation.formulas import Reader
 from repro.drafting.notation.matrices import by_entries
-from repro.drafting.notation.statements import Member, Statement, read_statements
+from repro.drafting.notation.statements import LOOSE, Member, Statement, read_statements
 from repro.drafting.notation.symbols import Head, is_letter, read_head
 from repro.drafting.sources.document import Document, Grid, Passage, Unreadable
 from repro.drafting.sources.plain import plain
 
 _SHORT = 12  # atoms of a value that a parameter is set to
-_LETTERS = {"cdf": "F(x)", "pdf": "f(x)", "sf": "S(x)", "hazard": "h(x)", "quantile": "Q(u)", "mean": "E(X)"}
+_NEAR = 110  # letters before a bare formula, in which its quantity is named
+_LETTERS = {
+    "cdf": "F(x)",
+    "pdf": "f(x)",
+    "sf": "S(x)",
+    "hazard": "h(x)",
+    "quantile": "Q(u)",
+    "variance": "Var(X)",
+    "mean": "E(X)",
+}
 
 
 @dataclass(frozen=True)
@@ -148,20 +157,37 @@ def _cells(grid: Grid, passages: Sequence[Passage]) -> Iterator[tuple[Passage, C
             yield passage, Cell(found[0][0].start, found[-1][0].end, plain(row[0]), plain(title), title)
 
 
-def _headed(statement: Statement, cell: Cell) -> Statement:
-    """A bare formula in a table is an equation, whose left side is the title of its column."""
-    if statement.members or len(statement.conditions[:1]) != 1 or len(statement.conditions[0]) < 3:
+def _named_in(words: str) -> list[str]:
+    return [letters for role, letters in _LETTERS.items() if QUANTITIES[role].is_named(words)]
+
+
+def _headed(statement: Statement, cell: Cell | None, document: Document) -> Statement:
+    """A bare formula is an equation. Its left side is its column's title, or the quantity just named."""
+    if statement.members or not statement.conditions or len(statement.conditions[0]) < 3:
         return statement
-    named = (letters for role, letters in _LETTERS.items() if QUANTITIES[role].is_named(cell.title.lower()))
-    for title in (*re.findall(r"\$([^$]+)\$", cell.column), *named):
+    titles: list[str] = []
+    if cell:
+        titles = [*re.findall(r"\$([^$]+)\$", cell.column), *_named_in(cell.title.lower())]
+    elif statement.display and not any(atom.text in (*ORDERS, *LOOSE) for atom in statement.conditions[0]):
+        titles = _named_in(document.just_before(statement.start)[-_NEAR:])[:1]
+    for title in titles:
         try:
             head = read_head(left := atoms(title))
         except Unreadable:
             continue
         if head and head.arguments:
             members = tuple(Member(side, statement.passages[0]) for side in (left, statement.conditions[0]))
-            return replace(statement, members=members, conditions=statement.conditions[1:])
+            return replace(statement, members=members, conditions=statement.conditions[1:], is_bare=not cell)
     return statement
+
+
+def _as_survival(statement: Statement) -> Statement:
+    """With F-bar for a left side 1 - F."""
+    row = statement.members[0].atoms if statement.members else ()
+    if spelling(row[:3]) != "1-F" or not read_head(row[2:]):
+        return statement
+    first = replace(statement.members[0], atoms=(Atom("\\bar", (row[2:3],)), *row[3:]))
+    return replace(statement, members=(first, *statement.members[1:]))
 
 
 def read_contexts(document: Document) -> list[Context]:
@@ -171,5 +197,5 @@ def read_contexts(document: Document) -> list[Context]:
     contexts: list[Context] = []
     for statement in (entry for whole in read_statements(document) for entry in by_entries(whole)):
         cell = cells.get(statement.start)
-        contexts.append(Context(_headed(statement, cell) if cell else statement, document, contexts, cell))
+        contexts.append(Context(_headed(_as_survival(statement), cell, document), document, contexts, cell))
     return contexts

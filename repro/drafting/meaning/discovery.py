@@ -121,6 +121,7 @@ class Discovery:
         """Narrow the ranges to where the judge finds a distribution."""
         if law.definer and not law.doubt:
             law.table, verdict = settled(self.bench, law.table, law.stated)
+            law.is_surveyed = verdict is Verdict.HOLDS
             if verdict.failed:
                 law.doubt = "it is a distribution only on part of the ranges that were read"
             self.rebuild(law)
@@ -139,9 +140,7 @@ class Discovery:
                 if not math.isclose(mass, 1, rel_tol=1e-7):
                     continue
                 if not is_plainly_valid(self.bench, self.bench.variants({"_": table})[0]):
-                    table, verdict = settled(self.bench, table, stated)
-                    if verdict.failed and verdict is not Verdict.PARTIAL:
-                        continue
+                    table, _ = settled(self.bench, table, stated)
                 return self.add(self.law(curve, table, stated), curve.role)
         return self.strays.append(context)
 
@@ -242,7 +241,7 @@ class Discovery:
         if defining_roles(context)[:1] != ["pdf"] or context.foreign or not says("density", context.lead):
             return False
         curve = next(read_curves(self.manuscript, context, ["pdf"]), None)
-        if not curve or curve.baseline or Relation in curve.side.tree.kinds:
+        if not curve or curve.baseline or curve.side.guesses or Relation in curve.side.tree.kinds:
             return False
         for law in self.laws:
             nearby = law.context.section == context.section and law.parameters >= curve.parameters

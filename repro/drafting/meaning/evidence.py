@@ -18,6 +18,7 @@ from repro.drafting.meaning.lexicon import DEFINING, says
 from repro.drafting.meaning.matching import Glance, Search, glance, narrowed
 from repro.drafting.meaning.quantities import Support
 from repro.drafting.notation.atoms import spelling
+from repro.drafting.sections import PRECAUTION
 from repro.drafting.sources.document import Unreadable
 from repro.evaluation.outcomes import NoValue
 from repro.language.tree import Diff, Num
@@ -58,9 +59,7 @@ class Court:
         if found.true:
             return Ruling(found.true, holds=True)
         if found.unsure:
-            return Ruling(
-                found.unsure, "it agrees at an ordinary point, but its range was not established", holds=True
-            )
+            return Ruling(found.unsure, PRECAUTION, holds=True)
         if found.partly:
             return self.rule_on_range(found.partly[0])
         if found.aside:
@@ -177,9 +176,9 @@ class Court:
             isinstance(o.left, NoValue) for o in failures
         ):  # as a moment that exists only for large shapes
             if trial := narrowed(bench, attempt, True):
-                return Ruling(trial, holds=True)
+                return Ruling(trial, PRECAUTION, holds=True)
         elif trial := narrowed(bench, attempt, False):
-            return Ruling(trial, holds=True)
+            return Ruling(trial, PRECAUTION, holds=True)
         only_stated = law and attempt.right.names & law.parameters <= law.stated and not attempt.right.guesses
         hedged = (
             says("converges", context.paragraph)
@@ -194,7 +193,7 @@ class Court:
         if only_stated and diverges and not hedged and not self.other_subject(attempt):
             return Ruling(attempt)
         if not any(o.kind is Kind.DIFFER for o in failures) and (trial := narrowed(bench, attempt, True)):
-            return Ruling(trial, holds=True)
+            return Ruling(trial, PRECAUTION, holds=True)
         repair = bench.repair(attempt.claim, attempt.tables)
         if (
             repair
@@ -220,7 +219,7 @@ class Court:
                     says("special", context.lead)
                     and not self.bench.judge(special.claim, special.tables).verdict.failed
                 ):
-                    return Ruling(special, holds=True)
+                    return Ruling(special, PRECAUTION, holds=True)
                 return Ruling(
                     attempt, f"it may be meant for a special case, as it is {special.note[:-1].lower()}"
                 )

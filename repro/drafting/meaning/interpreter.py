@@ -235,7 +235,8 @@ class Interpreter(Abbreviator):
             self.baseline[symbol.name] = role
             return self.curve(role, use, "G")
         at_variable = spelling(use.arguments[0]) in VARIABLES
-        if role or use.is_inverse or (at_variable and symbol.letter.isupper()):
+        is_function = symbol.letter in ("f", "F") or (symbol.letter.isupper() and (at_variable or symbol.sub))
+        if role or use.is_inverse or is_function:
             raise Unreadable(f"the function {symbol.name} has no known meaning")
         if at_variable:
             self.guesses.append(f"{symbol.name} may be a function")

@@ -55,6 +55,7 @@ class Law:
     agreeing: list[Context] = field(default_factory=list)
     doubt: str = ""
     is_disputed: bool = False
+    is_surveyed: bool = False
 
     @property
     def tables(self) -> dict[str, Table]:

@@ -23,6 +23,7 @@ from repro.language.tree import ONE, Call, Diff
 _MOST_ATTEMPTS = 80  # for one law
 _MOST_JUDGED = 3
 _MOST_WORK = 9e5  # in glances at one step
+_CHEAP = 2e4  # for glances at two more points
 
 
 class Glance(Enum):
@@ -140,8 +141,15 @@ def search(bench: Bench, chains: Sequence[Chain], index: int) -> Search:
     return found
 
 
+def _is_costly_and_true(bench: Bench, attempt: Attempt) -> bool:
+    """Whether it agrees at every mild point, and a survey is better left to the audit."""
+    before, sides = bench.work, (attempt.left.side, attempt.right)
+    is_true = all(agree(*(bench.value(side, attempt.ground, point) for side in sides)) for point in POINTS)
+    return is_true and (attempt.ground.has_sample or bench.work - before > _CHEAP)
+
+
 def _confirm(bench: Bench, attempt: Attempt, found: Search) -> None:
-    is_costly = attempt.left.role == "estimate"
+    is_costly = attempt.left.role == "estimate" or _is_costly_and_true(bench, attempt)
     verdict = Verdict.INCONCLUSIVE if is_costly else bench.judge(attempt.claim, attempt.tables).verdict
     if verdict is Verdict.HOLDS:
         found.true = attempt

@@ -10,10 +10,9 @@ from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
 from itertools import islice
 
-from repro.checks import Check, Verdict
-from repro.claims import check_model
+from repro.checks import Verdict
 from repro.claims.placing import span_ends
-from repro.drafting.meaning.bench import POINTS, SEED, Bench, Ground, agree
+from repro.drafting.meaning.bench import POINTS, Bench, Ground, agree
 from repro.drafting.meaning.curves import Curve
 from repro.drafting.meaning.expressions import Expression
 from repro.drafting.meaning.lexicon import says
@@ -44,6 +43,7 @@ from repro.paper.models import Model
 
 BASELINES = ["exponential", "weibull"]
 _MOST_SUPPORTS, _MOST_NARROWINGS = 14, 8
+_OFTEN_BOUNDED = ("p", "q", "lambda", "theta", "rho")
 _MOST_WORK = 5e5  # on the supports of one formula
 
 
@@ -253,15 +253,12 @@ def candidates(bench: Bench, curve: Curve, ranges: Mapping[str, str]) -> Iterato
                         yield mixed, mass(bench, bench.variants({"_": mixed})[0], point)
 
 
-def judged(bench: Bench, tables: Mapping[str, Table]) -> Check:
-    bench.work += 2e5
-    return check_model("_", bench.variants(tables), SEED)
-
-
-def _narrower(check: Check, ranges: Mapping[str, str], names: Sequence[str]) -> Iterator[dict[str, str]]:
+def _narrower(
+    witness: Mapping[str, Fraction], ranges: Mapping[str, str], names: Sequence[str]
+) -> Iterator[dict[str, str]]:
     """Ranges that leave out the witness of a failure."""
     for name in names:
-        value = float(check.point.get(name, "nan"))
+        value = witness.get(name, math.nan)
         if ranges[name] == "(-inf, inf)" or (value < 0 and ranges[name].endswith("inf)")):
             yield {name: POSITIVE}
         elif ranges[name] == POSITIVE:
@@ -276,13 +273,12 @@ def settled(bench: Bench, table: Table, stated: frozenset[str]) -> tuple[Table, 
     for current in islice(queue, _MOST_NARROWINGS):
         if first and not is_plainly_valid(bench, bench.variants({"_": current})[0]):
             continue
-        check = judged(bench, {"_": current})
-        first = first or check.verdict
-        if not check.verdict.failed:
-            return current, check.verdict
+        finding = bench.judge_model(current)
+        first = first or finding.verdict
+        if not (finding.verdict.failed and finding.shown):
+            return current, finding.verdict
         ranges = current["parameters"]
-        names = sorted(
-            ranges, key=lambda name: (name in stated, name not in ("p", "q", "lambda", "theta", "rho"), name)
-        )
-        queue += [{**current, "parameters": ranges | change} for change in _narrower(check, ranges, names)]
+        names = sorted(ranges, key=lambda name: (name in stated, name not in _OFTEN_BOUNDED, name))
+        changes = _narrower(finding.shown.point.values, ranges, names)
+        queue += [{**current, "parameters": ranges | change} for change in changes]
     return table, first or Verdict.INCONCLUSIVE

@@ -27,7 +27,7 @@ from repro.drafting.sources.document import Document, Passage, Unreadable, limit
 MAX_PASSAGES, MAX_EQUATIONS = 10_000, 1_500
 _INEQUALITIES = {"<": "<", ">": ">", "\\le": "<=", "\\ge": ">="}
 FAULT = "\\fault"
-_LOOSE = ("\\approx", "\\simeq", "\\sim", "\\propto", "\\cong", "\\to", "\\xrightarrow")
+LOOSE = ("\\approx", "\\simeq", "\\sim", "\\propto", "\\cong", "\\to", "\\xrightarrow")
 _IMPLIES = ("\\Rightarrow", "\\implies", "\\iff", "\\Leftrightarrow", "\\Longrightarrow", "\\therefore")
 _IMPLIES += ("\\Longleftrightarrow", "\\because", "\\leftrightarrow", "⇒", "∴")
 _OPERATORS = ("=", "+", "-", "*", "/")
@@ -55,6 +55,7 @@ class Statement:
 
     `doubt` is about its extent or its glyphs. `cue` says that a "where" inside the display introduces it.
     `words` are those inside the display. `relation` joins the members: = but for an inequality.
+    One that `is_bare` prints no left side: its first member is made from the words before it.
     """
 
     members: tuple[Member, ...]
@@ -64,6 +65,7 @@ class Statement:
     cue: bool = False
     words: str = ""
     relation: str = "="
+    is_bare: bool = False
 
     @property
     def start(self) -> int:
@@ -171,7 +173,7 @@ def _is_remark(segment: list[Atom]) -> bool:
     """Words, a lone symbol, a number, or a condition in brackets: nothing that could be a lost factor."""
     marks = {atom.text for atom in segment}
     short = len(marks - {"_", SPACE}) == 1 or re.fullmatch(r"\(?[\d.]+\)?", spelled(segment))
-    return bool(short or marks & {WORD, "\\dots", "=", *ORDERS, *_LOOSE})
+    return bool(short or marks & {WORD, "\\dots", "=", *ORDERS, *LOOSE})
 
 
 def _continues(clause: _Clause, marks: set[str], segment: list[Atom], dotted: bool) -> bool:
@@ -181,7 +183,7 @@ def _continues(clause: _Clause, marks: set[str], segment: list[Atom], dotted: bo
     """
     first, sides = segment[0].text, pieces(segment, "=")
     relates = _has(segment, *ORDERS) or (len(sides) > 1 and spelled(sides[-1]) != "0")
-    if "inside" in marks or first in ("=", "*", "/", *_LOOSE) or clause.atoms[-1].text in _OPERATORS:
+    if "inside" in marks or first in ("=", "*", "/", *LOOSE) or clause.atoms[-1].text in _OPERATORS:
         return True
     if first == "+" or (first == "-" and not relates and clause.has("=") and not marks <= {"stop", GAP}):
         return True
@@ -235,7 +237,7 @@ def _tight(row: Sequence[Atom]) -> Atoms:
 
 def _is_equation(clause: _Clause) -> bool:
     """Not a condition such as r = 1, nor an approximation."""
-    sides = pieces(pieces(_tight(clause.atoms), *_LOOSE)[0], "=")
+    sides = pieces(pieces(_tight(clause.atoms), *LOOSE)[0], "=")
     if len(sides) < 2 or _has(sides[0], *ORDERS):
         return False
     return not (all(map(lone_symbol, sides[:-1])) and re.fullmatch(r"-?[\d.]+", spelled(sides[-1])))
@@ -243,7 +245,7 @@ def _is_equation(clause: _Clause) -> bool:
 
 def _sides(clause: _Clause) -> list[Atoms]:
     """The equal members, without an approximation or a sign that follows them."""
-    return pieces(pieces(_tight(clause.atoms), *_LOOSE, *_INEQUALITIES)[0], "=")
+    return pieces(pieces(_tight(clause.atoms), *LOOSE, *_INEQUALITIES)[0], "=")
 
 
 def _member(side: Atoms, passages: Sequence[Passage]) -> Member:

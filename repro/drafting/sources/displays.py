@@ -12,18 +12,18 @@ NUMBER = r"\(((?:[A-Z]\.?)?\d{1,3}(?:\.\d{1,3}){0,2}[a-z]?)\)"
 _NESTING = re.compile(r"\\begin\b|\\end\b|\\\\\*?(?:\s{0,9}\[[-\d. ]{1,9}[a-z]{2}\])?|\\.|[{}&]", re.DOTALL)
 _TAG = re.compile(r"\\tag\*?\s*\{\s*\(?([^{}()]{1,20})\)?\s*\}|\\l?eqno\s*\{?\(([^()]{1,20})\)\}?")
 _TYPED_NUMBER = re.compile(
-    r"(?:(?:\\(?:q?quad|[lc]?dots|hfill|[ ,;#])|[~…]|\.{2,9}+|-{2,40}+|\s\s)[\s]?){1,40}+\s*"
+    r"(?>(?:(?:\\(?:q?quad|[lc]?dots|hfill|[ ,;#])|[~…]|\.{2,9}+|-{2,40}+|\s\s)[\s]?){1,40})\s*"
     rf"(?:\\text\{{\s*)?(?:{NUMBER}|\[(\d{{1,2}})\])\}}?[\s.,]*$"
 )
 _THIN = re.compile(r"\s*(?:\\[ ,;]|~)?\s*[(\[]")  # all that may stand between a function and its argument
 _SILENT = re.compile(r"\\(?:nonumber|notag)\b")
 _LABEL = re.compile(r"\\label\s*\{[^{}]*\}|\(\\#eq:[^()]{1,80}\)")
-_IDLE = rf"(?:\s|{_LABEL.pattern}|\\(?:displaystyle|small|footnotesize|scriptsize|nonumber)\b)*+"
+_IDLE = rf"(?>(?:\s|{_LABEL.pattern}|\\(?:displaystyle|small|footnotesize|scriptsize|nonumber)\b)*)"
 _LEADING = re.compile(_IDLE)
 _WRAPPED = re.compile(
     rf"{_IDLE}\\begin\{{(?P<name>(?:align|gather|eqnarray|equation|multline|split|array)[a-z]*\*?)\}}"
     r"(?:(?<=array\})(?:\[\w\])?\{[^{}]*\}|(?<=at\})\{\d\})?"
-    r"(?P<rows>(?:(?!\\end\{(?P=name)\}).)*+)\\end\{(?P=name)\}[\s.,]*+",
+    r"(?P<rows>(?>(?:(?!\\end\{(?P=name)\}).)*))\\end\{(?P=name)\}[\s.,]*+",
     re.DOTALL,
 )
 

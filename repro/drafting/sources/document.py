@@ -11,7 +11,7 @@ from repro.checks import Source
 
 _SENTENCE_END = re.compile(r"(?<!\bal)(?<!\bEq)(?<!\.[a-z])[.!?](?=[}$*]*\s+[A-Z\\*])")
 _FRESH_START = re.compile(
-    r"(?:\s|\\(?:begin|end|label)\{[^{}]{1,40}\}|\\(?:noindent|item|par|[a-z]+skip|text[a-z]{2}|bf|it)\b|[{}*]){0,400}+"
+    r"(?>(?:\s|\\(?:begin|end|label)\{[^{}]{1,40}\}|\\(?:noindent|item|par|[a-z]+skip|text[a-z]{2}|bf|it)\b|[{}*]){0,400})"
     r"(?:(?!Where|And\b)[A-Z][a-z ]|\d\. )"
 )
 _LONGEST_SENTENCE = 500

@@ -18,13 +18,13 @@ from repro.drafting.sources.plain import plain
 
 _LETTER = r"(?<![\w\\^])\*?[a-zα-ω]\*?"
 _MATH = re.compile(
-    r"\$\$(?P<dollars>(?:[^$]|\$(?!\$)){1,10000}+)\$\$"
-    r"|\\\[(?P<brackets>(?:[^\\]|\\[^][]|\\(?<=\\\\)\[){1,10000}+)\\\]"
+    r"\$\$(?P<dollars>(?>(?:[^$]|\$(?!\$)){1,10000}))\$\$"
+    r"|\\\[(?P<brackets>(?>(?:[^\\]|\\[^][]|\\(?<=\\\\)\[){1,10000}))\\\]"
     r"|\\begin\{(?:equation|align|eqnarray|gather|multline)\*?\}"
-    r"(?P<environment>(?:[^\\]|\\(?!(?:begin|end)\{(?:equation|align|eqnarray|gather|multline)\*?\})){1,10000}+)"
+    r"(?P<environment>(?>(?:[^\\]|\\(?!(?:begin|end)\{(?:equation|align|eqnarray|gather|multline)\*?\})){1,10000}))"
     r"\\end\{\w+\*?\}"
     r"|(?<!\\)\$(?P<inline>[^$\n]{1,2000}+)\$"
-    r"|\\\((?P<parentheses>(?:[^\\\n]|\\[^()\n]){1,2000}+)\\\)"
+    r"|\\\((?P<parentheses>(?>(?:[^\\\n]|\\[^()\n]){1,2000}))\\\)"
     rf"|(?P<bare>(?:-?\d ?\\?[<≤] ?)?(?:{_LETTER}, ?){{0,6}}{_LETTER} ?\\?[<>≤≥] ?-?\d+(?:\.\d+)?)"
 )
 _NUMBER_INSIDE = re.compile(rf"(?:(?<=[^\\][,.])|(?<=[=>] 0))\s*{NUMBER}[\s.,]*$")
@@ -44,10 +44,10 @@ _CAPTION = re.compile(
 )
 _TABULAR = re.compile(
     r"\\begin\{tabular\}(?:\[\w\])?\{(?:[^{}]|\{[^{}]*\}){0,200}\}"
-    r"((?:[^\\]|\\(?!(?:begin|end)\{tabular))*+)\\end\{tabular\}"
+    r"((?>(?:[^\\]|\\(?!(?:begin|end)\{tabular))*))\\end\{tabular\}"
 )
-_HTML_TABLE = re.compile(r"<table\b(?:[^<]|<(?!/?table))*+</table>")
-_SPACED_NUMBERS = re.compile(r"\$ ?((?=[\d. ]{1,30},)(?:[\d.,] ){9,}+[\d.,]?)\$")
+_HTML_TABLE = re.compile(r"<table\b(?>(?:[^<]|<(?!/?table))*)</table>")
+_SPACED_NUMBERS = re.compile(r"\$ ?((?=[\d. ]{1,30},)(?>(?:[\d.,] ){9,})[\d.,]?)\$")
 _CAPTION_REACH = 400
 
 
