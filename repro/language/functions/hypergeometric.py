@@ -49,12 +49,14 @@ def _gamma_lower(s: Value, z: Value) -> Value:
         return arb(z).gamma_lower(s)
     if z < s:
         return arb(z) ** s * arb(-z).exp() * hyp1f1(fmpq(1), s + 1, z) / s
-    return gamma(s) - arb(z).gamma_upper(s) if s > SMALL else arb(z).gamma_lower(s)
+    return gamma(s) - arb(z).gamma_upper(s) if max(s, z) > SMALL else arb(z).gamma_lower(s)
 
 
 def _beta_inc(z: Value, a: Value, b: Value) -> Value:
     if z == 1 and b > 0:
         return beta(a, b)
+    if arb(z).contains(1) and whole(b) is None:  # Arb is slow to find that it has no enclosure
+        return NAN
     return divide(power(z, a) * hyp2f1(a, 1 - b, a + 1, z), a)
 
 
