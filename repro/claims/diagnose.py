@@ -27,6 +27,7 @@ from repro.claims.repairs.screen import Screen
 from repro.claims.survey import Trial
 from repro.claims.verdict import Finding
 from repro.claims.witness import oddness
+from repro.errors import debugging
 from repro.evaluation.arb import machine
 from repro.evaluation.numpy.functions import Array
 from repro.evaluation.outcomes import OverBudget
@@ -43,7 +44,19 @@ _MOST_READ, _MOST_TRIED = 24, 6  # of the formulas in one tree of choices that c
 
 
 def diagnose(relation: Relation, trial: Trial, finding: Finding, effort: float = 1) -> tuple[Diagnosis, ...]:
-    """The repair of a failing equation, if one is found. `effort` scales the budget of about a second."""
+    """The repair of a failing equation, if one is found. `effort` scales the budget of about a second.
+
+    The verdict is known by now, so a fault in the search costs only the repair.
+    """
+    try:
+        return _repair(relation, trial, finding, effort)
+    except Exception:
+        if debugging():
+            raise
+        return ()
+
+
+def _repair(relation: Relation, trial: Trial, finding: Finding, effort: float) -> tuple[Diagnosis, ...]:
     assert finding.shown
     setting = finding.shown.point.setting
     if relation.op != "=" or finding.shown.void or finding.shown.point.end:
@@ -73,7 +86,9 @@ def _varied(outcomes: Iterable[Outcome]) -> list[Outcome]:
     turns: dict[tuple[Fraction, ...], Iterator[int]] = defaultdict(count)
 
     def turn(outcome: Outcome) -> int:
-        return next(turns[tuple(value for value in outcome.point.values.values() if value.denominator == 1)])
+        ranges, values = outcome.point.setting.ranges, outcome.point.values
+        whole = (v for name, v in values.items() if name not in ranges or ranges[name].kind != "interval")
+        return next(turns[tuple(value for value in whole if value.denominator == 1)])
 
     return sorted(sorted(outcomes, key=oddness), key=turn)
 

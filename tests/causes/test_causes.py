@@ -68,15 +68,15 @@ def test_without_a_derivation_a_telling_slip_is_linked_and_a_common_one_is_not(w
 
 
 def test_a_correction_is_inherited_where_the_search_finds_none(write_paper):
-    wrong, right = "exp(-sqrt(a + x)*s^5/(7 + a^3*x))", "(1 + x/s)^(-a)"
+    wrong, right = "exp(-sqrt(a + u)*s^5/(7 + a^3*u))", "s*((1 - u)^(-1/a) - 1)"
+    level = {"for": {"u": "(0, 1)"}}
     claims = {
-        "one": {"printed": f"sf(x) = {wrong}", "corrected": f"sf(x) = {right}"},
-        "two": {"printed": f"pdf(x) = hazard(x)*{wrong}", "follows": ["one"]},
+        "one": {"printed": f"quantile(u) = {wrong}", "corrected": f"quantile(u) = {right}", **level},
+        "two": {"printed": f"log(quantile(u)) = log({wrong})", "follows": ["one"], **level},
     }
     diagnoses = repro.audit(write_paper(claims, model=LOMAX))["two"].diagnoses
-    assert [found.repair for found in diagnoses if found.kind == "inherited"] == [
-        f"pdf(x) = hazard(x)*{right}"
-    ]
+    inherited = [found.repair for found in diagnoses if found.kind == "inherited"]
+    assert inherited == [f"log(quantile(u)) = log({right})"]
 
 
 def test_a_failure_that_needs_two_corrections_has_no_single_cause(write_paper):

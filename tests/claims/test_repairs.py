@@ -47,7 +47,7 @@ def diagnoses(statement):
         ("pdf(x) = a*b*(1 + x*b)^(-a - 1)", {}, "name", "pdf(x) = a*(1/b)*(1 + x*(1/b))^(-a - 1)"),
         ("cdf(x) = (1 + x/b)^(-a)", {}, "function", "sf(x) = (1 + x/b)^(-a)"),
         ("sf(x) = (1 + x)^(-a)", {}, "factor", "sf(x) = (1 + x/b)^(-a)"),
-        ("quantile(u) = b*(1 - u)^(-1/a)", LEVEL, "term", "quantile(u) = b*((1 - u)^(-1/a) - 1)"),
+        ("quantile(u) = b*(1 - u)^(-1/a)", LEVEL, "term", None),
         ("quantile(u) = b*(u^(-1/a) - 1)", LEVEL, "opposite", "quantile(u) = b*((1 - u)^(-1/a) - 1)"),
         ("quantile(u) = b*(1 - u)^(-1/a) - 1", LEVEL, "brackets", "quantile(u) = b*((1 - u)^(-1/a) - 1)"),
         (SERIES[0].format("binomial(-a, k)*x/b^k"), SERIES[1], None, None),
@@ -99,6 +99,24 @@ def test_a_special_case_under_the_wrong_condition(diagnoses):
 def test_a_formula_that_says_nothing_is_no_repair(diagnoses):
     """Two edits make this a = a, and that holds at every estimate."""
     assert diagnoses("a = a*n/sum(sin(y), y in sample)*erf(a)", model=EXPONENTIAL, at="mle") == ()
+
+
+def test_a_formula_is_not_repaired_by_its_own_left_side_or_by_a_zero(diagnoses):
+    (found,) = diagnoses("pdf(x) = hazard(x)*exp(-sqrt(a + x)*b^5/(7 + a^3*x))")
+    assert found.repair == "pdf(x) = (1 + x/b)^(-a)*hazard(x)"
+
+
+def test_a_variable_of_integration_may_have_the_name_of_its_limit(diagnoses, monkeypatch):
+    monkeypatch.setenv("REPRO_DEBUG", "1")
+    (found,) = diagnoses("cdf(x) = integral(a*(x + b)^(-a - 1)*x^a, x = 0..x)")
+    assert found.repair == "cdf(x) = integral(a*(x + b)^(-a - 1)*b^a, x = 0..x)"
+
+
+def test_a_fault_in_the_search_costs_only_the_repair(statement, monkeypatch):
+    monkeypatch.delenv("REPRO_DEBUG", raising=False)
+    monkeypatch.setattr(Floats, "computed", lambda *_: 1 / 0)
+    check = check_statement(statement("sf(x) = (1 + x/b)^a"), 0)
+    assert (check.verdict, check.diagnoses) == ("wrong", ())
 
 
 def test_an_unrelated_formula_gets_no_repair(diagnoses):

@@ -20,6 +20,7 @@ from repro.language.parser import Formula, FormulaError
 from repro.language.tree import (
     ZERO,
     Bin,
+    Call,
     Mode,
     Name,
     Node,
@@ -49,6 +50,17 @@ def _disturbed(core: Relation, parameters: Sequence[str]) -> Node:
     else:
         subjects = {node for node in walk(core.right) if node is core.left and not is_plain(node)}
     return rewrite(core, lambda node: Bin("*", _NEARLY_ONE, node) if node in subjects else node)
+
+
+def _is_hollow(candidate: Relation, printed: Relation) -> bool:
+    """Whether it has gained its own left side, or a zero that wipes out a part of it."""
+    for node in {*walk(candidate.right)} - {*walk(printed.right)}:
+        match node:
+            case Bin("*" | "/" | "^", left, right) if ZERO in (left, right):
+                return True
+            case Call(name, args) if node is candidate.left or (name == "sqrt" and args == (ZERO,)):
+                return True
+    return False
 
 
 def _expanded(candidate: Relation, expander: Expander) -> Relation:
@@ -83,6 +95,8 @@ class Confirmer:
         if candidate in self.seen or 2 * candidate.count < self.printed.count:
             return False
         self.seen.add(candidate)
+        if _is_hollow(candidate, self.printed):
+            return False
         self.runner.work += 100 + _NODE_COST * min(candidate.count, 150) * (
             3 if Sum in candidate.kinds else 1
         )

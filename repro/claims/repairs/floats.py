@@ -86,7 +86,7 @@ _FUNCTIONS: dict[str, Callable[..., Array]] = {
 
 
 class TooLarge(Exception):
-    """The tree stands for more formulas than fit in one array."""
+    """The tree stands for more formulas than fit in one array, or its choices do not line up in one."""
 
 
 def as_float(value: Value | NoValue) -> float:
@@ -120,7 +120,7 @@ def _series(terms: Array) -> Array:
     return sums[-1] + np.where(is_slow, last * share / (1 - share), 0.0)
 
 
-@dataclass
+@dataclass(eq=False)
 class _Loop:
     """The inside of a sum or an integral: its variable's values, and their weights."""
 
@@ -130,7 +130,6 @@ class _Loop:
     weights: Array
     depth: int
     known: dict[Node, Array] = field(default_factory=dict)
-    inner: dict[object, _Loop] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.known[Name(self.var)] = self.values
@@ -144,6 +143,7 @@ class Floats:
         self.level = min(max(depth, 1), len(_TERMS)) - 1
         self.top = _Loop(None, "", None, None, 0)
         self.top.known = {Name(name): np.float64(value) for name, value in point.values.items()}
+        self.loops: dict[object, _Loop] = {}  # here, as a cycle would keep their arrays until a collection
         self.kept, self.largest, self.gave_up = 0, 1, False
 
     def __call__(self, tree: Node) -> Array:
@@ -183,6 +183,13 @@ class Floats:
                 return self.folded(node, loop)
         return self.precise(node, loop)
 
+    @staticmethod
+    def size(*arrays: Array) -> int:
+        try:
+            return np.broadcast(*arrays).size
+        except ValueError:
+            raise TooLarge from None
+
     def spend(self, elements: int, cost: float) -> None:
         if elements > _MOST_ELEMENTS:
             raise TooLarge
@@ -190,7 +197,7 @@ class Floats:
         self.machine.charge(_NODE_COST + cost * elements)
 
     def applied(self, name: str, *args: Array) -> Array:
-        self.spend(np.broadcast(*args).size, _COSTS.get(name, _SPECIAL_COST))
+        self.spend(self.size(*args), _COSTS.get(name, _SPECIAL_COST))
         try:
             return np.asarray(_FUNCTIONS[name](*args), float)
         except (Undecided, TypeError, ValueError):
@@ -202,20 +209,21 @@ class Floats:
         self.spend(math.prod(front) * sum(node.widths), _COSTS["+"])
         joined, start = np.empty((*front, sum(node.widths))), 0
         for value, width in zip(values, node.widths, strict=True):
-            joined[..., start : start + width] = value
+            # An option has no value if it names a variable whose limits are a choice themselves.
+            joined[..., start : start + width] = value if value.shape[-1:] in ((), (1,), (width,)) else np.nan
             start += width
         return joined
 
     def folded(self, node: Binder, loop: _Loop) -> Array:
         """A sum, product, integral or derivative. A term that overflows is far out, and is left out."""
-        label = (type(node), node.var, *(v for v in node.fields()[2:4] if isinstance(v, Node)))
-        if label not in loop.inner:
-            loop.inner[label] = _Loop(loop, node.var, *self.grid(node, loop), loop.depth + 1)
-        inside = loop.inner[label]
+        label = (loop, type(node), node.var, *(v for v in node.fields()[2:4] if isinstance(v, Node)))
+        if label not in self.loops:
+            self.loops[label] = _Loop(loop, node.var, *self.grid(node, loop), loop.depth + 1)
+        inside = self.loops[label]
         terms = self.value(node.body, inside)
         if isinstance(node, Integral) and node.density:
             terms = self.applied("*", terms, self.value(node.density, inside))
-        self.spend(np.broadcast(terms, inside.weights).size, 3 * _COSTS["+"])
+        self.spend(self.size(terms, inside.weights), 3 * _COSTS["+"])
         if isinstance(node, Product) or (isinstance(node, OverSample) and node.op == "*"):
             return np.where(inside.weights > 0, terms, 1.0).prod(axis=0)
         if isinstance(node, Sum) and node.hi is INF and self.level == 0:
@@ -238,7 +246,7 @@ class Floats:
             reach = 3.5 - 0.4 * self.level
             t = column(np.linspace(-reach, reach, _NODES[self.level]))
             spacing = 2 * reach / (_NODES[self.level] - 1)
-            self.spend(np.broadcast(t, lo, hi).size, _SPECIAL_COST)
+            self.spend(self.size(t, lo, hi), _SPECIAL_COST)
             places, slope = spread(1.5 * np.sinh(t), np.minimum(lo, hi), np.maximum(lo, hi))
             return places, np.sign(hi - lo) * slope * 1.5 * np.cosh(t) * spacing
         if node.hi is INF:
