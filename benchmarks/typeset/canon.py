@@ -6,99 +6,30 @@ import re
 
 _TOKEN = re.compile(r"\\(?:begin|end)\{\w+\*?\}|\\[a-zA-Z]+|\\.|\S", re.DOTALL)
 _IDLE = re.compile(
-    r"\\(?:left|right|middle|[bB]igg?[lrm]?|(?:no)?limits|(?:display|text|script)style|q?quad|[ ,;:!\n]|rm|it|bf|cal"
-    r"|math(?:rm|it|bf|cal|bb|sf|op)|text(?:rm|it|bf)?|mbox|operatorname|boldsymbol|nonumber)|[~&]"
+    r"\\(?:left|right|middle|[bB]igg?[lrm]?|(?:no)?limits|(?:display|text|script)style|q?quad|[ ,;:!\n]"
+    r"|rm|it|bf|cal|math(?:rm|it|bf|cal|bb|sf|op)|text(?:rm|it|bf)?|mbox|operatorname|boldsymbol"
+    r"|nonumber)|[~&]"
 )
 _SAME = {
-    "dfrac": r"\frac", "tfrac": r"\frac", "dbinom": r"\binom", "tbinom": r"\binom", "leq": r"\le", "geq": r"\ge",
-    "leqslant": r"\le", "geqslant": r"\ge", "neq": r"\ne", "rightarrow": r"\to", "mid": "|", "vert": "|",
-    "lvert": "|", "rvert": "|", "lbrack": "[", "rbrack": "]", "lbrace": r"\{", "rbrace": r"\}", "ast": "*",
-    "overline": r"\bar", "widehat": r"\hat", "widetilde": r"\tilde", "dots": "...", "ldots": "...", "cdots": "...",
-    "varepsilon": r"\epsilon", "varphi": r"\phi", "vartheta": r"\theta", "prime": "'", "colon": ":",
+    "dfrac": r"\frac", "tfrac": r"\frac", "dbinom": r"\binom", "tbinom": r"\binom", "leq": r"\le",
+    "geq": r"\ge", "leqslant": r"\le", "geqslant": r"\ge", "neq": r"\ne", "rightarrow": r"\to", "mid": "|",
+    "vert": "|", "lvert": "|", "rvert": "|", "lbrack": "[", "rbrack": "]", "lbrace": r"\{", "rbrace": r"\}",
+    "ast": "*", "overline": r"\bar", "widehat": r"\hat", "widetilde": r"\tilde", "dots": "...",
+    "ldots": "...", "cdots": "...", "varepsilon": r"\epsilon", "varphi": r"\phi", "vartheta": r"\theta",
+    "prime": "'", "colon": ":",
 }  # fmt: skip
 _NAMES = [
-    "exp",
-    "log",
-    "ln",
-    "sin",
-    "cos",
-    "tan",
-    "sec",
-    "cot",
-    "sinh",
-    "cosh",
-    "tanh",
-    "arctan",
-    "arcsin",
-    "arccos",
-    "lim",
-    "max",
-    "min",
-    "Pr",
-]
+    "exp", "log", "ln", "sin", "cos", "tan", "sec", "cot", "sinh", "cosh", "tanh", "arctan", "arcsin",
+    "arccos", "lim", "max", "min", "Pr",
+]  # fmt: skip
 _ARGUMENTS = {r"\frac": 2, r"\binom": 2, r"\sqrt": 1, r"\bar": 1, r"\hat": 1, r"\tilde": 1}
 _SYMBOLS = [
-    "alpha",
-    "beta",
-    "gamma",
-    "delta",
-    "epsilon",
-    "zeta",
-    "eta",
-    "theta",
-    "kappa",
-    "lambda",
-    "mu",
-    "nu",
-    "xi",
-    "pi",
-    "rho",
-    "sigma",
-    "tau",
-    "upsilon",
-    "phi",
-    "chi",
-    "psi",
-    "omega",
-    "Gamma",
-    "Delta",
-    "Theta",
-    "Lambda",
-    "Sigma",
-    "Phi",
-    "Psi",
-    "Omega",
-    "Pi",
-    "sum",
-    "prod",
-    "int",
-    "infty",
-    "partial",
-    "le",
-    "ge",
-    "ne",
-    "to",
-    "in",
-    "sim",
-    "approx",
-    "propto",
-    "times",
-    "cdot",
-    "pm",
-    "ell",
-    "over",
-    "choose",
-    "lfloor",
-    "rfloor",
-    "top",
-    "equiv",
-    "Rightarrow",
-    "{",
-    "}",
-    "\\",
-    "begin{cases}",
-    "end{cases}",
-]
+    "alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "kappa", "lambda", "mu", "nu", "xi",
+    "pi", "rho", "sigma", "tau", "upsilon", "phi", "chi", "psi", "omega", "Gamma", "Delta", "Theta", "Lambda",
+    "Sigma", "Phi", "Psi", "Omega", "Pi", "sum", "prod", "int", "infty", "partial", "le", "ge", "ne", "to",
+    "in", "sim", "approx", "propto", "times", "cdot", "pm", "ell", "over", "choose", "lfloor", "rfloor",
+    "top", "equiv", "Rightarrow", "{", "}", "\\", "begin{cases}", "end{cases}",
+]  # fmt: skip
 
 
 def is_plain(latex: str) -> bool:
@@ -154,7 +85,7 @@ def _sequence(tokens: list[str]) -> str:
 def canonical(rows: list[str]) -> str:
     r"""One text for all the ways to write the rows of a display.
 
-    >>> canonical([r"f(x) = {a \over b} x^2_i +", r"+ \left( y \right)."]) == canonical([r"f(x)=\frac ab x_i^2+(y)"])
+    >>> canonical([r"f = {a \over b} x^2_i +", r"+ \left(y\right)."]) == canonical([r"f=\frac ab x_i^2+(y)"])
     True
     """
     text = ""

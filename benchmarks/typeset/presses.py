@@ -14,15 +14,16 @@ Display = Sequence[str]
 Press = Callable[[Sequence[Display], Path], tuple[Path, set[int]]]
 
 _PROSE = (
-    "The hazard rate of the model takes many shapes when $\\alpha>0$ and $0<\\beta_1<\\frac{1}{2}$, and so it serves "
-    "well for lifetimes of every kind. After some algebra we find that the next quantity is given by",
+    "The hazard rate of the model takes many shapes when $\\alpha>0$ and $0<\\beta_1<\\frac{1}{2}$, and so "
+    "it serves well for lifetimes of every kind. After some algebra we find that the next quantity is given by",
     "and from this it follows that",
-    "where the sum $\\sum_{j=0}^{n} w_j^{2}$ is finite. Putting these results together with those of the last "
-    "section, and writing the terms in their natural order, we obtain",
+    "where the sum $\\sum_{j=0}^{n} w_j^{2}$ is finite. Putting these results together with those of the "
+    "last section, and writing the terms in their natural order, we obtain",
 )
 _REVIEW = (
     r"\usepackage{lineno,graphicx,xcolor}\linenumbers\linespread{1.6}\pagestyle{myheadings}\markright{Submitted}"
-    r"\AddToHook{shipout/background}{\put(120,-600){\rotatebox{45}{\scalebox{6}{\color{gray}For Peer Review}}}}"
+    r"\AddToHook{shipout/background}{\put(120,-600)"
+    r"{\rotatebox{45}{\scalebox{6}{\color{gray}For Peer Review}}}}"
 )
 _TWO_COLUMNS = r"\usepackage[margin=15mm]{geometry}"
 
@@ -39,7 +40,8 @@ def _tex(
     lines = [rf"\documentclass{kind}\usepackage{{amsmath,amssymb}}{packages}\begin{{document}}"]
     for number, rows in enumerate(displays, 1):
         lines.append(
-            rf"\typeout{{TRY {number}}}\sbox0{{$\displaystyle {_body(rows)}$}}\ifdim\wd0<\linewidth\typeout{{SET {number}}}"
+            rf"\typeout{{TRY {number}}}\sbox0{{$\displaystyle {_body(rows)}$}}"
+            rf"\ifdim\wd0<\linewidth\typeout{{SET {number}}}"
             rf"{_PROSE[number % 3]}\begin{{equation}}{_body(rows)}\tag{{{number}}}\end{{equation}}\fi"
         )
     (folder / "paper.tex").write_text("\n".join([*lines, r"\end{document}"]))

@@ -64,7 +64,7 @@ def read_simulation(table: PrintedTable, laws: Laws, earlier: Sequence[Table]) -
     }
     letters = {letter for letter in letters - {"", "n", "N", "M", "B", "R"} if not letter.isdigit()}
     names = " ".join({title.name for fact, _ in results for _, title in fact.names})
-    readings = []
+    readings: list[tuple[float, int, str, list[Table]]] = []
     for name, model in laws.with_parameters(letters, f"{table.caption} {names}")[:_MOST_MODELS]:
         if rows := list(_rows(table, results, name, model, laws)):
             readings.append((_agreement(rows, model), -len(readings), name, rows))

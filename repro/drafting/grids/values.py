@@ -71,7 +71,7 @@ def read_values(table: PrintedTable, laws: Laws) -> Table:
         raise Unreadable("its values seem to come from random samples")
     letters = {key for _, setting in results for key in setting if not key.isdigit()}
     columns = {_key(fact): _meanings(fact.title.measure, table) for fact, _ in results}
-    readings = []
+    readings: list[tuple[float, int, str, list[Table], list[Check]]] = []
     for name, model in laws.with_parameters(letters, table.caption)[:_MOST_MODELS]:
         if rows := list(_rows(table, results, model)):
             checks = _tried({"id": "t", "model": name, "columns": columns, "rows": rows}, laws.sections)

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from io import BytesIO
 from pathlib import Path
+from typing import Any
 
 from pypdf import PageObject, PdfReader, PdfWriter
 from pypdf.generic import (
@@ -60,7 +61,8 @@ def _style(check: Check) -> _Style:
 
 
 def _note(check: Check) -> Iterator[str]:
-    yield f"{check.id}: {'query' if check.query else status(check) if check.verdict.failed else check.verdict}."
+    verdict = status(check) if check.verdict.failed else check.verdict
+    yield f"{check.id}: {'query' if check.query else verdict}."
     yield check.message
     if _style(check) in (_FAILS, _QUERY):
         if check.printed and check.computed and "left side" not in check.message:
@@ -74,7 +76,7 @@ def _note(check: Check) -> Iterator[str]:
                 yield f"Repair: {diagnosis.repair}"
 
 
-def _pdf(value: object) -> PdfObject:
+def _pdf(value: object) -> Any:
     """A Python value as PDF. A string is a name; text must be wrapped beforehand."""
     if isinstance(value, PdfObject):
         return value
@@ -97,13 +99,16 @@ def _to_page(page: PageObject) -> tuple[float, ...]:
     }.get(page.rotation % 360, (1, 0, 0, -1, left, top))
 
 
-def _frame(writer: PdfWriter, page: PageObject, box: Sequence[float], style: _Style, note: str) -> PdfObject:
+def _frame(
+    writer: PdfWriter, page: PageObject, box: Sequence[float], style: _Style, note: str
+) -> DictionaryObject:
     """It carries its own appearance, so that it looks the same in every viewer."""
     left, top, right, bottom = box[0] - _MARGIN, box[1] - _MARGIN, box[2] + _MARGIN, box[3] + _MARGIN
     colour, matrix = " ".join(map(str, style.colour)), _to_page(page)
     outline = f"{left:.1f} {top:.1f} {right - left:.1f} {bottom - top:.1f} re"
-    drawing = f"{' '.join(f'{n:.2f}' for n in matrix)} cm {colour} RG {colour} rg {style.width} w [{style.dashes}] 0 d "
-    drawing += f"{outline} S " + (f"q /Tint gs {outline} f Q " if style in (_FAILS, _QUERY) else "")
+    drawing = f"{' '.join(f'{n:.2f}' for n in matrix)} cm {colour} RG {colour} rg "
+    drawing += f"{style.width} w [{style.dashes}] 0 d {outline} S "
+    drawing += f"q /Tint gs {outline} f Q " if style in (_FAILS, _QUERY) else ""
     if right - left > _CELL_WIDTH and (style in (_FAILS, _QUERY) or bottom - top > _LINE_HEIGHT):
         drawing += f"BT /Tag {_TAG_SIZE} Tf 1 0 0 -1 {left:.1f} {top - 2:.1f} Tm ({style.tag}) Tj ET"
         top -= _TAG_SIZE + 2

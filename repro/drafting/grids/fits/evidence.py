@@ -186,7 +186,8 @@ class Trial:
         gap = min(filter(math.isfinite, gaps), default=math.inf)
         misses = [max(least - hi, lo - most) for least, most in printed if "loglik" not in hits]
         blurred = bool(misses) and named and min(misses) < 3 * self._blur(match.family, theta[:1])
-        return Match(match.family, match.reading, *map(frozenset, (hits, proofs, near)), gap, exact, blurred)
+        cells = frozenset(hits), frozenset(proofs), frozenset(near)
+        return Match(match.family, match.reading, *cells, gap, exact, blurred)
 
     def _blur(self, family: Family, theta: Array) -> float:
         """The standard deviation of the log-likelihood, if each value was rounded to the listing's digits."""

@@ -91,7 +91,7 @@ class Reading:
                 fix[name] = form.format(v=_LINKS[link][0].format(v=names[key]), s=shape)
         if not fix:
             return section, names
-        base = {"extends": section} if isinstance(section, str) else section
+        base: Table = {"extends": section} if isinstance(section, str) else section
         return {**base, "parameters": ranges, "fix": base.get("fix", {}) | fix}, names
 
 

@@ -107,8 +107,8 @@ class Rows:
             "source": self.block.table.source.to_dict(),
             "query": "it was put together for a row of this table",
         }
-        row = {"model": self.laws.add(section, record.label, marks)}
-        numbers = {"estimates": record.free, "se": record.se, "ci": record.ci}
+        row: Table = {"model": self.laws.add(section, record.label, marks)}
+        numbers: Table = {"estimates": record.free, "se": record.se, "ci": record.ci}
         row |= {
             part: {names[key]: cells[key] for key in cells if key in names} for part, cells in numbers.items()
         }

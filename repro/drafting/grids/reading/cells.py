@@ -13,8 +13,8 @@ _BOUNDED = rf"(?:[<>≤≥] ?)?{NUMBER}"
 _REMARK = r"(?:\^\(?[\w*†.]{1,4}\)?|\^\[\d+\]|[*†‡%]{1,3})?"  # a rank, a footnote, stars of significance
 _BRACKET = rf"[(\[] ?(?P<inside>{_BOUNDED}{_REMARK}(?: ?[,;] ?{NUMBER})*|-*|NA|NaN) ?[)\]]{_REMARK}"
 _PIECE = re.compile(
-    rf"(?:(?:(?P<name>{LETTER}) ?[=:] ?)?(?P<value>{_BOUNDED})(?![\d.]){_REMARK}(?: ?± ?{NUMBER})?(?!-|(?!_[(\[])\w)"
-    rf"|_?{_BRACKET})[,;]? ?"
+    rf"(?:(?:(?P<name>{LETTER}) ?[=:] ?)?(?P<value>{_BOUNDED})(?![\d.]){_REMARK}(?: ?± ?{NUMBER})?"
+    rf"(?!-|(?!_[(\[])\w)|_?{_BRACKET})[,;]? ?"
 )
 _BLANK = re.compile(r"[-_.·… ]*|NA|NaN|n/a|[(\[][-. ]*[)\]]|\*+")
 _GROUPED = re.compile(r"(?<![\d.,(\[])\d{1,3}(?:,\d{3})+(?=\.\d)|^\d{1,3}(?:,000)+$")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 
@@ -114,8 +115,8 @@ def assignments(text: str) -> dict[str, str]:
         if len(names := _listed(letters)) == len(values := _listed(numbers)):
             pairs += zip(names, values, strict=True)
     found = {(name_of(name), value) for name, value in pairs}
-    names = [name for name, _ in found]
-    return {name_of(name): value for name, value in pairs if names.count(name_of(name)) == 1}
+    counts = Counter(name for name, _ in found)
+    return {name_of(name): value for name, value in pairs if counts[name_of(name)] == 1}
 
 
 def _listed(text: str) -> tuple[str, ...]:

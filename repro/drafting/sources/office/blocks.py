@@ -19,7 +19,10 @@ from repro.drafting.sources.typeset.page import PICTURE, Mark
 from repro.drafting.sources.typeset.prose import is_word, mathematics, mixed
 from repro.drafting.sources.typeset.symbols import CAPTION, CONNECTIVES, EQUATION_NUMBER
 
-AS_OBJECT = "it is a MathType or Equation Editor object, which is not read; save the file as PDF from Word and check that"
+AS_OBJECT = (
+    "it is a MathType or Equation Editor object, which is not read; "
+    "save the file as PDF from Word and check that"
+)
 _NUMBER = re.compile(rf"(?:[.…\-_]{{3,}}|…+)?{EQUATION_NUMBER}\.?$")
 _HEADING = re.compile(r"(?:(\d{1,2}(?:\.\d{1,2}){0,3})\.? *)?([A-Z][^=]{2,110}[^.,=])")
 _GOES_ON = re.compile(r"[=+\-<>]|\\(?:times|cdot|leq?|geq?)\b")
@@ -70,7 +73,8 @@ def _table(_: Any, caption: Any, __: Any, head: Any, bodies: Any, foot: Any) -> 
     for line, (_, cells) in enumerate(
         [*head[1], *(row for body in bodies for row in body[2] + body[3]), *foot[1]]
     ):
-        rows.append(row := [])
+        row: list[list[Node]] = []
+        rows.append(row)
         for _, _, down, across, blocks in cells[:_WIDEST]:
             while (line, len(row)) in covered:
                 row.append([])

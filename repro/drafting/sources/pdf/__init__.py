@@ -1,7 +1,7 @@
-"""A typeset PDF to a `Document`, from its glyphs, their fonts and places, and its rules. Nothing in it is run.
+"""A typeset PDF to a `Document`, from its glyphs, fonts and rules. Nothing in it is run.
 
-`content` lists what is on each page, with `fonts` saying what each glyph is. `stacks` builds fractions and the
-like, `lines` and `columns` put things in reading order, and `flow` writes them out.
+`content` lists what is on each page, with `fonts` saying what each glyph is. `stacks` builds fractions and
+the like, `lines` and `columns` put things in reading order, and `flow` writes them out.
 """
 
 from __future__ import annotations

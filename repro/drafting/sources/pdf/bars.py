@@ -184,7 +184,7 @@ def build_bar(sheet: Sheet, page: Page, em: float, bar: Box, only_overline: bool
 
 
 def empty_brackets(sheet: Sheet) -> Iterator[tuple[Box, list[Mark]]]:
-    """Each pair of tall round brackets with nothing on the axis between them, and that stretch of the axis."""
+    """Each pair of tall round brackets with nothing on the axis between them, and that stretch of it."""
     for opening in sheet:
         if opening.text == "(" and opening.loose:
             y, em = opening.axis, opening.size

@@ -18,10 +18,10 @@ _TEX_NAMES = {
     "pi1": "ϖ", "mu": "μ", "Delta": "Δ", "Omega": "Ω", "radicalbt": "⎷", "radicalvertex": "⏐",
     "radicaltp": "⏐", "radicalex": RADICAL_BAR, "braceex": "⎪", "lessmuch": "≪", "greatermuch": "≫",
     "similarequal": "≃", "lessorequalslant": "≤", "greaterorequalslant": "≥", "lessequalslant": "≤",
-    "greaterequalslant": "≥", "mapsto": "|", "vector": "\u20d7", "square": "□", "squaresolid": "■", "Box": "□",
-    "star": "∗", "circlemultiply": "⊗", "Rfractur": "ℜ", "precedesequal": "⪯", "followsequal": "⪰",
-    "arrowdblboth": "⇔", "integraltp": "⌠", "integralex": "⎮", "integralbt": "⌡", "defines": "≜",
-    "varepsilon": "ε", "varphi": "φ", "vartheta": "θ", "partial": "∂", "dotlessj": "j",
+    "greaterequalslant": "≥", "mapsto": "|", "vector": "\u20d7", "square": "□", "squaresolid": "■",
+    "Box": "□", "star": "∗", "circlemultiply": "⊗", "Rfractur": "ℜ", "precedesequal": "⪯",
+    "followsequal": "⪰", "arrowdblboth": "⇔", "integraltp": "⌠", "integralex": "⎮", "integralbt": "⌡",
+    "defines": "≜", "varepsilon": "ε", "varphi": "φ", "vartheta": "θ", "partial": "∂", "dotlessj": "j",
 }  # fmt: skip
 _SIZED = {
     "parenleft": "(", "parenright": ")", "bracketleft": "[", "bracketright": "]", "braceleft": "{",
@@ -44,7 +44,10 @@ _SYMBOL_HIGH = (
 _SYMBOL_FONT = re.compile(r"(?:^|\+|Euclid.?)Symbol(?:MT)?(?:$|[,-])")
 _EXTRA = dict(zip("lKLM$%&µ¶·°±", "ℓ…⋯⋮ˆ˜˙ˆˆˆ˜˜", strict=True))
 #: TeX's three fonts for mathematics, with what the typesetting program 3B2 adds after code 127.
-_TEX_ITALIC = f"ΓΔΘΛΞΠΣΥΦΨΩαβγδϵζηθικλμνξπρστυϕχψωεθϖρςφ↼↽⇀⇁\0\0▷◁{digits}.,</>∗∂{ascii_uppercase}♭♮♯⌣⌢ℓ{ascii_lowercase}"
+_TEX_ITALIC = (
+    "ΓΔΘΛΞΠΣΥΦΨΩαβγδϵζηθικλμνξπρστυϕχψωεθϖρςφ↼↽⇀⇁\0\0▷◁"
+    f"{digits}.,</>∗∂{ascii_uppercase}♭♮♯⌣⌢ℓ{ascii_lowercase}"
+)
 _TEX_SYMBOLS = (
     f"−⋅×∗÷⋄±∓⊕⊖⊗⊘⊙◯∘•≍≡⊆⊇≤≥⪯⪰∼≈⊂⊃≪≫≺≻←→↑↓↔↗↘≃⇐⇒⇑⇓⇔↖↙∝′∞∈∋△▽{NEGATION}|∀∃¬∅ℜℑ⊤⊥ℵ{ascii_uppercase}"
     "∪∩⊎∧∨⊢⊣⌊⌋⌈⌉{}⟨⟩|‖↕⇕\\≀√⨿∇∫⊔⊓⊑⊒§†‡¶♣♢♡♠\0\0\0\0\0()+=[]"
@@ -90,8 +93,8 @@ _CAMBRIA = {
         1827: _ITALIC_LETTERS, 1983: _ITALIC_GREEK,
         2868: digits + "+−=", 2885: ascii_uppercase + ascii_lowercase, 3002: _ITALIC_LETTERS + _ITALIC_GREEK,
         3116: digits + "+−=", 3250: _ITALIC_LETTERS + _ITALIC_GREEK,
-        3397: "+−", 3404: "=", 3407: "<>≤≥", 3419: "{{{{}}}}[[[[]]]](((())))", 3493: "√√√√", 3505: "∫", 3533: "∑",
-        3537: "∏", 4666: "()", 4668: "{}[]()[]{}()[]{}",
+        3397: "+−", 3404: "=", 3407: "<>≤≥", 3419: "{{{{}}}}[[[[]]]](((())))", 3493: "√√√√", 3505: "∫",
+        3533: "∑", 3537: "∏", 4666: "()", 4668: "{}[]()[]{}()[]{}",
     }.items()
     for offset, character in enumerate(characters)
 }  # fmt: skip

@@ -1,4 +1,4 @@
-"""Guessing a glyph that has no name from its outline, by its likeness to the fonts that Matplotlib carries."""
+"""Guessing a glyph that has no name from its outline, by its likeness to Matplotlib's fonts."""
 
 from __future__ import annotations
 
@@ -35,7 +35,7 @@ _FARTHEST = 0.6
 
 
 def _features(outline: Outline) -> tuple[np.ndarray, tuple[float, ...]]:
-    """The ink, stretched to a square and blurred, as a unit vector; and its width, top, bottom and contours."""
+    """The ink, stretched to a square and blurred, as a unit vector; its width, top, bottom and contours."""
     points = np.concatenate(outline)
     low, high = points.min(axis=0), points.max(axis=0)
     width, height = np.maximum(high - low, 1e-3)
@@ -87,7 +87,7 @@ def likeness(outline: Outline) -> tuple[str, bool, float]:
 def alphabet(
     outlines: Mapping[str, Outline], layouts: Sequence[Mapping[str, str]]
 ) -> tuple[Mapping[str, str], bool]:
-    """The layout, or an empty one, under which glyphs look most like their letters; and whether they slant."""
+    """The layout, if any, under which glyphs look most like their letters; and whether they slant."""
     characters, italics, *_ = _library()
     distances = {letter: _distances(outline) for letter, outline in outlines.items()}
 

@@ -170,7 +170,7 @@ def _aside(column: Column) -> None:
         edge = min((rule.left for rule in rules), default=0) - 2
         if edge < line.box.left + 5 * line.size or edge > column.right:
             continue
-        caption, rest, end = [], [], index
+        caption, rest, end = list[Line](), list[Line](), index
         while end < len(lines) and not any(m.left < edge < m.right + 3 for m in lines[end].marks):
             left = [mark for mark in lines[end].marks if mark.left < edge]
             if left and caption and left[0].axis - caption[-1].axis > 1.6 * line.size:

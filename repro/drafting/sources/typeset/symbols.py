@@ -5,118 +5,26 @@ from __future__ import annotations
 import re
 import unicodedata
 
-FUNCTIONS = frozenset(
-    [
-        "exp",
-        "log",
-        "ln",
-        "sin",
-        "cos",
-        "tan",
-        "cot",
-        "sec",
-        "csc",
-        "sinh",
-        "cosh",
-        "tanh",
-        "coth",
-        "arcsin",
-        "arccos",
-        "arctan",
-        "lim",
-        "max",
-        "min",
-        "sup",
-        "inf",
-        "det",
-        "Pr",
-    ]
-)
+FUNCTIONS = frozenset({
+    "exp", "log", "ln", "sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh", "coth", "arcsin",
+    "arccos", "arctan", "lim", "max", "min", "sup", "inf", "det", "Pr",
+})  # fmt: skip
 #: Short words that are not products of variables, even in italics.
-SHORT_WORDS = frozenset(
-    [
-        "all",
-        "an",
-        "and",
-        "any",
-        "are",
-        "as",
-        "at",
-        "be",
-        "but",
-        "by",
-        "can",
-        "cdf",
-        "else",
-        "for",
-        "had",
-        "has",
-        "if",
-        "iff",
-        "in",
-        "is",
-        "it",
-        "its",
-        "let",
-        "may",
-        "new",
-        "no",
-        "nor",
-        "not",
-        "now",
-        "of",
-        "on",
-        "one",
-        "or",
-        "our",
-        "pdf",
-        "pmf",
-        "put",
-        "say",
-        "see",
-        "set",
-        "so",
-        "sum",
-        "the",
-        "then",
-        "to",
-        "two",
-        "up",
-        "use",
-        "via",
-        "was",
-        "we",
-        "where",
-        "when",
-        "with",
-        "otherwise",
-    ]
-)
+SHORT_WORDS = frozenset({
+    "all", "an", "and", "any", "are", "as", "at", "be", "but", "by", "can", "cdf", "else", "for", "had",
+    "has", "if", "iff", "in", "is", "it", "its", "let", "may", "new", "no", "nor", "not", "now", "of", "on",
+    "one", "or", "our", "pdf", "pmf", "put", "say", "see", "set", "so", "sum", "the", "then", "to", "two",
+    "up", "use", "via", "was", "we", "where", "when", "with", "otherwise",
+})  # fmt: skip
 #: Words that may stand in a display.
-CONNECTIVES = frozenset(
-    [
-        "for",
-        "if",
-        "and",
-        "where",
-        "with",
-        "all",
-        "or",
-        "as",
-        "when",
-        "otherwise",
-        "elsewhere",
-        "else",
-        "any",
-        "is",
-        "odd",
-        "even",
-        "say",
-    ]
-)
+CONNECTIVES = frozenset({
+    "for", "if", "and", "where", "with", "all", "or", "as", "when", "otherwise", "elsewhere", "else", "any",
+    "is", "odd", "even", "say",
+})  # fmt: skip
 EQUATION_NUMBER = r"\(((?:[A-Z]\.?)?\d{1,3}(?:[.\-–]\d{1,3}){0,2}\.?[a-z]?)\)"
 CAPTION = re.compile(
-    r"(?:T ?(?i:a ?b ?l ?e)|Tab\.) ?((?:[A-Z]\.?)?\d+(?:\.\d+)?[a-z]?|[IVX]+)\b(?! ?[,)]| [a-z]{2}(?!ntin))[ .:|–—-]*"
+    r"(?:T ?(?i:a ?b ?l ?e)|Tab\.) ?((?:[A-Z]\.?)?\d+(?:\.\d+)?[a-z]?|[IVX]+)\b"
+    r"(?! ?[,)]| [a-z]{2}(?!ntin))[ .:|–—-]*"
 )
 RELATIONS = "=<>≤≥≠≈≃≅≡∼∝∈→⇒⇔"
 
@@ -124,12 +32,13 @@ _COMMANDS = {
     "≤": "le", "≥": "ge", "≠": "ne", "≈": "approx", "≃": "simeq", "≅": "cong", "≡": "equiv", "∼": "sim",
     "∝": "propto", "∈": "in", "∉": "notin", "→": "to", "⟶": "to", "⇒": "Rightarrow", "⟹": "Rightarrow",
     "⇔": "Leftrightarrow", "×": "times", "⋅": "cdot", "÷": "div", "±": "pm", "∓": "mp", "∞": "infty",
-    "∂": "partial", "∇": "nabla", "∑": "sum", "∏": "prod", "∫": "int", "∬": "iint", "∮": "oint", "⋃": "bigcup",
-    "⋂": "bigcap", "∪": "cup", "∩": "cap", "⊂": "subset", "⊆": "subseteq", "∀": "forall", "∃": "exists",
-    "…": "ldots", "⋯": "cdots", "ℓ": "ell", "⊤": "top", "∘": "circ", "⟨": "langle", "⟩": "rangle", "⌊": "lfloor",
-    "⌋": "rfloor", "⌈": "lceil", "⌉": "rceil", "‖": "|", "{": "{", "}": "}", "%": "%", "&": "&", "#": "#",
-    "$": "$", "_": "_", "\\": "backslash", "√": "surd", "ε": "varepsilon", "ϵ": "epsilon", "φ": "varphi",
-    "ϕ": "phi", "λ": "lambda", "Λ": "Lambda", "ς": "varsigma", "ϖ": "varpi", "ℜ": "Re", "≪": "ll", "≫": "gg",
+    "∂": "partial", "∇": "nabla", "∑": "sum", "∏": "prod", "∫": "int", "∬": "iint", "∮": "oint",
+    "⋃": "bigcup", "⋂": "bigcap", "∪": "cup", "∩": "cap", "⊂": "subset", "⊆": "subseteq", "∀": "forall",
+    "∃": "exists", "…": "ldots", "⋯": "cdots", "ℓ": "ell", "⊤": "top", "∘": "circ", "⟨": "langle",
+    "⟩": "rangle", "⌊": "lfloor", "⌋": "rfloor", "⌈": "lceil", "⌉": "rceil", "‖": "|", "{": "{", "}": "}",
+    "%": "%", "&": "&", "#": "#", "$": "$", "_": "_", "\\": "backslash", "√": "surd", "ε": "varepsilon",
+    "ϵ": "epsilon", "φ": "varphi", "ϕ": "phi", "λ": "lambda", "Λ": "Lambda", "ς": "varsigma", "ϖ": "varpi",
+    "ℜ": "Re", "≪": "ll", "≫": "gg",
 }  # fmt: skip
 _PLAIN = {"−": "-", "–": "-", "∗": "*", "′": "'", "’": "'", "″": "''", "~": r"\sim", "ο": "o"} | dict(
     zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧ", "ABEZHIKMNOPTX", strict=True)
@@ -156,7 +65,7 @@ def command(character: str) -> str:
     ):
         name = unicodedata.name(character, "?").split()[-1]
         return "\\" + (name.lower() if character.islower() else name.title())
-    letter, *accents = unicodedata.normalize("NFD", character) or " "
+    letter, *accents = list(unicodedata.normalize("NFD", character) or " ")
     if len(accents) == 1 and accents[0] in _ACCENTS:
         return rf"\{_ACCENTS[accents[0]]}{{{command(letter)}}}"
     return _PLAIN.get(character, character)
