@@ -44,12 +44,20 @@ def hyp1f1(a: Value, b: Value, z: Value) -> arb:
     return arb(z).hypgeom_1f1(a, b)
 
 
+def _gamma_upper(s: Value, z: Value) -> arb:
+    """It falls with z > 0. Arb takes a third of a second over a wide ball, and no time over its ends."""
+    z = arb(z)
+    if z > 0 and z.is_finite() and z.rad() > SMALL:
+        return z.lower().gamma_upper(s).union(z.upper().gamma_upper(s))
+    return z.gamma_upper(s)
+
+
 def _gamma_lower(s: Value, z: Value) -> Value:
     if not (s > 0 and z > 0):
         return arb(z).gamma_lower(s)
     if z < s:
         return arb(z) ** s * arb(-z).exp() * hyp1f1(fmpq(1), s + 1, z) / s
-    return gamma(s) - arb(z).gamma_upper(s) if max(s, z) > SMALL else arb(z).gamma_lower(s)
+    return gamma(s) - _gamma_upper(s, z) if s > SMALL else arb(z).gamma_lower(s)
 
 
 def _beta_inc(z: Value, a: Value, b: Value) -> Value:
@@ -57,6 +65,8 @@ def _beta_inc(z: Value, a: Value, b: Value) -> Value:
         return beta(a, b)
     if arb(z).contains(1) and whole(b) is None:  # Arb is slow to find that it has no enclosure
         return NAN
+    if 0 < 1 - z < SMALL and a > 0 and b > 0:  # Arb can take minutes this close to 1
+        return beta(a, b) - _beta_inc(1 - z, b, a)
     return divide(power(z, a) * hyp2f1(a, 1 - b, a + 1, z), a)
 
 
@@ -163,7 +173,7 @@ FUNCTIONS = {
         {"z": "-z^(s - 1)*exp(-z)"},
         outside=lambda s, z: (z < 0 and (is_fractional(s) or s <= 0)) or (z == 0 and s <= 0),
         orders=(0,),
-        ball=exactly(lambda s, z: arb(z).gamma_upper(s)),
+        ball=exactly(_gamma_upper),
         mp=Mp(_mp_gamma_upper, growth=1, saturation=1),
         array=lambda s, z: scipy.gammaincc(s, z) * scipy.gamma(s),
         array_gap=lambda s, z: s <= 0,
