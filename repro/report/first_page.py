@@ -19,6 +19,7 @@ from repro.report.summary import Summary, summary
 from repro.report.words import (
     briefly,
     count,
+    dotted,
     first_sentence,
     lowered,
     places,
@@ -28,7 +29,7 @@ from repro.report.words import (
     told,
 )
 
-WORDS = 585  # of 600, the rest being for headings and the marks of a list
+WORDS = 575  # of 600, the rest being for headings, the marks of a list and a pointer to the appendix
 _MOST_PLACES, _MOST_REASONS, _MOST_POINTS = 4, 3, 40
 _SHORT_MEND = 9  # words
 _MOST_REMARKS = 2
@@ -98,10 +99,11 @@ def _items(audit: Audit, room: int) -> list[Item]:
         ranked += [(rank > 0, erratum.weight, at, erratum) for rank, erratum in enumerate(faults)]
     ranked = sorted(ranked, key=lambda entry: entry[:3])[:_MOST_POINTS]
     points = [(at, _point(audit, erratum)) for *_, at, erratum in ranked]
-    bare = [(at, replace(point, mend=())) for at, point in points[: len(found)]]
-    short = [(at, replace(p, mend=()) if _phrase_words(p.mend) > _SHORT_MEND else p) for at, p in points]
+    leads, others = points[: len(found)], points[len(found) :]
+    bare = [(at, replace(point, mend=())) for at, point in leads]
+    short = [(at, replace(p, mend=()) if _phrase_words(p.mend) > _SHORT_MEND else p) for at, p in others]
     items = [_item(topic, ()) for topic in found]
-    for at, point in (*bare, *short, *points):
+    for at, point in (*bare, *leads, *short, *others):
         longer = _item(found[at], (*items[at].points, point))
         if sum(item.words for item in items) - items[at].words + longer.words <= room:
             items[at] = longer
@@ -143,7 +145,7 @@ def _remarks(audit: Audit) -> Iterator[str]:
         firsts = {found.kind: found.message for found in reversed(check.diagnoses if check else ())}
         if text := told(*(first_sentence(firsts[kind])[0] for kind in kinds if kind in firsts)):
             words = re.split(r"(\w+)", text)
-            text = "".join(plain_name(word) if word in model.parameters else word for word in words)
+            text = dotted("".join(plain_name(w) if w in model.parameters else w for w in words))
             yield shortened(f"On the model {model.title or name}: {lowered(text)}", 60)
 
 

@@ -86,7 +86,7 @@ def shown(audit: Audit, claim: Claim, printed: bool = True) -> Shown:
         corrections = [
             replace(c, before=_laid_out(forms[0], lets), after=_laid_out(c.tree, lets)) for c in corrections
         ]
-    used = _definitions(trees if printed else trees[1:], lets)
+    used = definitions(trees if printed else trees[1:], lets)
     own = setting.model.parameters if setting.model else {}
     narrowed = {n: span for n, span in setting.ranges.items() if n in setting.bounds or n not in own}
     if setting.model and "x" in narrowed and narrowed["x"].text == setting.model.support.text:
@@ -142,7 +142,7 @@ def definition(model: Model) -> Shown:
         return Shown(listed(fixed) if fixed else None, (), (), ranges)
     variable = Name("u" if model.law.given == "quantile" else "x")
     tree = Relation("=", Call(model.law.given, (variable,)), spelt_out(model.definition.tree, model.lets))
-    return Shown(typeset(tree, model.lets), (), (*_definitions([tree], model.lets), *_atoms(model)), ranges)
+    return Shown(typeset(tree, model.lets), (), (*definitions([tree], model.lets), *_atoms(model)), ranges)
 
 
 def _atoms(model: Model) -> Iterable[Box]:
@@ -199,7 +199,8 @@ def _let(let: Let, lets: Mapping[str, Let]) -> Box:
     return _laid_out(Relation("=", head, spelt_out(let.body, lets)), lets)
 
 
-def _definitions(trees: Sequence[Node], lets: Mapping[str, Let]) -> tuple[Box, ...]:
+def definitions(trees: Sequence[Node], lets: Mapping[str, Let]) -> tuple[Box, ...]:
+    """The abbreviations that the trees use, directly or not."""
     used = {let.name: let for tree in trees for let in reachable(tree, lets)}
     shown = [*trees, *(spelt_out(let.body, lets) for let in used.values())]
     named = {let.name for tree in shown for let in mentioned(tree, lets)}

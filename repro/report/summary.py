@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from repro.auditing.result import Audit
 from repro.checks import Check, Verdict
 from repro.paper.tables import Table
-from repro.report.errata import errata
+from repro.report.errata import topics
 from repro.report.sorting import (
     all_tables,
     basis,
@@ -69,9 +69,13 @@ def _outcome(audit: Audit) -> str:
         score([check for check in audit if check.id in claims], "formula", "formulas"),
         score(number_checks(audit), "check of printed numbers", "checks of printed numbers"),
     ]
-    found = errata(audit)
+    headings = topics(audit)
+    found = [erratum for topic in headings for erratum in topic.errata]
     if (failures := sum(len(erratum.checks) for erratum in found)) > len(found):
-        sentences.append(f"The {failures} failures come down to {count(len(found), 'erratum', 'errata')}.")
+        under = f", on {count(len(headings), 'subject')}" if len(headings) < len(found) else ""
+        sentences.append(
+            f"The {failures} failures come down to {count(len(found), 'erratum', 'errata')}{under}."
+        )
     return " ".join(filter(None, sentences))
 
 

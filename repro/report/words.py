@@ -126,6 +126,15 @@ def with_letters(message: str, names: Iterable[str]) -> str:
     return re.sub(pattern, lambda found: letters.get(found[0], found[0]), message)
 
 
+def dotted(text: str) -> str:
+    """A product in the checker's sentence, as it is printed.
+
+    >>> dotted("|p*z/(1 - p)| < 1, and W* is 2*(a + 1)")
+    '|p·z/(1 - p)| < 1, and W* is 2·(a + 1)'
+    """
+    return re.sub(r"(?<=[\w)])\*(?=[\w(])", "·", text)
+
+
 def plain_name(name: str) -> str:
     """`alpha_2` as α₂, where nothing can be typeset."""
     letter, *rest = (symbol.text for symbol in symbols(name_box(name)))

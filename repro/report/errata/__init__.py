@@ -9,6 +9,7 @@ from repro.auditing.result import Audit
 from repro.report.errata.erratum import Erratum, Topic
 from repro.report.errata.formulas import claim_errata, model_errata
 from repro.report.errata.numbers import data_errata, simulation_errata, value_errata
+from repro.report.errata.subjects import OTHER
 from repro.report.errata.tables import ARITHMETIC, table_errata
 from repro.report.sorting import all_tables
 from repro.report.words import told
@@ -27,7 +28,7 @@ def topics(audit: Audit) -> list[Topic]:
     subjects: dict[str, list[Erratum]] = defaultdict(list)
     for erratum in (erratum for kind in _KINDS for erratum in kind(audit)):
         subjects[erratum.subject].append(erratum)
-    ranked = sorted(subjects.values(), key=lambda group: min(erratum.gravity for erratum in group))
+    ranked = sorted(subjects.values(), key=lambda g: min((*e.weight[:2], e.subject == OTHER) for e in g))
     return [
         Topic(n, group[0].subject, tuple(group), _note(audit, group))
         for n, group in enumerate(_in_order(ranked), 1)

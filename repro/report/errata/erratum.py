@@ -7,6 +7,7 @@ from enum import IntEnum, StrEnum, auto
 
 from repro.checks import Check
 from repro.paper.claims import Claim
+from repro.report.sorting import is_doubtful
 from repro.report.words import told
 
 
@@ -63,9 +64,9 @@ class Erratum:
         return list(zip(self.names, self.checks, strict=True))
 
     @property
-    def weight(self) -> tuple[Gravity, int]:
-        """Sorts the weightiest first."""
-        return self.gravity, -len(self.checks)
+    def weight(self) -> tuple[Gravity, bool, int]:
+        """Sorts the weightiest first. Of two that are alike, one that may be the OCR's is the lighter."""
+        return self.gravity, is_doubtful(self.lead), -len(self.checks)
 
 
 @dataclass(frozen=True)

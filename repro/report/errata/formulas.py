@@ -15,7 +15,7 @@ from repro.report.errata.mends import mend
 from repro.report.errata.subjects import DISTRIBUTION, quantity_of, subject_of
 from repro.report.formulas import worded
 from repro.report.sorting import heading, lookup, main_model, model_heading
-from repro.report.words import first_sentence, lowered, told, with_letters, with_subject
+from repro.report.words import dotted, figure, first_sentence, lowered, told, with_letters, with_subject
 
 #: By `evidence["link"]`: how a failure was shown to follow from its cause.
 LINKS = {
@@ -62,7 +62,7 @@ def claim_errata(audit: Audit) -> Iterator[Erratum]:
     main = main_model(audit.paper)
     for claims in groups.values():
         first, checks = claims[0], tuple(audit[claim.id] for claim in claims)
-        evidence = with_subject(with_letters(checks[0].message, checks[0].point), "The formula")
+        evidence = _evidence(checks[0], first)
         found = with_letters(diagnosis_of(checks[0]), checks[0].point)
         is_redundant = _CODE.search(found) and mend(audit, first)
         found = "" if is_redundant or _names_a_let(found, first) else found
@@ -78,6 +78,14 @@ def claim_errata(audit: Audit) -> Iterator[Erratum]:
         yield Erratum(
             gravity, subject, names[0], checks, names, statement, more, evidence, claim=first, after=after
         )
+
+
+def _evidence(check: Check, claim: Claim) -> str:
+    """The checker's sentence. Estimates are not there to be retyped, and so are rounded."""
+    text = dotted(with_subject(with_letters(check.message, check.point), "The formula"))
+    if claim.printed and claim.printed.at_mle:
+        text = re.sub(r"(?<== )-?\d+\.\d{7,}\b", lambda found: figure(found[0]), text)
+    return re.sub(r"(?<=is )(-?)inf\b", r"\1∞", text)
 
 
 def _names_a_let(message: str, claim: Claim) -> bool:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from repro.auditing.result import Audit
 from repro.causes.patterns import lost_factor
 from repro.language.algebra import factors, product, terms, total
 from repro.language.boxes import Box, width
+from repro.language.lets import Let, inlined
 from repro.language.tree import ONE, ZERO, Call, Name, Neg, Node, Relation, walk
 from repro.language.typeset import typeset
 from repro.paper.claims import Claim
@@ -34,13 +35,33 @@ def mend(audit: Audit, claim: Claim) -> Phrase:
         return ("The condition should be ", *ranges, ".") if ranges else ()
     if claim.formulated or correction.ranges:
         return ()
-    phrases = (
-        tuple(part if isinstance(part, str) else typeset(part, lets) for part in words)
-        for words in _wordings(before, correction.tree)
-    )
-    return next(
-        (p for p in phrases if sum(width(box) for box in p if not isinstance(box, str)) < _WIDEST), ()
-    )
+    is_drafted = audit[claim.id].source is not None  # and so its abbreviations are the paper's own
+    for words in _wordings(before, correction.tree):
+        for phrase, widest in _spellings(words, lets, is_drafted):
+            if sum(width(box) for box in phrase if not isinstance(box, str)) < widest:
+                return phrase
+    return ()
+
+
+def _spellings(
+    words: Sequence[str | Node], lets: Mapping[str, Let], is_drafted: bool
+) -> Iterator[tuple[Phrase, float]]:
+    """The phrase, and how wide it may be. A transcriber's abbreviations are written out, or else defined."""
+
+    def spelt(opened: Mapping[str, Let]) -> Phrase:
+        return tuple(
+            part if isinstance(part, str) else typeset(formulas.spelt_out(inlined(part, opened), lets), lets)
+            for part in words
+        )
+
+    if not is_drafted:
+        yield spelt(lets), _WIDEST
+    defined = () if is_drafted else formulas.definitions([w for w in words if isinstance(w, Node)], lets)
+    if defined and words[0] == "Read ":
+        where = [part for box in defined for part in (" and ", box)][1:]
+        yield (*spelt({})[:-1], ", where ", *where, "."), 2 * _WIDEST
+    else:
+        yield spelt({}), _WIDEST
 
 
 def _wordings(before: Node, after: Node) -> Iterator[tuple[str | Node, ...]]:

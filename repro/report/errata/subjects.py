@@ -7,7 +7,7 @@ from repro.language.tree import SAMPLE, Bin, Call, Diff, Integral, Name, Node, R
 from repro.paper.claims import Claim
 
 DISTRIBUTION = "The distribution"
-_SERIES, _MOMENTS, _OTHER = "Series expansions", "Moments", "Other formulas"
+_SERIES, _MOMENTS, OTHER = "Series expansions", "Moments", "Other formulas"
 #: The first that a formula names decides.
 _QUANTITIES = {
     "Order statistics": {"order_pdf", "order_moment"},
@@ -56,7 +56,7 @@ def _head(side: Node) -> str:
 
 def subject_of(claim: Claim) -> str:
     if (printed := claim.printed) is None:
-        return _OTHER
+        return OTHER
     setting, corrected = printed.settings[0], claim.corrected
     tree = inlined(printed.formula.tree, setting.scope.lets)
     assert isinstance(tree, Relation)
@@ -66,9 +66,11 @@ def subject_of(claim: Claim) -> str:
         ranges = corrected.settings[0].ranges
         if any(span.kind == "value" and span != setting.ranges.get(name) for name, span in ranges.items()):
             return "The conditions of special cases"
-    subject = _named(tree.left) or _named(tree.right) or _OTHER
+    subject = _named(tree.left) or _named(tree.right) or OTHER
+    if subject == DISTRIBUTION and not (_named(tree.left) or isinstance(tree.right, Call)):
+        subject = OTHER  # it only uses the cdf, say
     has_series = any(isinstance(node, Sum) and node.hi is Name("inf") for node in walk(tree.right))
-    return _SERIES if subject in (DISTRIBUTION, _OTHER) and has_series else subject
+    return _SERIES if subject in (DISTRIBUTION, OTHER) and has_series else subject
 
 
 def _named(side: Node) -> str | None:

@@ -27,6 +27,8 @@ def _first_page(audit: Audit) -> Iterator[str]:
     yield plain(f"{found.outcome or found.scope} {found.doubt} {'' if found.conclusion else found.grounds}")
     yield from map(plain, page.remarks)
     yield "\n".join(map(_item, page.items))
+    if any(erratum.claim for item in page.items for erratum in item.topic.errata):
+        yield "The appendix has the evidence and the longer corrections."
     yield page.confirmed and f"**Confirmed.** {plain(page.confirmed)}"
     yield page.open and f"**Not checked.** {plain(page.open)}"
 
