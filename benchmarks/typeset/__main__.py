@@ -7,11 +7,7 @@ its number. With --speed, time the reading of PDFs against pdfminer's own listin
 from __future__ import annotations
 
 import argparse
-import re
 import time
-from collections import Counter
-from collections.abc import Iterable, Sequence
-from itertools import groupby
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -19,41 +15,9 @@ from pdfminer.converter import PDFPageAggregator
 from pdfminer.pdfinterp import PDFPageInterpreter, PDFResourceManager
 from pdfminer.pdfpage import PDFPage
 
-from benchmarks.typeset.canon import canonical, is_plain
-from benchmarks.typeset.presses import PRESSES, Display
+from benchmarks.typeset.comparison import OUTCOMES, ROOT, compare, displays_of
+from benchmarks.typeset.presses import PRESSES
 from repro.drafting.sources import read_document
-
-ROOT = Path(__file__).parents[2]
-_STATEMENT = re.compile(r"(?!\W*(?:text|mbox|For|for)).*=")  # words that open a display are read as prose
-OUTCOMES = ("equal", "marked", "silent", "missing")
-
-
-def displays_of(manuscripts: Iterable[Path]) -> list[Display]:
-    found: dict[str, Display] = {}
-    for path in manuscripts:
-        passages = (passage for passage in read_document(path).passages if passage.display)
-        for _, group in groupby(passages, key=lambda passage: passage.group):
-            rows = [" ".join(passage.body.split()) for passage in group]
-            if all(map(is_plain, rows)) and len(rows) < 6 and _STATEMENT.match(rows[0]):
-                found[canonical(rows)] = rows
-    return list(found.values())
-
-
-def compare(displays: Sequence[Display], press: str, folder: Path, show: bool) -> Counter[str]:
-    path, numbers = PRESSES[press](displays, folder)
-    passages = [passage for passage in read_document(path).passages if passage.display]
-    counts: Counter[str] = Counter()
-    for number in sorted(numbers):
-        groups = {passage.group for passage in passages if passage.number == str(number)}
-        rows = [passage for passage in passages if passage.group in groups]
-        source, reading = canonical(list(displays[number - 1])), canonical([row.body for row in rows])
-        doubt = next((row.doubt or row.unread for row in rows if row.doubt or row.unread), "")
-        outcome = "missing" if not rows else "equal" if source == reading else "marked" if doubt else "silent"
-        counts[outcome] += 1
-        counts["doubted"] += outcome == "equal" and bool(doubt)
-        if show and outcome != "equal":
-            print(f"{press} ({number}) {outcome} {doubt}\n  {source}\n  {reading}")
-    return counts
 
 
 def speed(path: Path) -> None:
@@ -84,7 +48,7 @@ def main() -> None:
         for path in options.files:
             speed(path)
         return
-    own = sorted([*ROOT.glob("examples/*.tex"), *ROOT.glob("benchmarks/manuscripts/*.tex")])
+    own = sorted([*ROOT.glob("examples/*.tex"), *ROOT.glob("benchmarks/*/*.tex")])
     displays = displays_of(options.files or own)
     displays = displays[:: -(-len(displays) // options.most)]
     with TemporaryDirectory() as scratch:

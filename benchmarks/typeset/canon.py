@@ -28,7 +28,7 @@ _SYMBOLS = [
     "pi", "rho", "sigma", "tau", "upsilon", "phi", "chi", "psi", "omega", "Gamma", "Delta", "Theta", "Lambda",
     "Sigma", "Phi", "Psi", "Omega", "Pi", "sum", "prod", "int", "infty", "partial", "le", "ge", "ne", "to",
     "in", "sim", "approx", "propto", "times", "cdot", "pm", "ell", "over", "choose", "lfloor", "rfloor",
-    "top", "equiv", "Rightarrow", "{", "}", "\\", "begin{cases}", "end{cases}",
+    "lceil", "rceil", "top", "equiv", "Rightarrow", "{", "}", "\\", "begin{cases}", "end{cases}",
 ]  # fmt: skip
 
 
@@ -39,7 +39,7 @@ def is_plain(latex: str) -> bool:
     balanced = latex.count("{") == latex.count("}") and latex.count(r"\left") == len(
         re.findall(r"\\right\b", latex)
     )
-    closed = latex.isascii() and not re.search("[$#%]", latex)
+    closed = latex.isascii() and not re.search(r"[$#%]|\\mathbf ?\{? ?\\|\\text\w*\{[^{}]*_", latex)
     return (
         balanced and closed and all(c[1:] in known or c in _ARGUMENTS or _IDLE.fullmatch(c) for c in commands)
     )

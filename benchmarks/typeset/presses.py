@@ -15,7 +15,7 @@ Press = Callable[[Sequence[Display], Path], tuple[Path, set[int]]]
 
 _PROSE = (
     "The hazard rate of the model takes many shapes when $\\alpha>0$ and $0<\\beta_1<\\frac{1}{2}$, and so "
-    "it serves well for lifetimes of every kind. After some algebra we find that the next quantity is given by",
+    "it serves well for lifetimes of every kind. After some algebra we find that the next one is given by",
     "and from this it follows that",
     "where the sum $\\sum_{j=0}^{n} w_j^{2}$ is finite. Putting these results together with those of the "
     "last section, and writing the terms in their natural order, we obtain",

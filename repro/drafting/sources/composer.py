@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -9,6 +10,7 @@ from repro.checks import Source
 from repro.drafting.sources.document import Document, Grid, Heading, Passage
 
 AS_PICTURE = "it is a picture, not text; type it into the draft, or ask for the LaTeX source"
+_GOES_ON = re.compile(r"\+|\\times\b|-[^=]*$")
 
 
 def passage(
@@ -73,12 +75,23 @@ class Composer:
     def display(self, rows: Sequence[tuple[int, Passage]]) -> None:
         """The rows of one display, each with its page."""
         self.end_line()
+        if _GOES_ON.match(rows[0][1].body):
+            self._doubt_last_display()
         group = self._length
         for self.page, row in rows:
             start = self._length
             self._add(f"$${row.body or '?'}$$" + (f" ({row.number})" if row.number else ""))
             self._passages.append(replace(row, start=start, end=self._length, display=True, group=group))
             self.end_line()
+
+    def _doubt_last_display(self) -> None:
+        last = next((each for each in reversed(self._passages) if each.display), None)
+        if last and not last.body.endswith((".", ",")):
+            doubt = "it may go on in a later row, from which something parts it"
+            self._passages = [
+                replace(each, doubt=each.doubt or doubt) if each.group == last.group else each
+                for each in self._passages
+            ]
 
     def table(self, rows: Sequence[Sequence[Cell]], grid: Grid) -> None:
         """`grid` has all but the cells and the offsets."""

@@ -105,3 +105,77 @@ def test_a_table_has_its_caption_and_a_box_for_each_cell(read, press, page, rule
     (grid,) = read(press.pdf()).grids
     assert (grid.number, grid.caption, grid.rows) == ("2", "The fits", rows)
     assert grid.boxes[1][2] == pytest.approx((240, 193, 262.5, 201), abs=1)
+
+
+def test_a_tight_table_is_parted_by_the_columns_of_its_other_rows(read, press, page):
+    rows = [("Model", "MLE", "Interval", "AIC"), ("A", "19.612", "(8.50, 30.71)", "761.53")]
+    rows += [("B", "0.6", "(0.4, 0.7)", "51.9"), ("C", "0.9", "(0.7, 1.1)", "54.2")]
+    page.text(100, 160, "Table 1: The fits")
+    for index, row in enumerate(rows):
+        for x, cell in zip((100, 150, 181, 236), row, strict=True):
+            page.text(x, 185 + 15 * index, cell)
+    assert list(read(press.pdf()).grids[0].rows) == rows
+
+
+def test_a_table_runs_on_over_the_page_and_leaves_the_next_its_caption(read, press):
+    first, second = press.page(), press.page()
+    first.prose(100)
+    first.text(100, 600, "Table 1: The first")
+    second.text(100, 245, "Table 2: The second")
+    for page, y in ((first, 620), (second, 200), (second, 265)):
+        page.row(y, ("A", f"{y}.1", "2.2"))
+        page.row(y + 15, ("B", f"{y}.3", "4.4"))
+    found = [(grid.number, [row[1] for row in grid.rows]) for grid in read(press.pdf()).grids]
+    assert found == [("1", ["620.1", "620.3", "200.1", "200.3"]), ("2", ["265.1", "265.3"])]
+
+
+def test_a_footnote_and_a_figure_do_not_cut_a_formula_that_runs_over_the_page(read, press, displays):
+    first, second = press.page(), press.page()
+    first.prose(500, 9)
+    formula(first, 630, "f(x) = a + b", "")
+    first.text(72, 660, "The proof is given in the appendix.", size=8)
+    second.text(72, 300, "Figure 1: The density for some values.")
+    formula(second, 340, "+ cx + x.")
+    second.prose(370)
+    document = read(press.pdf())
+    assert displays(document) == [("1", "f(x)=a+b"), ("1", "+cx+x.")]
+    assert len({p.group for p in document.passages}) == 1 and not any(p.doubt for p in document.passages)
+    assert "appendix" in document.text and "Figure 1" in document.text
+
+
+def test_a_formula_that_is_parted_from_its_next_row_is_doubted(read, press, page):
+    formula(page, 150, "f(x) = a + b", "")
+    page.prose(175, 1)
+    formula(page, 200, "+ cx + x.")
+    assert "may go on" in read(press.pdf()).passages[0].doubt
+
+
+def test_a_last_row_at_the_foot_of_a_page_is_no_page_number(read, press, page, displays):
+    formula(page, 720, "f(x) = a + b", "")
+    formula(page, 740, "= 1.", "", x=220)
+    assert [body for _, body in displays(read(press.pdf()))] == ["f(x)=a+b", "=1."]
+
+
+def test_a_numerator_in_two_rows_is_read_with_a_doubt(read, press, page):
+    x = formula(page, 180, "T = ")
+    end = page.math(x, 158, "a + bx + cx + ab + abx")
+    page.math(x + 20, 172, "+ abc + x")
+    page.rule(x, 177.5, end)
+    page.math(x + 35, 188, "1 + x")
+    (found,) = read(press.pdf()).passages
+    assert found.body.replace(" ", "") == r"T=\frac{a+bx+cx+ab+abx+abc+x}{1+x}" and "two rows" in found.doubt
+
+
+def test_a_sentence_that_cites_an_equation_at_the_margin_is_no_display(read, press, page):
+    x = page.math(page.text(72, 136, "Let "), 136, "x = (a, b) ")
+    page.text(x, 136, "be some random sample drawn from the given distribution with the usual p.d.f.  (1.3).")
+    assert [(p.body, p.display) for p in read(press.pdf()).passages] == [("x = (a, b)", False)]
+
+
+def test_the_sidebar_of_a_first_page_stays_out_of_the_text(read, press):
+    page = press.page()
+    page.prose(100, 8, 190)
+    for line in range(8):
+        page.text(40, 102 + 11 * line, "Received in March", size=8)
+    text = read(press.pdf()).text
+    assert "Received" not in text and text.count("hazard") == 8

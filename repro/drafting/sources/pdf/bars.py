@@ -9,6 +9,8 @@ from itertools import accumulate
 from repro.drafting.sources.typeset.formulas import built, formula
 from repro.drafting.sources.typeset.lines import SMALLER, by_left, leader, lines_of, phrases
 from repro.drafting.sources.typeset.page import (
+    CLOSING,
+    OPENING,
     OPERATORS,
     Box,
     Mark,
@@ -17,6 +19,8 @@ from repro.drafting.sources.typeset.page import (
     around,
     shared_height,
 )
+
+_BREAKS = ("+", "−", "×")
 
 
 def joined(rules: Iterable[Box]) -> list[Box]:
@@ -58,7 +62,13 @@ def _beside(sheet: Sheet, bar: Box, em: float, up: bool, rules: Sequence[Box]) -
     nearest = min(near, key=distance)
     reach = max(mark.height for mark in near if distance(mark) < distance(nearest) + 0.6 * em) + 1.2 * em
     close = [mark for mark in near if distance(mark) < reach]
-    close = [m for m in close if m.text not in OPERATORS or distance(m) < distance(nearest) + 0.6 * em]
+    close = [
+        m
+        for m in close
+        if m.text not in OPERATORS
+        or distance(m) < distance(nearest) + 0.6 * em
+        or abs(m.axis - nearest.axis) < 0.1 * em
+    ]
     ends = (sheet.touching(x, top, x, bottom) for x in (bar.left - 0.5, bar.right + 0.5))
     passing = {m.axis for marks in ends for m in marks if not m.loose and nearest.size < SMALLER * m.size}
     close = [mark for mark in close if mark.axis not in passing or mark is nearest or bar.width > 2 * em]
@@ -115,7 +125,51 @@ def _root(sheet: Sheet, bar: Box, sign: Mark) -> bool:
     return True
 
 
+def _outer_row(sheet: Sheet, page: Page, bar: Box, inner: list[Mark], em: float, up: bool) -> list[Mark]:
+    """The other row of a numerator or a denominator that is broken at a sign, if it is."""
+    box = around(inner)
+    y = box.top if up else box.bottom
+    outer = _beside(sheet, Box(bar.left, y, bar.right, y), em, up, page.rules) if bar.width > 6 * em else []
+    if not outer or _runs_on(sheet, outer, 3) or shared_height(box, around(outer)) < -0.7 * em:
+        return []
+    first, second = (outer, inner) if up else (inner, outer)
+    inside = outer[0].left > bar.left - 0.3 * em and outer[-1].right < bar.right + 0.3 * em
+    whole = first[0].text in tuple("+×") or any(mark.text == "=" for mark in outer)
+    unclosed = sum((m.text in tuple(OPENING)) - (m.text in tuple(CLOSING)) for m in first) > 0
+    broken = first[-1].text in _BREAKS or second[0].text in _BREAKS and (up or unclosed)
+    return outer if inside and broken and not whole and any(mark.italic for mark in outer) else []
+
+
+def _in_one_row(first: list[Mark], second: list[Mark]) -> list[Mark]:
+    """The second row, moved to the end of the first."""
+    if not first or not second:
+        return first or second
+    if first[-1].text == second[0].text and first[-1].text in _BREAKS:
+        first = first[:-1] or first
+    x, y = around(first).right + 2 - second[0].left, leader(first).axis - leader(second).axis
+    return first + [
+        replace(m, left=m.left + x, right=m.right + x, top=m.top + y, bottom=m.bottom + y, axis=m.axis + y)
+        for m in second
+    ]
+
+
+def _broken_fraction(
+    sheet: Sheet, page: Page, bar: Box, above: list[Mark], below: list[Mark], em: float
+) -> bool:
+    over = _outer_row(sheet, page, bar, above, em, True) if above else []
+    under = _outer_row(sheet, page, bar, below, em, False) if above else []
+    parts = [*over, *above, *below, *under]
+    if not (over or under) or abs(around(parts).width - bar.width) > 0.9 * em:
+        return False
+    axis = (bar.top + bar.bottom) / 2
+    read = _quotient(_in_one_row(over, above), _in_one_row(below, under), axis)
+    sheet.replace(parts, built(read.text, parts, axis, "two rows in it were read as one part of a fraction"))
+    return True
+
+
 def _fraction(sheet: Sheet, page: Page, bar: Box, above: list[Mark], below: list[Mark], em: float) -> bool:
+    if _broken_fraction(sheet, page, bar, above, below, em):
+        return True
     if not (above and _stands_alone(sheet, above, bar) and _stands_alone(sheet, below, bar)):
         return False
     if bar.width - max(around(above).width, around(below).width) > 0.9 * em:

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
 
 from repro.drafting.sources.composer import Cell, as_text, unplaced
 from repro.drafting.sources.document import Grid, Passage
 from repro.drafting.sources.pdf.tables import Table, cells_of, is_number
 from repro.drafting.sources.plain import plain
 from repro.drafting.sources.typeset.formulas import tokens
-from repro.drafting.sources.typeset.lines import Line
+from repro.drafting.sources.typeset.lines import Line, line_of
 from repro.drafting.sources.typeset.page import Box, Mark, Page, around, doubt_of
 from repro.drafting.sources.typeset.prose import joined, mixed
 from repro.drafting.sources.typeset.symbols import CAPTION
@@ -59,6 +60,16 @@ def _spans(rows: Sequence[Sequence[Line]], heads: int) -> list[_Span]:
     return sorted(spans, key=lambda span: span.left)
 
 
+def _parted(cell: Line, spans: Sequence[_Span]) -> list[Line]:
+    """Cells of a tight table that ran together, if each of their words lies within one column."""
+    words = cell.cut(0.2)
+    owners = [[span for span in spans if span.meets(word.box)] for word in words]
+    if any(len(met) != 1 for met in owners):
+        return [cell]
+    groups = groupby(zip(words, owners, strict=True), key=lambda pair: pair[1][0].left)
+    return [line_of(mark for word, _ in group for mark in word.marks) for _, group in groups]
+
+
 def _first_column(
     cell: Line, row: Sequence[Line], spans: Sequence[_Span], rules: Sequence[Box], upper: bool
 ) -> int:
@@ -92,9 +103,10 @@ def _content(marks: Sequence[Mark], page: Page) -> Cell:
 
 
 def _close_up(placed: list[list[list[Mark]]]) -> None:
-    """Two neighbouring columns are one if no row has something in both."""
+    """Neighbouring columns are one if no row fills both, or if the second holds only what is in brackets."""
     for column in reversed(range(1, len(placed[0]))):
-        if not any(row[column - 1] and row[column] for row in placed) and (column > 1 or len(placed) > 4):
+        apart = not any(row[column - 1] and row[column] for row in placed) and (column > 1 or len(placed) > 4)
+        if apart or column > 1 and all(row[column][0].text == "(" for row in placed if row[column]):
             for row in placed:
                 row[column - 1] += row.pop(column)
 
@@ -138,19 +150,18 @@ def contents(table: Table) -> tuple[list[list[Cell]], Grid]:
     heads = min(next(numeric, 1), 4)
     spans = _spans(rows, heads if heads < len(rows) else 0)
     placed: list[list[list[Mark]]] = [[[] for _ in spans] for _ in rows]
+    tangled = False
     for index, row in enumerate(rows):
+        upper = index < heads - 1 or index < heads and len(row) < 0.6 * len(spans)
+        if not upper and (index == heads - 1 or any(map(is_number, row))):
+            row = [part for cell in row for part in _parted(cell, spans)]
         for cell in row:
-            upper = index < heads - 1 or index < heads and len(row) < 0.6 * len(spans)
             column = _first_column(cell, row, spans, page.rules, upper)
-            placed[index][
-                0
-                if len(row) == 1
-                and index >= heads
-                and cell.box.width > 60
-                and not is_number(cell)
-                and sum(s.meets(cell.box) for s in spans) > 1
-                else column
-            ] += cell.marks
+            across = index >= heads and sum(span.meets(cell.box) for span in spans) > 1
+            if across and len(row) == 1 and cell.box.width > 60 and not is_number(cell):
+                column = 0
+            tangled |= across and is_number(cell) and len(cell.cut(0.2)) > 2
+            placed[index][column] += cell.marks
     _close_up(placed)
     _lift_labels(placed, [line.axis for line in table.lines], heads)
     placed = [row for row in placed if any(row)]
@@ -158,4 +169,5 @@ def contents(table: Table) -> tuple[list[list[Cell]], Grid]:
     boxes = tuple(tuple(page.shown(around(marks)) if marks else () for marks in row) for row in placed)
     doubts = (part.doubt for row in cells for cell in row for part in cell if isinstance(part, Passage))
     digits = doubt_of(mark for line in table.lines for mark in line.marks if not mark.text.isalpha())
-    return cells, replace(grid, boxes=boxes, doubt=digits or next((d for d in doubts if "glyph" in d), ""))
+    doubt = digits or next((doubt for doubt in doubts if "glyph" in doubt), "")
+    return cells, replace(grid, boxes=boxes, doubt=doubt or ("its columns run together" if tangled else ""))

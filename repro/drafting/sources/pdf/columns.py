@@ -14,7 +14,7 @@ from repro.drafting.sources.typeset.symbols import CAPTION
 
 _MARGIN = 0.17  # of the height of the page, in which running heads are looked for
 _SMALLEST_TEXT = 0.72  # of the size of the body, on a page with plots
-_PAGE_NUMBER = re.compile(r"\W*(?:page)?\W*\d{1,5}(?:\W*of\W*\d+)?\W*", re.IGNORECASE)
+_PAGE_NUMBER = re.compile(r"[^\w=+×]*(?:page)?[^\w=+×]*\d{1,5}(?:\W*of\W*\d+)?\W*", re.IGNORECASE)
 _FIGURE = re.compile(r"Fig(?:ure|\.)? ?\d", re.IGNORECASE)
 
 
@@ -82,6 +82,18 @@ def _without_figures(page: Page, parts: list[Line]) -> list[Line]:
     return [p for p in parts if is_wordy(p) or _FIGURE.match(p.text) or not any(_on(p, a, 12) for a in areas)]
 
 
+def _without_sidebar(page: Page, parts: list[Line], em: float) -> list[Line]:
+    """Drop the small print that some journals put to the left of the text on their first pages."""
+    lefts = [
+        p.box.left for p in parts if is_wordy(p) and p.size > 0.93 * em and p.box.width > 0.5 * page.width
+    ]
+    edge = sorted(lefts)[len(lefts) // 4] if len(lefts) > 4 and page.number < 3 else 0
+    beside = [part for part in parts if part.box.right < edge - 3]
+    if edge < 0.22 * page.width or len(beside) < 5 or any(CAPTION.match(part.text) for part in beside):
+        return parts
+    return [part for part in parts if part.box.right >= edge - 3]
+
+
 def _on(part: Line, area: Box, reach: float) -> bool:
     inside = area.left - 2 * reach < part.box.left and part.box.right < area.right + reach
     return inside and area.top - reach / 2 < part.axis < area.bottom + reach
@@ -110,7 +122,7 @@ def _without_running_heads(pages: Sequence[Page], texts: list[list[Line]]) -> li
         if _PAGE_NUMBER.fullmatch(line.text):
             return depth == 0 or recurs(line)
         worded = len(re.findall("[A-Za-z]", line.text)) > 4 and "=" not in line.text or PICTURE in line.text
-        running_on = re.fullmatch(r"[a-z ]+", line.text) and " " in line.text
+        running_on = re.fullmatch(r"[a-z ,.]+", line.text) and " " in line.text
         return worded and not CAPTION.match(line.text) and not running_on and recurs(line)
 
     outer = [_outer_lines(page, parts) for page, parts in zip(pages, texts, strict=True)]
@@ -181,8 +193,10 @@ def _margins(lines: Sequence[Line]) -> tuple[float, float] | None:
 
 def columns_of(pages: Sequence[Page]) -> list[Column]:
     """The columns of pages whose formulas have been built."""
-    texts = [_without_figures(page, _without_line_numbers(phrases(page.marks))) for page in pages]
-    least = _SMALLEST_TEXT * body_size(pages)
+    em = body_size(pages)
+    texts = [_without_sidebar(page, _without_line_numbers(phrases(page.marks)), em) for page in pages]
+    texts = [_without_figures(page, parts) for page, parts in zip(pages, texts, strict=True)]
+    least = _SMALLEST_TEXT * em
     texts = [
         parts
         if any(CAPTION.match(part.text) for part in parts) or len(page.drawings + page.strokes) < 20

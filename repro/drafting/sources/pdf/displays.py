@@ -13,7 +13,7 @@ from repro.drafting.sources.pdf.columns import Column, is_wordy
 from repro.drafting.sources.typeset.formulas import Kind, Token, tokens
 from repro.drafting.sources.typeset.lines import Line
 from repro.drafting.sources.typeset.page import CLOSING, OPENING, PICTURE, Box, Mark, around, shared_height
-from repro.drafting.sources.typeset.prose import is_word, mathematics
+from repro.drafting.sources.typeset.prose import LOOSE_BAR, is_word, mathematics
 from repro.drafting.sources.typeset.symbols import CONNECTIVES, EQUATION_NUMBER, RELATIONS, command
 
 _LAST, _FIRST = re.compile(rf"(?:[.…\-_]{{4,}}|…+)?{EQUATION_NUMBER}\.?$"), re.compile(EQUATION_NUMBER)
@@ -49,7 +49,9 @@ def numbered(line: Line, column: Column) -> tuple[list[Mark], str]:
         gap = (first.left - max([mark.right for mark in rest], default=0)) / em
         at_margin = marks[-1].right > column.right - em
         apart = abs(first.axis - line.axis) > 0.15 * em and first.size > 0.86 * em or found[0][0] != "("
+        cited = found[0].endswith(".") and is_wordy(line)
         bare = "=" in letters and not re.search(r"[a-z]{3}\.? ?$|[A-Za-zΓ]$", letters[: found.start()])
+        bare = bare and not cited
         stopped = bool(rest) and rest[-1].text in (",", ".")
         spaced = gap > 0.9 and (rest or first.left > column.left + 3 * em)
         if (
@@ -100,6 +102,8 @@ def _is_display(row: Row, before: Row | None) -> bool:
     indent, slack = (box.left - row.column.left) / em, (row.column.right - box.right) / em
     related = any(token.text in RELATIONS for token in row.tokens if token.text)
     if before and before.display and not foreign and not is_word(row.tokens, 0):
+        return True
+    if before and before.display and command(row.tokens[0].text) in _JOINS and len(foreign) < 0.15 * symbols:
         return True
     if not related and (foreign or symbols < 4 or not re.search("[^\\W\\d]", row.line.text)):
         return False
@@ -209,12 +213,26 @@ def _crowded(rows: Sequence[Row], others: Sequence[Row]) -> bool:
     )
 
 
+def _at_loose_bar(rows: Sequence[Row], others: Sequence[Row]) -> bool:
+    """Whether the rows stand over or under a rule that starts on another row, as a fraction bar does."""
+    return any(
+        rule.left - row.line.size < row.box.left
+        and row.box.right < rule.right + row.line.size
+        and shared_height(rule, row.box) > -2.5 * row.line.size
+        and any(other.box.top < rule.top < other.box.bottom for other in others if other.column is row.column)
+        for row in rows
+        for rule in row.column.page.rules
+        if rule.width > 2 * row.line.size
+    )
+
+
 def display(rows: Sequence[Row], neighbours: Sequence[Row]) -> list[tuple[int, Passage]]:
     """The page and the mathematics of each row of a display."""
     found = []
     for formula, doubt in _formulas(rows):
         if _crowded(formula, [*rows, *neighbours]):
             doubt = doubt or "its rows overlap, or part of it was not placed"
+        doubt = doubt or (LOOSE_BAR if _at_loose_bar(formula, [*rows, *neighbours]) else "")
         doubt = doubt or next((token.doubt for row in formula for token in row.tokens if token.doubt), "")
         for index, row in enumerate(formula):
             page, order = row.column.page, [*formula[index:], *reversed(formula[:index])]

@@ -12,6 +12,7 @@ from repro.drafting.sources.document import Document
 from repro.drafting.sources.pdf.cells import contents
 from repro.drafting.sources.pdf.columns import Column, body_size, columns_of
 from repro.drafting.sources.pdf.displays import Row, depth, display, mark_displays, row_of
+from repro.drafting.sources.pdf.floats import Aside, in_order
 from repro.drafting.sources.pdf.tables import Table, is_listing, with_tables
 from repro.drafting.sources.plain import plain
 from repro.drafting.sources.typeset.formulas import tokens
@@ -24,6 +25,7 @@ SCANNED = "give it to an OCR tool that writes Markdown with LaTeX formulas, and 
 _HEADING = re.compile(
     r"(?:(\d{1,2}(?:\.\d{1,2}){0,3}|[IVX]{1,4}(?=\.)|[A-H](?=\.)(?:\.\d)?)\.?[ |]*)?([A-Z].{2,110})"
 )
+_LABEL = re.compile(r"•|\((?:i|v|[a-f])\)(?= \w)")
 _NO_HEADING = re.compile(
     r"(?:Theorem|Lemma|Proof|Proposition|Corollary|Remark|Definition|Fig|Table|Key ?words)", re.I
 )
@@ -74,6 +76,8 @@ def _leading_words(row: Row) -> Row | None:
         ),
         default=0,
     )
+    label = _LABEL.match(row.line.text)
+    count = count or (len(label[0].replace(" ", "")) if label else 0)
     count += count and count < len(row.tokens) and row.tokens[count].text in (",", ":")
     if not count or depth(row.tokens[:count]) > 0 or count == len(row.tokens):
         return None
@@ -185,9 +189,13 @@ def composed(pages: Sequence[Page]) -> Document:
     composer = Composer()
     typeset = [page for page in pages if not page.scanned]
     columns, em = columns_of(typeset), body_size(typeset)
-    for is_table, parts in groupby(_parts(columns), key=lambda part: isinstance(part, Table)):
+    for kind, parts in groupby(in_order(list(_parts(columns)), em), key=type):
         run = list(parts)
-        if is_table:
+        if kind is Aside:
+            composer.end_paragraph()
+            _text(composer, [row for part in run if isinstance(part, Aside) for row in part.rows], em)
+            composer.end_paragraph()
+        elif kind is Table:
             _tables(composer, [part for part in run if isinstance(part, Table)])
         else:
             _text(composer, [part for part in run if isinstance(part, Row)], em)

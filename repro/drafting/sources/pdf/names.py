@@ -22,6 +22,7 @@ _TEX_NAMES = {
     "Box": "□", "star": "∗", "circlemultiply": "⊗", "Rfractur": "ℜ", "precedesequal": "⪯",
     "followsequal": "⪰", "arrowdblboth": "⇔", "integraltp": "⌠", "integralex": "⎮", "integralbt": "⌡",
     "defines": "≜", "varepsilon": "ε", "varphi": "φ", "vartheta": "θ", "partial": "∂", "dotlessj": "j",
+    "phi": "ϕ", "radicallow": "√",
 }  # fmt: skip
 _SIZED = {
     "parenleft": "(", "parenright": ")", "bracketleft": "[", "bracketright": "]", "braceleft": "{",

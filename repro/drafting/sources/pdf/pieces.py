@@ -19,6 +19,7 @@ from repro.drafting.sources.typeset.page import (
 )
 
 _WHOLES = {"(": "⎛⎝", ")": "⎞⎠", "[": "⎡⎣", "]": "⎤⎦", "{": "⎧⎨⎩", "}": "⎫⎬⎭", "√": "⎷", "∫": "⌠⌡", "‖": "‖"}
+_HALVES = dict(zip("⎣⎦⎡⎤", "⌊⌋⌈⌉", strict=True))
 _TOPS, _BOTTOMS = "⎛⎞⎡⎤⎧⎫⌠", "⎝⎠⎣⎦⎩⎭⌡⎷"
 _ACCENTS = {
     "ˆ": ("hat", "\u0302"), "^": ("hat", "\u0302"), "˜": ("tilde", "\u0303"), "~": ("tilde", "\u0303"),
@@ -27,17 +28,34 @@ _ACCENTS = {
 }  # fmt: skip
 
 
+def _are_kin(upper: Mark, lower: Mark) -> bool:
+    """XeTeX gives some pieces, or all, the character of the whole bracket."""
+    return (
+        upper.text == lower.text
+        or (upper.text in PIECES and lower.text in PIECES)
+        or upper.text in _WHOLES.get(lower.text, "")
+        or lower.text in _WHOLES.get(upper.text, "")
+    )
+
+
+def _whole(stack: list[Mark]) -> str:
+    """A square bracket without its top is a floor, and without its bottom a ceiling."""
+    texts = {mark.text for mark in stack}
+    if len(ends := texts & _HALVES.keys()) == 1 and not texts & {"[", "]"}:
+        return _HALVES[ends.pop()]
+    wholes = (whole for whole, parts in _WHOLES.items() if texts & set(parts))
+    return next(wholes, "|" if stack[0].text in PIECES else stack[0].text)
+
+
 def _stack_from(sheet: Sheet, piece: Mark) -> list[Mark]:
-    """A piece with those under it. XeTeX gives every piece the character of the whole bracket."""
-    stack, named = [piece], piece.text in PIECES
-    reach = 0.25 if named else 0.06 * piece.loose
+    """A piece with those under it."""
+    stack = [piece]
     while stack[-1].text not in _BOTTOMS:
         last = stack[-1]
+        reach = 0.25 if last.text in PIECES else 0.06 * last.loose
         near = sheet.touching(last.left, last.top, last.right, last.bottom + reach * last.size)
         below = [m for m in near if abs(m.left - last.left) < 1.5 and m.top >= last.top and m not in stack]
-        below = [
-            m for m in below if (m.text in PIECES and m.text not in _TOPS if named else m.text == piece.text)
-        ]
+        below = [m for m in below if m.text not in _TOPS and _are_kin(last, m)]
         if not below:
             break
         stack.append(min(below, key=lambda m: (m.text in _BOTTOMS, m.top)))
@@ -49,8 +67,7 @@ def _join_pieces(sheet: Sheet) -> None:
     pieces = (m for m in sheet if m.text in always or m.loose and m.text in tall)
     for piece in sorted(pieces, key=lambda mark: mark.top):
         if piece in sheet and (len(stack := _stack_from(sheet, piece)) > 1 or piece.text in PIECES):
-            wholes = (whole for whole, parts in _WHOLES.items() for m in stack if m.text in parts)
-            text, box = next(wholes, "|" if piece.text in PIECES else piece.text), around(stack)
+            text, box = _whole(stack), around(stack)
             axis, doubt = (box.top + box.bottom) / 2, doubt_of(stack)
             sheet.replace(stack, Mark(text, *box, axis, piece.size, math=True, loose=True, doubt=doubt))
 

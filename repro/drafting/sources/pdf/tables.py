@@ -144,6 +144,17 @@ def _caption_below(lines: Sequence[Line], end: int, ceiling: int) -> range:
     return range(end + 1, last + 1)
 
 
+def _captions_follow(lines: Sequence[Line], runs: Sequence[tuple[int, int]]) -> bool:
+    """Whether a caption under the first run is its own. If it touches the next, that must have one too."""
+    ceilings = [*(start for start, _ in runs[1:]), len(lines)]
+    for (_, end), ceiling in zip(runs, ceilings, strict=True):
+        if not (caption := _caption_below(lines, end, ceiling)):
+            return False
+        if caption.stop < ceiling or ceiling == len(lines):
+            break
+    return True
+
+
 def _is_table(table: Table) -> bool:
     rows = [cells_of(line, table.column, 0.4) for line in table.lines]
     numeric = sum(sum(map(is_number, row)) >= max(2, 0.5 * len(row)) for row in rows)
@@ -156,7 +167,7 @@ def _is_table(table: Table) -> bool:
     )
     ruled = sum(rule.width > 0.6 * box.width for rule in rules) > 1
     if len(rows) < 2:
-        return bool(table.caption and numeric)
+        return bool(table.caption) and (numeric > 0 or table.lines[0] is table.column.lines[-1])
     formulas = sum("=" in line.text for line in table.lines) > len(rows) / 2
     return ruled or not formulas and (numeric >= max(2, len(rows) / 3) or bool(table.caption))
 
@@ -191,10 +202,13 @@ def with_tables(column: Column) -> list[Line | Table]:
     lines, position = column.lines, 0
     found: list[Line | Table] = []
     runs = list(_runs(column))
-    for (start, end), (ceiling, _) in zip(runs, [*runs[1:], (len(lines), 0)], strict=False):
+    for index, (start, end) in enumerate(runs):
+        ceiling = runs[index + 1][0] if index + 1 < len(runs) else len(lines)
         start, end = _fitted(column, max(start, position), end, position) if end >= position else (1, 0)
         caption = _caption_above(lines, start, position) if start <= end else range(0)
-        caption = caption or _caption_below(lines, end, ceiling)
+        if not caption and _captions_follow(lines, [(start, end), *runs[index + 1 :]]):
+            caption = _caption_below(lines, end, ceiling)
+        caption = caption or range(start, start)
         table = Table(column, lines[start : end + 1], lines[caption.start : caption.stop])
         if table.lines and _is_table(table):
             found += [*lines[position : min(start, caption.start)], table]

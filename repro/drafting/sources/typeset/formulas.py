@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 
 from repro.drafting.sources.typeset.lines import (
@@ -154,8 +154,11 @@ def _is_level(mark: Mark, offset: float, size: float, last: _Atom | None) -> boo
         )
         return tall or offset < (0.17 if scripted or mark.built else 0.24) * em
     if mark.size > SMALLER * size:
+        lettered = last and last.base.text.isalpha() and mark.text.isalnum() and last.base.size == mark.size
+        if lettered and last and not scripted and mark.left - last.base.right < 0.1 * em < offset - 0.07 * em:
+            return False  # Word has a least size, at which a script is as large as its base
         return offset < (0.3 if size > SMALLEST_BASE else 0.09 if size else 0.15) * em
-    if mark.text in OPENING + CLOSING and mark.size > 0.75 * size and offset < 0.1 * size:
+    if mark.text in OPENING + CLOSING + BARS and mark.size > 0.75 * size and offset < 0.1 * size:
         return True
     return bool(
         last and not scripted and abs(mark.baseline - last.base.baseline) < 0.04 * size
@@ -172,7 +175,7 @@ def _atoms(marks: list[Mark]) -> list[_Atom]:
         doubt = _STRAY if full and size > SMALLEST_BASE and offset > 0.22 * em else ""
         if _is_level(mark, offset, size, last):
             atoms.append(_Atom(mark, doubt=doubt))
-            if full and not (size and mark.text in OPENING + CLOSING):
+            if full and not (size and mark.text in OPENING + CLOSING + BARS):
                 axis, size = mark.axis, mark.size
             continue
         edge = max(m.right for m in (last.base, *last.above, *last.below)) if last else 0
@@ -187,7 +190,20 @@ def _atoms(marks: list[Mark]) -> list[_Atom]:
         last.attach(mark, axis)
         doubt = doubt or (_STRAY if last.base.text.startswith(r"\frac") else "")
         last.doubt = last.doubt or doubt
-    return atoms
+    return list(_with_prescripts(atoms))
+
+
+def _with_prescripts(atoms: list[_Atom]) -> Iterator[_Atom]:
+    """The 2 of ₂F₁ stands nearer to the F than to what it would otherwise be a script of."""
+    for atom, after in zip(atoms, [*atoms[1:], None], strict=True):
+        script = atom.below[-1] if atom.below and atom.base.text else None
+        if script and after and after.base.text in ("F", r"\mathcal{F}") and after.below:
+            edge = max(m.right for m in (atom.base, *atom.below[:-1]))
+            if script.left - edge > max(after.base.left - script.right, 0.05 * script.size) + 0.5:
+                yield replace(atom, below=atom.below[:-1])
+                yield _Atom(replace(after.base, text="", left=script.left, right=script.left), below=[script])
+                continue
+        yield atom
 
 
 def _scripts(atom: _Atom, depth: int) -> tuple[str, str]:
@@ -324,6 +340,7 @@ def latex(row: Sequence[Token]) -> str:
             text += " "
         text += piece + token.scripts
     text = re.sub(r"\(_\{([^{}]+)\}\^\{([^{}]+)\} ?\)", r"\\binom{\2}{\1}", text)
+    text = re.sub(r"\(_\{([^{}]+)\} ?\)", r"(\1)", text).replace(r"-\to", r"\to")
     text = re.sub(r"\. ?\. ?\.(?: ?\.)*|\\cdot ?\\cdot ?\\cdot", r"\\ldots ", text)
     text = re.sub(
         r"(?:\\mathcal\{[A-Z]\}){2,}",

@@ -16,7 +16,7 @@ by_left = attrgetter("left")
 
 def leader(marks: Sequence[Mark]) -> Mark:
     """Of marks in order from the left, the first that is not a script."""
-    largest = max([mark.size for mark in marks if not mark.loose and mark.text not in "()[]"], default=0)
+    largest = max([mark.size for mark in marks if not mark.loose and mark.text not in "()[]{}|"], default=0)
     return next(mark for mark in marks if mark.loose or mark.size > SMALLER * largest)
 
 

@@ -11,9 +11,10 @@ from repro.drafting.sources.typeset.formulas import Kind, Token, latex
 from repro.drafting.sources.typeset.page import CLOSING, OPENING, PICTURE, UNKNOWN, Page, around
 from repro.drafting.sources.typeset.symbols import RELATIONS
 
-_SPACE = 0.14
+_SPACE, _THIN_SPACE, _SPACE_OF_WORDS = 0.14, 0.19, 0.4
 _STOPS = (".", ",", ";", ":", "?", "-", "–", "—", "“", "”", "‘", "’", '"', "•", "□", "■")
 _SIGNS = RELATIONS + "+−×⋅/"
+LOOSE_BAR = "a bar in it was not understood"
 LINE_BREAK = 0.5  # the gap given to the first token of a line
 
 
@@ -24,11 +25,22 @@ def mathematics(row: Sequence[Token], page: Page | None = None, number: str = ""
     box = around(marks)
     for rule in page.rules if page else ():
         if box.top + 1 < rule.top < box.bottom - 1 and box.left - 8 < rule.right < box.right + rule.width + 8:
-            doubt = doubt or ("a bar in it was not understood" if rule.width < 1.2 * box.width + 60 else "")
+            doubt = doubt or (LOOSE_BAR if rule.width < 1.2 * box.width + 60 else "")
     unread = AS_PICTURE if PICTURE in body else ""
     if UNKNOWN in body:
         unread = "the file does not say what one of its glyphs is; type it into the draft"
     return passage(body, number, page.shown(box) if page else (), doubt, unread)
+
+
+def _is_abbreviation(row: Sequence[Token], index: int) -> bool:
+    """Whether a letter is one of "i.e.", "e.g." or "p.d.f."."""
+    if index + 1 == len(row) or row[index + 1].text != ".":
+        return False
+    for start in range(max(index - 4, 0), index + 1):
+        letters = "".join(token.text + token.scripts for token in row[start : start + 6])
+        if (found := re.match(r"i\.e\.|e\.g\.|[pc]\.[dm]\.f\.", letters)) and index - start < found.end():
+            return True
+    return False
 
 
 def is_word(row: Sequence[Token], index: int) -> bool:
@@ -36,6 +48,8 @@ def is_word(row: Sequence[Token], index: int) -> bool:
     token = row[index]
     before, after = row[index - 1] if index else None, row[index + 1] if index + 1 < len(row) else None
     if token.kind is not Kind.WORD:
+        if _is_abbreviation(row, index):
+            return True
         if (
             token.text == "s"
             and index > 1
@@ -49,7 +63,12 @@ def is_word(row: Sequence[Token], index: int) -> bool:
         return bool(article and after and after.text not in _SIGNS and not (before and before.text in _SIGNS))
     if len(token.text) > 8 and not token.scripts.startswith("_"):
         return True
+    if re.fullmatch("d[tuvwxyz]", token.text) and before and before.kind is Kind.MATH:
+        return False
     applied = after and after.text in ("(", "[") and after.gap < _SPACE
+    if after and after.text in ("(", "[") and len(token.text) < 5 and not token.text.islower():
+        glued = before and before.kind is Kind.MATH and token.gap < _SPACE
+        applied = after.gap < (_SPACE_OF_WORDS if glued or after.marks[0].loose else _THIN_SPACE)
     named = len(token.text) < 6 and not token.text.islower() and after and after.text in ("=", "∼")
     operand = (
         before
