@@ -159,13 +159,11 @@ class Abbreviator(Reader):
             values[point] = self.read(use.arguments[0])
         elif head.arguments and not use.arguments and not values and point not in VARIABLES:
             return None
-        self.note_doubts(definition, use)
         unchanged = {name for name, value in values.items() if name in self.kept and value is Name(name)}
-        tree = self.as_special(use, values, body) or self.let(
-            symbol.stem if is_indexed else symbol.name,
-            {name: value for name, value in values.items() if name not in unchanged - {*head.names[:1]}},
-            body,
-        )
+        if not (tree := self.as_special(use, values, body)):
+            self.note_doubts(definition, use)
+            varying = {name: value for name, value in values.items() if name not in unchanged - {*head.names[:1]}}
+            tree = self.let(symbol.stem if is_indexed else symbol.name, varying, body)
         if spelling(head.power) == "2":
             return tree if spelling(use.power) == "2" else self.raised(call("sqrt", tree), use.power)
         return tree if head.power else self.raised(tree, use.power)
@@ -173,7 +171,8 @@ class Abbreviator(Reader):
     def note_doubts(self, definition: Definition, use: Use) -> None:
         home, name = definition.context, use.symbol.name
         places = [self.place, *([self.law.context] if self.law else [])]
-        if all(home.section != place.section for place in places):
+        is_only_function = use.arguments and len(self.definitions(use.symbol)) == 1
+        if not is_only_function and all(home.section != place.section for place in places):
             self.guesses.append(f"{name} is taken from another section")
         if len(use.arguments) > 1 and len(use.arguments) != len(definition.head.arguments):
             self.guesses.append(f"{name} was defined with other arguments")

@@ -322,9 +322,14 @@ class Chain:
                 )
         return sorted(found, key=lambda left: -left.support)
 
+    def is_restatement(self, index: int) -> bool:
+        """Whether the member only spells the left side in another way."""
+        lefts = {left.side.tree for left in self.lefts(index) if left.support and left.role != "definition"}
+        return any(right.tree in lefts for right in self.sides(index))
+
     def pairs(self, index: int) -> Iterator[tuple[Left, Expression]]:
         law, lefts = self.law, self.lefts(index)
-        for right in self.sides(index) if lefts else ():
+        for right in self.sides(index) if lefts and not self.is_restatement(index) else ():
             if (
                 law
                 and right.tree is ZERO

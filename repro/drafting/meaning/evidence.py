@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice, product
 
 from repro.checks import Diagnosis, Verdict
@@ -13,6 +13,7 @@ from repro.claims.compare import Kind
 from repro.drafting.meaning.attempts import Attempt
 from repro.drafting.meaning.bench import Bench
 from repro.drafting.meaning.context import Context
+from repro.drafting.meaning.expressions import USUAL_SENSE
 from repro.drafting.meaning.laws import Law, in_scope
 from repro.drafting.meaning.lexicon import DEFINING, says
 from repro.drafting.meaning.matching import Glance, Search, glance, narrowed
@@ -56,6 +57,8 @@ class Court:
     failing: Counter[Law | None] = field(default_factory=Counter)
 
     def rule(self, found: Search) -> Ruling:
+        if (true := found.true or found.unsure) and USUAL_SENSE in true.right.guesses:
+            return Ruling(replace(true, note=f"True if {USUAL_SENSE}."), PRECAUTION, holds=True)
         if found.true:
             return Ruling(found.true, holds=True)
         if found.unsure:
@@ -83,6 +86,7 @@ class Court:
     def likeliest(self, attempts: Sequence[Attempt]) -> list[Attempt]:
         """One for each law and quantity. An equation that is to be solved, such as F(x) = 1/2, has none."""
         found: dict[object, Attempt] = {}
+        scope = in_scope(self.laws, attempts[0].context) if attempts else []
         usable = [
             a
             for a in attempts
@@ -97,6 +101,7 @@ class Court:
                 len(a.unknown) - self.is_tied(a),
                 -a.left.support,
                 bool(a.missing) and not self.is_tied(a),
+                scope.index(a.law) if a.law in scope else len(scope),
             ),
         ):
             found.setdefault((attempt.law, attempt.left.side.tree), attempt)

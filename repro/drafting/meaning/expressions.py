@@ -15,6 +15,8 @@ from repro.language.printer import text
 from repro.language.tree import SAMPLE, Binder, Call, Diff, Name, Node, rewrite, substitute, unused, walk
 
 LOGLIK = Name("loglik")
+#: The guess that a special function is not meant as the manuscript defines it.
+USUAL_SENSE = "a special function is taken in its usual sense, and not as the manuscript defines it"
 
 
 class Abbreviations(dict[str, Let]):

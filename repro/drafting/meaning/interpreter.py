@@ -11,7 +11,7 @@ from itertools import islice
 
 from repro.drafting.meaning.abbreviating import Abbreviator, Use
 from repro.drafting.meaning.context import Context
-from repro.drafting.meaning.expressions import LOGLIK, Expression
+from repro.drafting.meaning.expressions import LOGLIK, USUAL_SENSE, Expression
 from repro.drafting.meaning.lexicon import CURVES, QUANTITIES, VARIABLES, VARIATES, says
 from repro.drafting.meaning.quantities import Guess, Support, guesses
 from repro.drafting.meaning.variates import is_operator, of_variate
@@ -261,7 +261,12 @@ class Interpreter(Abbreviator):
         ):
             if not defining or not self.choices.pick("own power series", (False, True)):
                 return tree
-        return self.one_of(("definition", symbol.name), self.defined(use), len(defining)) or self.special(use)
+        own = self.one_of(("definition", symbol.name), self.defined(use), len(defining))
+        is_redefined = own and getattr(own, "name", "") in self.lets and self.special_forms(use)[1]
+        if is_redefined and self.choices.pick(("usual sense", symbol.name), (False, True)):
+            self.guesses.append(USUAL_SENSE)
+            return self.special(use)
+        return own or self.special(use)
 
     def slope(self, use: Use, name: str, times: int) -> Node | None:
         """A derivative of a function by its first argument."""

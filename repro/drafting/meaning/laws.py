@@ -132,10 +132,28 @@ class Law:
         )
 
 
+def _current(laws: Sequence[Law], context: Context) -> Law | None:
+    """The law of the nearest true formula in the same section, unless the two sides disagree."""
+    marks = [
+        (other.start, law, other is law.context)
+        for law in laws
+        for other in (law.context, *law.agreeing)
+        if other.section == context.section and other is not context and not other.cell
+    ]
+    before = max((mark for mark in marks if mark[0] < context.start), key=lambda mark: mark[0], default=None)
+    after = min((mark for mark in marks if mark[0] > context.start), key=lambda mark: mark[0], default=None)
+    if before and before[2]:  # a law that has just been brought in may be only an aside
+        return after[1] if after and after[1] is before[1] else None
+    nearest = before or (after if after and not after[2] else None)
+    return nearest[1] if nearest else None
+
+
 def in_scope(laws: Sequence[Law], context: Context) -> list[Law]:
     """The laws that a statement may be about, the likeliest first."""
     main = max(laws, key=lambda law: (len(law.agreeing), len(law.parameters)), default=None)
     label = label_of(context.head.symbol) if context.head else ""
+
+    current = _current(laws, context)
 
     def remoteness(law: Law) -> tuple[object, ...]:
         home, gap = law.context, context.start - law.context.start
@@ -144,6 +162,7 @@ def in_scope(laws: Sequence[Law], context: Context) -> list[Law]:
             home is not context,
             not (label and label == law.label),
             not (here and (home.cell or home.sentence == context.sentence)),
+            law is not current,
             not law.is_named_in(context.lead),
             not (here and gap >= 0),
             not (here or law.is_named_in(context.topic)),
