@@ -16,10 +16,11 @@ from repro.drafting.meaning.bench import Bench
 from repro.drafting.meaning.context import Context, read_contexts
 from repro.drafting.meaning.definitions import Definitions
 from repro.drafting.meaning.discovery import Discovery
-from repro.drafting.meaning.evidence import Court, Ruling
 from repro.drafting.meaning.laws import Law, in_scope
 from repro.drafting.meaning.lexicon import says
 from repro.drafting.meaning.matching import Search, search
+from repro.drafting.meaning.rulings import Court, Ruling
+from repro.drafting.meaning.subjects import Subjects
 from repro.drafting.notation.atoms import spelling
 from repro.drafting.notation.symbols import read_head
 from repro.drafting.sections import PRECAUTION, Progress, Sections, Table, Unchecked
@@ -146,16 +147,11 @@ def read_formulas(document: Document, progress: Progress) -> Sections:
     for done, context in enumerate(contexts):
         progress("Matching formulas", done, len(contexts))
         steps += _steps(manuscript, laws, context)
-    court = Court(manuscript.bench, laws, discovery.strays)
-    unmatched = {
-        step.context: step.found for step in steps if not (step.found.true or step.found.unsure or step.own)
-    }
-    court.failing.update(
-        a.law
-        for found in unmatched.values()
-        for a in court.likeliest(found.differing)[:1]
-        if not a.unknown and a.left.side.is_about_law
-    )
+    court = Court(manuscript.bench, Subjects(laws, discovery.strays))
+    for step in (step for step in steps if not (step.found.true or step.found.unsure or step.own)):
+        for attempt in court.likeliest(step.found.differing)[:1]:
+            if attempt.law and not attempt.unknown and attempt.left.side.is_about_law:
+                court.subjects.failing[step.context] = attempt.law
     sections = Sections()
     for done, step in enumerate(steps):
         progress("Weighing failures", done, len(steps))

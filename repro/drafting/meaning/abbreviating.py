@@ -112,7 +112,10 @@ class Abbreviator(Reader):
 
     def defined(self, use: Use) -> Iterator[Node]:
         """The symbol under each definition that fits its shape, the likeliest first."""
-        for definition in self.definitions(use.symbol) if not use.is_inverse else ():
+        found = self.definitions(use.symbol) if not use.is_inverse else []
+        if len(use.arguments) > 1:
+            found.sort(key=lambda definition: len(definition.head.arguments) != len(use.arguments))
+        for definition in found:
             with suppress(Unreadable):
                 if tree := self.instance(definition, use):
                     yield tree
@@ -162,7 +165,9 @@ class Abbreviator(Reader):
         unchanged = {name for name, value in values.items() if name in self.kept and value is Name(name)}
         if not (tree := self.as_special(use, values, body)):
             self.note_doubts(definition, use)
-            varying = {name: value for name, value in values.items() if name not in unchanged - {*head.names[:1]}}
+            varying = {
+                name: value for name, value in values.items() if name not in unchanged - {*head.names[:1]}
+            }
             tree = self.let(symbol.stem if is_indexed else symbol.name, varying, body)
         if spelling(head.power) == "2":
             return tree if spelling(use.power) == "2" else self.raised(call("sqrt", tree), use.power)

@@ -79,25 +79,40 @@ class Attempt:
     def tables(self) -> dict[str, Table]:
         return self.law.tables if self.law else {}
 
+    @property
+    def names(self) -> frozenset[str]:
+        return self.left.side.names | self.right.names
+
+    @property
+    def is_about_law(self) -> bool:
+        return self.left.side.is_about_law or self.right.is_about_law
+
+    @property
+    def guess(self) -> str:
+        """The first thing that was assumed in reading it, beyond the usual notation."""
+        return next(iter((*self.left.side.guesses, *self.right.guesses)), "")
+
     @cached_property
     def unknown(self) -> frozenset[str]:
         """The names that are neither parameters nor variables of the left side."""
         parameters = self.law.parameters if self.law else frozenset()
         variables = {name for name in self.left.side.names if _VARIABLE.fullmatch(name)}
-        names = self.right.names | self.left.side.names
-        return names - parameters - variables - {"I", "n" if self.ground.has_sample else ""}
+        return self.names - parameters - variables - {"I", "n" if self.ground.has_sample else ""}
+
+    @cached_property
+    def fixed(self) -> frozenset[str]:
+        return frozenset(name for name, span in self.ranges if is_one_value(span))
 
     @cached_property
     def missing(self) -> frozenset[str]:
         """The law's free parameters that the formula does not mention."""
         if not self.law or self.right.is_about_law or not self.left.side.is_about_law:
             return frozenset()
-        fixed = {name for name, span in self.ranges if is_one_value(span)}
-        return self.law.parameters - self.right.names - self.left.side.names - fixed
+        return self.law.parameters - self.names - self.fixed
 
     @property
     def is_special_case(self) -> bool:
-        return any(is_one_value(span) for _, span in self.ranges)
+        return bool(self.fixed)
 
     def narrowed(self, ranges: dict[str, str], note: str) -> Attempt:
         return replace(self, ranges=tuple((dict(self.ranges) | ranges).items()), note=note)
@@ -207,7 +222,7 @@ class Chain:
         return Support.SOME if has_operator and alike else Support.NONE
 
     def _quantities(self, head: Head) -> Iterator[Left]:
-        inverse = spelling(head.power) == "-1"
+        inverse, counts = spelling(head.power) == "-1", self.law and self.law.is_discrete
         for guess in guesses(head.symbol, list(head.arguments), self.context, self.law):
             if inverse and guess.role != "cdf":
                 continue
@@ -220,7 +235,8 @@ class Chain:
                 return words.raised(words.quantity(guess), head.power)
 
             with suppress(Unreadable):
-                yield Left(self._read(read, 1)[0], guess.support, "quantile" if inverse else guess.role)
+                role = "quantile" if inverse else guess.role
+                yield from (Left(side, guess.support, role) for side in self._read(read, 2 if counts else 1))
         if (
             head.symbol.stem == "R"
             and not head.arguments
@@ -352,6 +368,8 @@ class Chain:
 
     def _adapted(self, left: Left, right: Expression) -> Iterator[tuple[Left, Expression]]:
         side = left.side
+        if right.has_sample and left.role in QUANTITIES and LOGLIK not in side.nodes:
+            return
         is_sum = isinstance(right.tree, Bin) and right.tree.op in "+-" or getattr(right.tree, "op", "") == "+"
         if (
             left.role == ("likelihood" if is_sum else "loglik")

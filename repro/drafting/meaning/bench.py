@@ -209,7 +209,7 @@ class Bench:
     def judge_model(self, table: Table) -> Finding:
         survey = Survey(model_trial(self.variants({"_": table}), SEED), _SURVEY, stop_at_failure=True).run()
         self.work += survey.work
-        return _finding(survey)
+        return conclude(survey) if survey.failures() else _finding(survey)
 
     def repair(self, claim: Table, tables: Mapping[str, Table]) -> Diagnosis | None:
         statement, trial, finding = self._judged(claim, tables)

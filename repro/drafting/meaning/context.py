@@ -53,6 +53,16 @@ class Context:
     def start(self) -> int:
         return self.statement.start
 
+    @property
+    def is_shown(self) -> bool:
+        """Whether it stands out from the running text."""
+        return self.statement.display or self.cell is not None
+
+    @property
+    def is_equation(self) -> bool:
+        """Whether its chain ends in "= 0"."""
+        return spelling(self.statement.members[-1].atoms) == "0"
+
     @cached_property
     def head(self) -> Head | None:
         return read_head(self.statement.members[0].atoms) if self.statement.members else None

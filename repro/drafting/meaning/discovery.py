@@ -16,6 +16,7 @@ from repro.drafting.meaning.laws import Law, in_scope, label_of
 from repro.drafting.meaning.lexicon import CURVES, says
 from repro.drafting.meaning.matching import first_agreeing
 from repro.drafting.meaning.quantities import defining_roles
+from repro.drafting.meaning.ranges import POSITIVE
 from repro.drafting.meaning.titles import most_used, name_for, title_of
 from repro.drafting.meaning.validity import candidates, is_plainly_valid, parameter_ranges, settled, table_of
 from repro.drafting.sections import Progress, Table
@@ -129,7 +130,8 @@ class Discovery:
     def inherited(self) -> dict[str, str]:
         """The ranges that earlier laws give to their parameters."""
         spans = (item for law in self.laws for item in law.model.parameters.items())
-        return {name: span.text for name, span in spans if not span.free and span.kind == "interval"}
+        plain = [(name, span.text) for name, span in spans if not span.free and span.kind == "interval"]
+        return dict(sorted(plain, key=lambda item: item[1] == POSITIVE))
 
     def define(self, context: Context, roles: list[str]) -> None:
         for curve in read_curves(self.manuscript, context, roles):

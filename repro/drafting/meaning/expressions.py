@@ -24,11 +24,19 @@ class Abbreviations(dict[str, Let]):
 
     def __init__(self) -> None:
         self.bodies: dict[object, Node | Unreadable] = {}  # the definitions that have only one reading
+        self.plain: set[str] = (
+            set()
+        )  # the names that stand for themselves somewhere, which no let may capture
 
     def add(self, name: str, arguments: tuple[str, ...], body: Node, taken: frozenset[str]) -> str:
-        while name in taken or (
-            name in self and (self[name].arguments, self[name].body) != (arguments, body)
-        ):
+        self.plain |= free_names(body, self, {}) - {*arguments}
+
+        def is_free(name: str) -> bool:
+            if name in self:
+                return (self[name].arguments, self[name].body) == (arguments, body)
+            return name not in self.plain
+
+        while name in taken or not is_free(name):
             name += "_"
         self[name] = Let(name, arguments, body, Formula("", body))
         return name

@@ -32,6 +32,7 @@ class Interpreter(Abbreviator):
     """One reading of a row about one law. Without a law, an undefined curve is taken for a baseline's."""
 
     def expression(self, tree: Node) -> Expression:
+        self.lets.plain |= self.free(tree)
         return Expression(rewrite(tree, _as_loglik), self.lets, tuple(self.guesses))
 
     def is_printed(self, name: str) -> bool:
@@ -186,9 +187,7 @@ class Interpreter(Abbreviator):
         if symbol.name in law.symbols:
             meant.sort(key=lambda guess: guess.role != law.symbols[symbol.name])
         elif least is Support.PLAIN and meant:
-            defining = self.definitions(symbol)
-            attached = any(d.is_attached_to(self.place) and d.head.symbol == symbol for d in defining)
-            if attached and self.choices.pick(("own", symbol.name), (True, False)):
+            if self.is_auxiliary(use) and self.choices.pick(("own", symbol.name), (True, False)):
                 return None
             meant = [guess for guess in meant if law.owns(symbol) or numbered or guess.role not in CURVES]
         if not meant or (use.is_inverse and meant[0].role not in ("cdf", "sf")):
@@ -196,11 +195,23 @@ class Interpreter(Abbreviator):
         guess = self.choices.pick(("quantity", symbol.name), meant[:_MOST_MEANINGS])
         if "lik" in guess.role and any(atom.text == "\\hat" for row in use.arguments for atom in row):
             raise Unreadable("it takes the likelihood at an estimate")
-        if guess.support is not Support.PLAIN:
+        if guess.support is not Support.PLAIN or self.is_auxiliary(use):
             self.guesses.append(f"{symbol.name} is taken for the {guess.role}")
         if guess.role in ("cdf", "sf", "pdf", "hazard", "quantile"):
             return self.curve(guess.role, use, None, numbered or self.changed(use.arguments[1:]))
         return self.raised(self.quantity(guess), use.power)
+
+    def is_auxiliary(self, use: Use) -> bool:
+        """Whether the manuscript defines a function of this shape beside the formula, or not of the variable."""
+        for definition in self.definitions(use.symbol):
+            head = definition.head
+            is_alike = len(head.arguments) == len(use.arguments)
+            is_aside = not definition.context.subject or head.names[:1] not in ([name] for name in VARIABLES)
+            if head.symbol == use.symbol and (
+                definition.is_attached_to(self.place) or (is_alike and is_aside)
+            ):
+                return True
+        return False
 
     def numbered(self, symbol: Symbol) -> Keywords:
         """The parameters of f_1, where the statement has a_1 and a_2 for two copies of the law."""
@@ -225,6 +236,13 @@ class Interpreter(Abbreviator):
             at = Name(at.id.lower())
         if use.is_inverse and role in ("cdf", "sf"):
             return Call("quantile", (at if role == "cdf" else Bin("-", ONE, at),), keywords, model)
+        if (
+            role == "sf"
+            and self.law
+            and self.law.is_discrete
+            and self.choices.pick("P(X >= x)", (False, True))
+        ):
+            at = Bin("-", at, ONE)
         if spelling(use.power).startswith("("):
             raise Unreadable("a superscript in brackets may be a derivative")
         return self.raised(Call(role, (at,), keywords, model), use.power)
@@ -240,6 +258,9 @@ class Interpreter(Abbreviator):
             raise Unreadable(f"the function {symbol.name} has no known meaning")
         if at_variable:
             self.guesses.append(f"{symbol.name} may be a function")
+        elif len(use.arguments) == 1 and (inner := lone_symbol(use.arguments[0])) and inner.is_bare:
+            if self.choices.pick(("function of a parameter", symbol.name), (True, False)):
+                return self.raised(Name(f"{symbol.name}_{inner.name}"), use.power)
         return None
 
     def own_function(self, use: Use) -> Node | None:
@@ -266,6 +287,8 @@ class Interpreter(Abbreviator):
         if is_redefined and self.choices.pick(("usual sense", symbol.name), (False, True)):
             self.guesses.append(USUAL_SENSE)
             return self.special(use)
+        if is_redefined:
+            self.guesses.append(f"{symbol.name} is taken as the manuscript defines it, and not as usual")
         return own or self.special(use)
 
     def slope(self, use: Use, name: str, times: int) -> Node | None:

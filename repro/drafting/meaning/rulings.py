@@ -1,0 +1,217 @@
+"""What becomes of a formula after the search: a claim, a claim with a query, or only a reason."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import islice, product
+
+from repro.checks import Verdict
+from repro.claims.compare import Kind, Outcome
+from repro.drafting.meaning.attempts import Attempt
+from repro.drafting.meaning.bench import Bench
+from repro.drafting.meaning.evidence import NO_REPAIR, is_plain, lacking
+from repro.drafting.meaning.expressions import USUAL_SENSE
+from repro.drafting.meaning.laws import in_scope
+from repro.drafting.meaning.lexicon import says
+from repro.drafting.meaning.matching import Glance, Search, glance, narrowed
+from repro.drafting.meaning.quantities import Support
+from repro.drafting.meaning.subjects import Subjects, is_tied
+from repro.drafting.sections import PRECAUTION
+from repro.drafting.sources.document import Unreadable
+from repro.evaluation.outcomes import NoValue
+from repro.language.tree import Num
+
+_MOST_REPAIRED, _MOST_SPECIAL_CASES = 3, 27
+_COSTLY = "it was too costly to compare with other readings"
+
+
+@dataclass(frozen=True)
+class Ruling:
+    """A claim, with the reason for a `query` if its reading is not established; or only why there is none."""
+
+    attempt: Attempt | None = None
+    query: str = ""
+    reason: str = ""
+    holds: bool = False
+
+
+def _true(attempt: Attempt, is_surveyed: bool = False) -> Ruling:
+    if USUAL_SENSE in attempt.right.guesses:
+        attempt = replace(attempt, note=f"{attempt.note} True if {USUAL_SENSE}.".strip())
+    return Ruling(attempt, "" if is_surveyed else PRECAUTION, holds=True)
+
+
+def _may_be_claimed(attempt: Attempt) -> bool:
+    """Not an inequality, which is often a condition, nor an equation to be solved, such as F(x) = 1/2."""
+    least = Support.SOME if attempt.context.is_shown else Support.PLAIN
+    is_to_solve = isinstance(attempt.right.tree, Num) and attempt.left.side.names
+    return attempt.left.support >= least and attempt.context.statement.relation == "=" and not is_to_solve
+
+
+@dataclass(frozen=True)
+class Court:
+    bench: Bench
+    subjects: Subjects
+
+    def rule(self, found: Search) -> Ruling:
+        if true := found.true or found.unsure:
+            return _true(true, true is found.true)
+        if found.partly:
+            return self.on_range(found.partly[0])
+        likely = self.likeliest(found.differing)
+        if found.aside:
+            role = found.aside.left.role
+            reason = f"it is the {role}, and not what its symbol suggests"
+            return Ruling(likely[0] if likely else None, f"it is the {role} instead", reason)
+        if likely:
+            return self.on_failure([a for a in likely if len(a.unknown) <= len(likely[0].unknown)])
+        costly = (a for a in self.likeliest(found.undecided) if a.left.support is Support.PLAIN)
+        return Ruling(
+            next((a for a in costly if not (a.unknown or self.subjects.elsewhere(a))), None), _COSTLY
+        )
+
+    def likeliest(self, attempts: Sequence[Attempt]) -> list[Attempt]:
+        """One for each law and quantity."""
+        scope = in_scope(self.subjects.laws, attempts[0].context) if attempts else []
+
+        def unlikeliness(attempt: Attempt) -> tuple[int, ...]:
+            tied, place = is_tied(attempt), scope.index(attempt.law) if attempt.law in scope else len(scope)
+            return (
+                len(attempt.unknown) - tied,
+                -attempt.left.support,
+                bool(attempt.missing and not tied),
+                place,
+            )
+
+        found: dict[object, Attempt] = {}
+        for attempt in sorted(filter(_may_be_claimed, attempts), key=unlikeliness):
+            found.setdefault((attempt.law, attempt.left.side.tree), attempt)
+        return list(found.values())
+
+    def on_range(self, attempt: Attempt) -> Ruling:
+        """It is true somewhere, which proves the reading. The range is at fault: the paper's, or our guess."""
+        bench, law = self.bench, attempt.law
+        outcomes = bench.judge(attempt.claim, attempt.tables).outcomes
+        failures = [outcome for outcome in outcomes if outcome.kind.failed and not outcome.void]
+        lacks_truth = all(isinstance(o.left, NoValue) for o in failures)  # as a moment for small shapes
+        if trial := narrowed(bench, attempt, lacks_truth):
+            return _true(trial)
+        is_stated = law and attempt.right.names & law.parameters <= law.stated and not attempt.right.guesses
+        is_own_fault = is_stated and not self.subjects.doubt(attempt)
+        if is_own_fault and _diverges_unhedged(attempt, failures):
+            return Ruling(attempt)
+        if not any(o.kind is Kind.DIFFER for o in failures) and (trial := narrowed(bench, attempt, True)):
+            return _true(trial)
+        if is_own_fault and not re.search(r"abs|cases|max|sign|sqrt", attempt.claim["printed"]):
+            repair = bench.repair(attempt.claim, attempt.tables)
+            if repair and repair.edits == 1:
+                return Ruling(attempt)
+        if not (law and is_plain(attempt)) or law.is_in_pieces or self.subjects.elsewhere(attempt):
+            return Ruling(reason="it is true only for some values, which the text may mean")
+        return Ruling(attempt, "it holds in part of the range, and the text may mean only that part")
+
+    def special_case(self, attempt: Attempt) -> Attempt | None:
+        """The claim with the names that only one side has set to simple values, if it is then true."""
+        names = sorted(attempt.missing | attempt.unknown | attempt.fixed)
+        others = sorted(attempt.law.parameters - {*names}) if attempt.law and len(names) == 1 else []
+        choices = product(["1", "0", "2", *others], repeat=len(names)) if names else ()
+        for values in (dict(zip(names, each, strict=True)) for each in islice(choices, _MOST_SPECIAL_CASES)):
+            listed = ", ".join(f"{name} = {value}" for name, value in values.items())
+            if glance(self.bench, trial := attempt.narrowed(values, f"True for {listed}.")) is Glance.AGREES:
+                return trial
+        return None
+
+    def on_special_case(self, attempt: Attempt) -> Ruling | None:
+        if is_tied(attempt) or not (special := self.special_case(attempt)):
+            return None
+        if attempt.unknown:
+            return Ruling(reason=f"it has {min(attempt.unknown)}, which the model lacks")
+        if attempt.fixed or says("special", attempt.context.lead):
+            return _true(special)
+        return Ruling(attempt, f"it may be meant for a special case, as it is {special.note[:-1].lower()}")
+
+    def on_failure(self, likely: Sequence[Attempt]) -> Ruling:
+        first = likely[0]
+        if ruling := next(filter(None, map(self.on_special_case, likely[:2])), None):
+            return ruling
+        has_every_parameter = not first.law or first.law.parameters <= first.names
+        if first.unknown and not (has_every_parameter or is_tied(first)):
+            return _refused(first, "")
+        if all(map(self.subjects.elsewhere, likely[:_MOST_REPAIRED])):
+            title = first.law.title if first.law and first.law.title else "the model"
+            return Ruling(reason=f"it does not hold of {title}, but {self.subjects.elsewhere(first)}")
+        if first.left.role == "estimate":
+            return Ruling(reason="it does not solve the likelihood equation of the law as read")
+        alike = [attempt for attempt in likely[:_MOST_REPAIRED] if self.is_as_likely(attempt, first)]
+        rulings = []
+        for attempt in alike:
+            with suppress(Unreadable):
+                ruling, is_final = self.weighed(attempt, len(alike) > 1)
+                if is_final:
+                    return ruling
+                rulings.append(ruling)
+        if not rulings or not (weakest := rulings[0].attempt):
+            return Ruling()
+        doubt = rulings[0].query
+        return rulings[0] if not doubt or self.is_worth_asking(weakest, doubt) else _refused(weakest, doubt)
+
+    def weighed(self, attempt: Attempt, has_rivals: bool) -> tuple[Ruling, bool]:
+        """The ruling on one reading, and whether it settles the formula whatever its other readings give."""
+        if doubt := self.subjects.doubt(attempt):
+            return Ruling(attempt, doubt), False
+        verdict = self.bench.judge(attempt.claim, attempt.tables).verdict
+        if verdict in (Verdict.HOLDS, Verdict.PARTIAL):
+            return _true(attempt) if verdict is Verdict.HOLDS else self.on_range(attempt), True
+        if not verdict.failed:
+            return Ruling(attempt, _COSTLY), False
+        doubt, repair = lacking(self.subjects, attempt, verdict, None), None
+        if doubt or has_rivals or attempt.context.is_equation:
+            repair = self.bench.repair(attempt.claim, attempt.tables)
+            doubt = lacking(self.subjects, attempt, verdict, repair)
+        return Ruling(attempt, doubt), bool(repair and not doubt)
+
+    def is_as_likely(self, attempt: Attempt, first: Attempt) -> bool:
+        """Another law with the same letters is not, although it may be a small edit away."""
+        if attempt.law and first.law and attempt.law is not first.law and not self.subjects.elsewhere(first):
+            is_other = attempt.law.parameters != first.law.parameters
+            return is_other and len(attempt.missing) < len(first.missing)
+        return attempt.left.support >= first.left.support
+
+    def is_worth_asking(self, attempt: Attempt, doubt: str) -> bool:
+        """A query costs a reviewer's time, so the formula must at least look like a statement of fact."""
+        context, left = attempt.context, attempt.left
+        if attempt.unknown or context.foreign or not context.is_shown or self.subjects.elsewhere(attempt):
+            return False
+        if is_plain(attempt):
+            return not (context.statement.is_bare and doubt == NO_REPAIR)
+        if attempt.guess or attempt.missing or (attempt.right.is_about_law and doubt == NO_REPAIR):
+            return False
+        if left.role == "information":
+            return attempt.right.has_sample or "n" in attempt.right.names
+        if left.side.is_about_law:
+            return left.support is Support.PLAIN or not left.is_loose
+        return left.role in ("", "step") and left.side.names == attempt.right.names
+
+
+def _refused(attempt: Attempt, doubt: str) -> Ruling:
+    if attempt.unknown:
+        return Ruling(reason=f"it has {min(attempt.unknown)}, which has no known meaning")
+    if attempt.left.role in ("", "step", "definition"):
+        return Ruling(reason=f"it does not hold as read, but {doubt}")
+    return Ruling(reason=f"it is not the {attempt.left.role} of any law that was found")
+
+
+def _diverges_unhedged(attempt: Attempt, failures: Sequence[Outcome]) -> bool:
+    """Whether a series fails only by diverging, and the text puts no condition on it."""
+    context, law = attempt.context, attempt.law
+    nearby = context.supposed[:4] if law and law.context.section != context.section else []
+    if (
+        says("converges", context.paragraph)
+        or context.stated.unread
+        or any(c.less or c.unread for c in nearby)
+    ):
+        return False
+    return all(o.kind is Kind.DIVERGES and not isinstance(o.left, NoValue) for o in failures)

@@ -1,0 +1,108 @@
+"""Is a failing formula about the law that it was compared with?"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from repro.drafting.meaning.attempts import Attempt
+from repro.drafting.meaning.context import Context
+from repro.drafting.meaning.laws import Law, in_scope, label_of
+from repro.drafting.meaning.lexicon import CURVES, DEFINING, VARIATES
+
+_MANY_SECTIONS = 4  # a manuscript with laws in more is a catalogue
+
+
+def is_tied(attempt: Attempt) -> bool:
+    """Whether the text gives it and the law's own definition as two curves of one law."""
+    law, role = attempt.law, attempt.left.role
+    if not law or role not in (*DEFINING, "hazard") or attempt.right.is_about_law:
+        return False
+    parameters = attempt.right.names - attempt.left.side.names
+    return law.context is attempt.context or law.is_given_with(attempt.context, role, parameters)
+
+
+def is_vouched(attempt: Attempt) -> bool:
+    """Whether the law is tied to the formula, or is borne out by another one."""
+    law = attempt.law
+    if not law:
+        return False
+    others = [context for context in law.agreeing if context is not attempt.context]
+    return bool(others or (law.family and law.family.agreeing)) or is_tied(attempt)
+
+
+def _has_other_label(attempt: Attempt, law: Law) -> bool:
+    """As f_GL has beside f_L, or M_{X^2} beside M_X. Other subscripts are orders and levels."""
+    head = attempt.context.head
+    if not head or law.owns(head.symbol) or attempt.left.role == "":
+        return False
+    label = label_of(head.symbol)
+    return attempt.left.role in CURVES or (label[0] in VARIATES and not attempt.left.role.startswith("order"))
+
+
+@dataclass(frozen=True)
+class Subjects:
+    """`strays` look like the definition of a law, and are no law that was found. `failing` differ from each law."""
+
+    laws: Sequence[Law]
+    strays: Sequence[Context]
+    failing: dict[Context, Law] = field(default_factory=dict)
+
+    def is_likeliest(self, attempt: Attempt) -> bool:
+        return attempt.law in in_scope(self.laws, attempt.context)[:1]
+
+    def is_shaky(self, attempt: Attempt) -> bool:
+        """Whether several formulas differ from the law, and nothing speaks for it."""
+        return not is_vouched(attempt) and Counter(self.failing.values())[attempt.law] > 1
+
+    def follows_a_failure(self, attempt: Attempt) -> bool:
+        """Whether the last formula that was compared with the law differed too: the subject may have changed."""
+        start, law = attempt.context.start, attempt.law
+        true = [c.start for c in (law.context, *law.agreeing) if c.start < start] if law else []
+        since = max(true, default=0)
+        return any(since < c.start < start and other is law for c, other in self.failing.items())
+
+    def doubt(self, attempt: Attempt) -> str:
+        """Why a failure may not be the formula's own."""
+        if attempt.law and attempt.law.is_disputed and not attempt.law.agreeing:
+            return "two formulas of the model differ, and nothing shows which is meant"
+        return self.elsewhere(attempt) or attempt.context.statement.doubt
+
+    def elsewhere(self, attempt: Attempt) -> str:
+        """Why the formula may be about something other than the law."""
+        context, law = attempt.context, attempt.law
+        if not law or not attempt.is_about_law:
+            return ""
+        if law.doubt:
+            return "the model itself is in doubt"
+        own_words = f"{law.context.lead} {law.context.topic} {law.title} {context.document.title}".lower()
+        if context.foreign not in own_words:
+            return f"the word '{context.foreign}' suggests that it is about something else"
+        if is_tied(attempt):
+            return ""
+        if _has_other_label(attempt, law):
+            return "its label is not that of the model"
+        if self._follows_a_stray(context, law):
+            return "another law may have been defined just before it"
+        return self._remoteness(context, law)
+
+    def _follows_a_stray(self, context: Context, law: Law) -> bool:
+        anchors = [c.start for c in (law.context, *law.agreeing) if c.start <= context.start]
+        since = max([*anchors, context.section])
+        between = (other for other in self.strays if since < other.start < context.start)
+        shown = (other for other in between if other.statement.display and not other.cell)
+        return any(not law.is_given_with(other, "", law.parameters) for other in shown)
+
+    def _remoteness(self, context: Context, law: Law) -> str:
+        anchors = [
+            c for c in (law.context, *law.agreeing) if c is not context and (context.cell or not c.cell)
+        ]
+        if any(c.section == context.section for c in anchors):
+            return ""
+        if law.is_named_in(f"{context.lead} {context.topic}"):
+            return ""
+        sections = {other.context.section for other in self.laws if not other.context.cell}
+        if len(sections) > _MANY_SECTIONS and all(c.section == law.context.section for c in law.agreeing):
+            return "the manuscript has many laws, and nothing ties it to this one"
+        return "" if law.context.start < context.start else "it stands before the model"
