@@ -31,6 +31,7 @@ from repro.paper.tables import free_parameters
 from repro.tables.fitting.information import expected_information, inverse
 
 _ERRORS = {"bias", "mse", "rmse", "mre", "coverage", "width"}
+_RELATIVE = {"bias", "mse", "rmse"}
 _OF_INTERVALS = ("coverage", "width")
 #: The measures that tell a variance, each with the factor and the power that give it.
 _SPREADS = {"mse": (1, 1), "variance": (1, 1), "rmse": (1, 2), "sd": (1, 2), "width": (1 / 3.92, 2)}
@@ -77,7 +78,7 @@ def read_simulation(table: PrintedTable, laws: Laws, earlier: Sequence[Table]) -
         query = (
             f"its errors are not those of large samples from {name}, so its model or its columns may differ"
         )
-    elif table.says(_SCALED):
+    elif table.says(_SCALED) or table.mentions("relative (?:bias|r?mse)") and table.measures & _RELATIVE:
         query = "its numbers may be scaled, or relative"
     interval = "bootstrap" if table.mentions("bootstrap") and any("level" in row for row in rows) else ""
     replicates = _replicates(table) or (earlier[-1]["replicates"] if earlier else None)
@@ -106,7 +107,9 @@ def _replicates(table: PrintedTable) -> int | None:
 def true_values(setting: Setting, model: Model, table: PrintedTable) -> dict[str, str]:
     """Each parameter's value, from the table or else the text around it; nothing unless all are found."""
     names = free_parameters(model)
-    found = {spelled(key, names): value for key, value in (assignments(table.context) | setting).items()}
+    # A zero in the prose is a hypothesis or a bound, more often than a true value.
+    around = {key: value for key, value in assignments(table.context).items() if float(value)}
+    found = {spelled(key, names): value for key, value in (around | setting).items()}
     if unnamed := [value for key, value in setting.items() if key.isdigit()]:
         order = [spelled(fact.title.parameter, names) for fact in table.facts if fact.title.measure]
         order = list(dict.fromkeys(filter(None, order))) or names

@@ -93,3 +93,15 @@ def test_a_table_of_values_fails_in_its_slip_and_asks_about_another_definition(g
 def test_values_of_another_law_are_not_accused(gridded):
     found = gridded(moments(lambda beta, rate: rate))
     assert found.queries and not found.failures
+
+
+def test_errors_that_the_text_calls_relative_are_a_query(gridded):
+    (study,) = gridded("We give the relative bias. " + TEXT % LAYOUTS["a band"])["simulations"]
+    assert "relative" in study["query"]
+
+
+def test_the_text_that_cites_a_table_is_heard_however_far_away_it_is(gridded):
+    far = "Tables 1--2 report bootstrap intervals. " + "So it goes on. " * 600
+    table = r"$n$ & CP($\beta$) & CP($\lambda$) \\ 100 & 0.94 & 0.93"
+    (study,) = gridded(far + TEXT % (r"Results for $(\beta,\lambda)=(2,1)$", table))["simulations"]
+    assert study["interval"] == "bootstrap"

@@ -249,3 +249,23 @@ def test_a_frequency_table_gives_its_data_and_its_expected_counts(gridded):
 def test_every_other_table_is_unchecked_with_a_reason(gridded):
     found = gridded(tabular("Processor & Hours", "A & 1.5", "B & 2.5", caption="Times"))
     assert "not read as a table of" in found["unchecked"]["table-1"]["reason"]
+
+
+def test_a_distance_with_its_p_value_in_brackets_is_no_p_value(gridded):
+    text = "Table 1: Fits\n\n|Model|λ|ℓ|KS (p-value)|\n|Exp|0.458|-21.37|0.1708 (0.8194)|\n"
+    (row,) = gridded(DATA + text, ".md")["tables"][0]["rows"]
+    assert (row["ks"], row["ks_p"]) == ("0.1708", "0.8194")
+
+
+@pytest.mark.parametrize(("quantile", "failures"), [(stats.t.ppf(0.975, 140), 0), (1.6, 2)])
+def test_intervals_by_students_t_are_not_accused_where_n_is_unknown(gridded, quantile, failures):
+    rows = [
+        f"${name}$ & {value:.4f} & {se:.4f} & ({value - quantile * se:.4f}, {value + quantile * se:.4f})"
+        for name, value, se in (("a", -6.2, 2.1), ("b", -1.6, 0.8))
+    ]
+    found = gridded(tabular(r"Parameter & Estimate & SE & 95\% CI", *rows))
+    assert (len(found.failures), len(found.queries)) == (failures, 2 - failures)
+
+
+def test_a_listing_that_a_table_follows_at_once_is_whole(gridded):
+    assert values(gridded(DATA.rstrip(".\n") + tabular("Processor & Hours", "A & 1.5"))) == [VALUES]

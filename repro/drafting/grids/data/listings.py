@@ -97,7 +97,7 @@ def _bare_prose(document: Document) -> str:
     """The text without its tables, and with blanks for the markup that may stand between two values."""
     text = list(document.text)
     for grid in (grid for grid in document.grids if not _is_prose(grid)):
-        text[grid.start : grid.end] = "?" * (grid.end - grid.start)
+        text[grid.start : grid.end] = ("#" if grid.caption else "?") * (grid.end - grid.start)
     marked = _MARK.sub(lambda found: found[1].replace("ast", "*").ljust(len(found[0])), "".join(text))
     return _LAST.sub(lambda found: ",\n".ljust(len(found[0])), _LAYOUT.sub(_blank, marked))
 

@@ -9,6 +9,7 @@ import math
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from statistics import NormalDist, median
 
 from repro.drafting.grids.fits.evidence import ends
 from repro.drafting.grids.fits.records import Record
@@ -132,6 +133,17 @@ def p_follows(record: Record, key: str, n: int) -> bool:
     (lo, hi), (least, most) = ends(record.cells[key]), ends(record.cells[f"{key}_p"])
     tails = TAILS[key].values()
     return any(tail(hi, n) - 1e-4 <= most and least <= tail(max(lo, 1e-9), n) + 1e-4 for tail in tails)
+
+
+def has_wide_intervals(record: Record) -> bool:
+    """Whether each interval is Wald's but for a slightly larger quantile, as Student's t gives."""
+    normal = NormalDist().inv_cdf((1 + float(record.level or 0.95)) / 2)
+    ratios = [
+        (float(record.ci[name][1]) - float(record.ci[name][0])) / (2 * normal * float(se))
+        for name, se in record.se.items()
+        if name in record.ci and is_exact(se) and float(se) > 0
+    ]
+    return bool(ratios) and 1.0002 < median(ratios) < 1.2
 
 
 def parameters(record: Record, size: Size, sure: int, rows: Collection[Record]) -> tuple[int, dict[str, str]]:

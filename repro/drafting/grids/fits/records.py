@@ -72,6 +72,8 @@ class Record:
         name = entry.name or title.parameter
         if (measure, name) == ("estimate", "p") and self._last in (*DISTANCES, "chi2") and not entry.name:
             measure = "p"
+        if measure == "ks_p" and entry.value and "." in "".join(entry.bracket(1)):
+            measure = "ks"  # under "KS (p-value)"
         if measure == "estimate" and entry.value:
             self._estimate(name, fact)
         elif measure in ("se", "ci", "lower", "upper") and self.estimates:

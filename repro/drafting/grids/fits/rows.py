@@ -192,6 +192,9 @@ class Rows:
         if not table.mentions(SPREAD):
             unsaid = "the text does not say that the numbers in brackets are standard errors"
             doubts |= {key: unsaid for key in keys if key.startswith("se/")}
+        if arithmetic.has_wide_intervals(record):
+            wide = "the intervals of this row are all a little wide, so they may use Student's t"
+            doubts |= {key: wide for key in keys if key.startswith("ci/")}
         if table.mentions(_RESAMPLED):
             resampled = "the text mentions the bootstrap or a posterior, from which it may come"
             doubts |= {key: resampled for key in keys if key.startswith(("se/", "ci/"))}

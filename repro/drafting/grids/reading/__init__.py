@@ -15,6 +15,8 @@ from repro.drafting.sources.document import Document, Grid
 from repro.drafting.sources.plain import name_of, plain_prose
 
 _REACH = 6000  # characters of prose around a table that may speak of it
+_CITATION = re.compile(r"Tables?[ ~]\$?(\d{1,3})(?: ?(?:[-–—]+|to|and) ?(\d{1,3}))?")
+_MOST_CITATIONS = 4
 _IN_CAPTION = re.compile(
     r"(?i)\b(?:(bias(?:es)?|r?mses?|(?:average|mean) estimates|coverage)"
     r"|((?:root )?mean.squared? errors?)(?: \(r?mses?\))?)"
@@ -24,13 +26,14 @@ OCR = "Drafted from converted text, so a slip may be the converter's."
 
 @dataclass(frozen=True, eq=False)
 class PrintedTable:
-    """`context` is the prose around it, as plain text."""
+    """`context` is the prose around it, and `citing` that around each mention of it, as plain text."""
 
     id: str
     grid: Grid
     source: Source
     caption: str
     context: str
+    citing: str
     facts: tuple[Fact, ...]
 
     @property
@@ -45,12 +48,27 @@ class PrintedTable:
         return bool(re.search(pattern, f"{self.caption} {titles}", re.IGNORECASE))
 
     def mentions(self, pattern: str) -> bool:
-        return self.says(pattern) or bool(re.search(pattern, self.context, re.IGNORECASE))
+        return self.says(pattern) or bool(re.search(pattern, f"{self.context} {self.citing}", re.IGNORECASE))
 
     def section(self, **keys: Any) -> dict[str, Any]:
         """Its entry in a paper file. Where its cells may have been misread, any failure is a query."""
         query = self.grid.doubt or keys.pop("query", "")
         return {"id": self.id, "source": self.source.to_dict(), **keys, "query": query}
+
+
+def _around(document: Document, start: int, end: int, reach: int) -> str:
+    """The blanks that stand for other tables do not count towards the reach."""
+    before = " ".join(document.prose[max(0, start - 8 * reach) : start].split())[-reach:]
+    return plain_prose(f"{before} {document.prose[end : end + reach // 4]}")
+
+
+def _citations(document: Document, number: str) -> list[int]:
+    """Where the prose names the table, alone or in a range such as "Tables 7–10"."""
+    return [
+        found.start()
+        for found in _CITATION.finditer(document.prose)
+        if number.isdecimal() and int(found[1]) <= int(number) <= int(found[2] or found[1])
+    ]
 
 
 def printed_tables(document: Document) -> Iterator[PrintedTable]:
@@ -61,7 +79,9 @@ def printed_tables(document: Document) -> Iterator[PrintedTable]:
         if grid.number and (not caption or re.match(r"(?i)\W*cont", caption)):
             caption = captions.get(grid.number, caption)
         captions[grid.number] = caption
-        context = plain_prose(document.prose[max(0, grid.start - _REACH) : grid.end + _REACH // 4])
+        context = _around(document, grid.start, grid.end, _REACH)
+        places = _citations(document, grid.number)[:_MOST_CITATIONS]
+        citing = " ".join(_around(document, place, place, _REACH // 3) for place in places)
         name = grid.number or (f"page-{source.page}" if source.page else f"line-{source.line}")
         yield PrintedTable(
             f"table-{name}",
@@ -69,6 +89,7 @@ def printed_tables(document: Document) -> Iterator[PrintedTable]:
             source,
             caption,
             context,
+            citing,
             tuple(_captioned(read_facts(document, grid), caption)),
         )
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 
 
 def down(marked: Sequence[int], rows: Sequence[int], full: Sequence[int]) -> dict[int, range]:
@@ -12,7 +13,7 @@ def down(marked: Sequence[int], rows: Sequence[int], full: Sequence[int]) -> dic
     starts = list(marked)
     if marked[0] != rows[0]:
         centred = (_mirrored(marked, rows, slack) for slack in ([0], [0, 1], [0, -1]))
-        starts = _equal(marked, full) or next(filter(None, centred), starts)
+        starts = _equal(marked, full) or next(filter(None, centred), _even(marked, rows))
     return {row: range(*ends) for row, *ends in zip(marked, starts, [*starts[1:], rows[-1] + 1], strict=True)}
 
 
@@ -23,6 +24,14 @@ def _equal(marked: Sequence[int], full: Sequence[int]) -> list[int]:
     blocks = [full[at : at + size] for at in range(0, len(full), size)]
     centred = all(block[0] <= row <= block[-1] for row, block in zip(marked, blocks, strict=True))
     return [block[0] for block in blocks] if centred else []
+
+
+def _even(marked: Sequence[int], rows: Sequence[int]) -> list[int]:
+    """Evenly spaced labels each start as far above themselves as the first, whatever rows come last."""
+    places = [rows.index(row) for row in marked]
+    steps = {later - earlier for earlier, later in pairwise(places)}
+    shift = places[0] if len(steps) == 1 and 1 < places[0] < min(steps) else 0
+    return [rows[place - shift] for place in places]
 
 
 def _mirrored(marked: Sequence[int], rows: Sequence[int], slack: Sequence[int]) -> list[int]:

@@ -81,7 +81,8 @@ def _first_column(
         if met
         else min(range(len(spans)), key=lambda k: abs(spans[k].left + spans[k].right - 2 * centre))
     )
-    if not upper or len(row) >= len(spans):
+    flush = all(any(abs(other.box.left - span.left) < 0.4 for span in spans) for other in row)
+    if not upper or len(row) >= len(spans) or flush:
         return own
     others = [(other.box.left + other.box.right) / 2 for other in row if other is not cell]
     for rule in rules:
@@ -152,7 +153,8 @@ def contents(table: Table) -> tuple[list[list[Cell]], Grid]:
     placed: list[list[list[Mark]]] = [[[] for _ in spans] for _ in rows]
     tangled = False
     for index, row in enumerate(rows):
-        upper = index < heads - 1 or index < heads and len(row) < 0.6 * len(spans)
+        titled = index < heads or len(row) > 1 and not any(map(is_number, row)) and "=" in row[-1].text
+        upper = index < heads - 1 or titled and len(row) < 0.6 * len(spans)
         if not upper and (index == heads - 1 or any(map(is_number, row))):
             row = [part for cell in row for part in _parted(cell, spans)]
         for cell in row:
