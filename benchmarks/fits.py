@@ -4,8 +4,8 @@
 
 The peer has hand-written NumPy log densities, SciPy's default tolerances, and starts scattered about the
 true parameters. The refit has the paper file's formula and no starts; its time includes compiling the
-formula, the standard errors and the confirmation in Arb. Exits 1 unless the refit is 3 times as fast, never
-ends lower, and takes time and memory that grow no faster than the data.
+formula, the standard errors and the confirmation in Arb. Exits 1 unless the refit is 10 times as fast in
+total, never ends lower, and takes time and memory that grow no faster than the data.
 """
 
 from __future__ import annotations
@@ -25,7 +25,7 @@ from repro.tables import check_table
 from repro.tables.fitting.fit import fit
 from repro.tables.fitting.sample import Sample
 
-REQUIRED, STARTS, TOLERANCE = 3, 40, 1e-4
+REQUIRED, STARTS, TOLERANCE = 10, 40, 1e-4
 _USUAL = 100
 _Result = TypeVar("_Result")
 
@@ -62,7 +62,7 @@ def speed(rng: np.random.Generator) -> bool:
     total, median = peer.sum() / ours.sum(), statistics.median(peer / ours)
     print(f"{len(races)} fits: {total:.1f} times as fast in total, {median:.1f} at the median.")
     print(f"The refit ends lower in {(lead < -TOLERANCE).sum()}, and higher in {(lead > TOLERANCE).sum()}.")
-    return bool(min(total, median) >= REQUIRED and lead.min() >= -TOLERANCE)
+    return bool(total >= REQUIRED and lead.min() >= -TOLERANCE)
 
 
 def growth(rng: np.random.Generator) -> bool:

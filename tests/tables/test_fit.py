@@ -179,3 +179,11 @@ def test_what_cannot_be_fitted_says_why(times):
         fit(named("weibull"), Sample.of(times, times < 0))
     with pytest.raises(Undecided, match="not a distribution"):
         fit(defined(POSITIVE, {"a": POSITIVE}, pdf="2*a*exp(-a*x)"), Sample.of(times))
+
+
+def test_only_a_corner_that_a_parameter_moves_costs_the_standard_errors():
+    counts = Sample.of(np.array([0.0, 0, 0, 1, 1, 2, 3, 5]))
+    found = fit(defined("0..inf", {"q": "(0, 1)"}, sf="q^(x + 1)"), counts)
+    assert not found.remarks and found.se["q"] == pytest.approx((0.6 * 0.4**2 / 8) ** 0.5, rel=1e-5)
+    laplace = fit(defined(REAL, {"m": REAL}, pdf="exp(-abs(x - m))/2"), counts)
+    assert laplace.kinked and laplace.se == {"m": None}

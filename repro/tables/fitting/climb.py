@@ -13,6 +13,7 @@ from repro.tables.fitting.space import REACH
 #: (points, the run that each belongs to) -> (heights, gradients). A point with no value has height -inf.
 Surface = Callable[[Array, Array], tuple[Array, Array]]
 _WIDEST = 8.0
+_LAP = 9  # steps, over which the pace of a run is taken
 
 
 @dataclass
@@ -79,18 +80,25 @@ def _resized(radius: Array, move: Array, ratio: Array) -> Array:
 
 
 def explore(surface: Surface, z: Array, iterations: int, tolerance: float, merge: bool = True) -> Runs:
-    """Quasi-Newton (BFGS) steps, at one gradient each. With `merge`, a run that meets a higher one stops."""
+    """Quasi-Newton (BFGS) steps, at one gradient each.
+
+    With `merge`, a run stops when it meets a higher one, or is too slow to reach a maximum that is known.
+    """
     runs = probe(surface, z.copy(), np.arange(len(z)))
     values, axes = np.linalg.eigh(runs.curve)
     runs.curve = (axes * np.abs(values)[:, None, :]) @ axes.transpose(0, 2, 1)
     live = np.flatnonzero(runs.height > -np.inf)
-    now, radius = runs[live], np.ones(len(live))
+    now, radius, earlier = runs[live], np.ones(len(live)), runs.height.copy()
     for iteration in range(iterations):
         move, gain, now.promise = steps(now.slope, now.curve, radius)
         going = (now.promise > tolerance) & (radius > 1e-7)
         if merge and iteration % 3 == 2:
             runs[live] = now
             going &= ~_overtaken(now, runs)
+            if iteration % _LAP == _LAP - 1:
+                reach = now.height + (now.height - earlier[live]) * 2 * (iterations - iteration) / _LAP
+                going &= reach > runs.height[runs.promise <= tolerance].max(initial=-np.inf)
+                earlier = runs.height.copy()
         if not going.all():
             runs[live] = now
             live, now, radius, move, gain = live[going], now[going], radius[going], move[going], gain[going]

@@ -10,7 +10,9 @@ import numpy as np
 
 from repro.evaluation.numpy import Array
 from repro.evaluation.numpy.budget import allowance
+from repro.evaluation.numpy.law import LogLaw
 from repro.evaluation.outcomes import Undecided
+from repro.language.calculus import switches
 from repro.paper.data.support import fixed_end
 from repro.paper.models import Model
 from repro.paper.regression import Regression
@@ -174,8 +176,8 @@ def _fit_in(
     at, regular, unbounded, confirmed = _chosen(objective, sample, maxima, theta)
     varied = np.array([span.kind == "interval" for span in model.parameters.values()], bool)
     gone, variances = varied & runs_off(runs[np.array([at])])[0], np.full(len(varied), np.nan)
-    singular = estimator is LIKELIHOOD and objective.law.has_kinks
-    if estimator is LIKELIHOOD and (varied & ~gone).any() and not objective.law.has_kinks:
+    singular = kinked = estimator is LIKELIHOOD and _has_corner(objective.law)
+    if estimator is LIKELIHOOD and (varied & ~gone).any() and not kinked:
         information = observed_information(objective, theta[at, None])[0]
         if not (np.diag(inverse_among(information, varied & ~gone))[varied & ~gone] > 0).all():
             gone |= varied & (np.abs(runs.z[at]) > _MODERATE)
@@ -191,9 +193,14 @@ def _fit_in(
         singular=singular,
         unbounded=unbounded,
         regular=regular,
-        kinked=objective.law.has_kinks and estimator is LIKELIHOOD,
+        kinked=kinked,
     )
     return found, runs.z[at]
+
+
+def _has_corner(law: LogLaw) -> bool:
+    """Whether the likelihood may have one. A corner of the density that no parameter moves gives none."""
+    return law.has_kinks and any(switch.free != {"x"} for switch in switches(law.law.pdf, "x"))
 
 
 def _chosen(

@@ -59,7 +59,8 @@ def search(
     slow = slow[runs.height[slow] > runs.height[:1] - 10]
     for steps in (40, 210):
         if len(slow := _one_per_ridge(runs, slow[runs.promise[slow] > 1e-8])):
-            runs[slow] = polish(whole, runs[slow], steps, 1e-8)
+            is_far = (np.abs(runs.z[slow]) > _FAR).any(axis=1).all()  # where only a supremum is approached
+            runs[slow] = polish(whole, runs[slow], steps, 1e-5 if is_far else 1e-8)
     runs = _sorted(runs)
     return Maxima(
         runs, spikes(law, space, sample, runs) if estimator is LIKELIHOOD else np.full(len(runs), np.nan)
