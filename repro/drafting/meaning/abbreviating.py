@@ -12,7 +12,7 @@ from repro.drafting.meaning.definitions import Definition, Definitions
 from repro.drafting.meaning.expressions import Abbreviations, Expression, free_names
 from repro.drafting.meaning.laws import Law
 from repro.drafting.meaning.lexicon import FUNCTIONS, VARIABLES
-from repro.drafting.notation.atoms import Atoms, pieces, spelling
+from repro.drafting.notation.atoms import Atom, Atoms, pieces, spelling
 from repro.drafting.notation.calculus import OBSERVATION
 from repro.drafting.notation.choices import Choices
 from repro.drafting.notation.formulas import Reader
@@ -25,6 +25,8 @@ from repro.language.tree import Call, Name, Node, call, substitute
 
 _RESERVED = frozenset({*BUILT_IN, *QUANTITIES, *FORMS, "G", "I", "X", "x", "n", "pi", "cases"})
 _MOST_NESTED = 5  # definitions inside each other
+_MOST_ATOMS = 12_000  # in all readings of a statement about one law
+_ATOM_COST = 15
 
 
 @dataclass(frozen=True)
@@ -77,6 +79,13 @@ class Abbreviator(Reader):
     def place(self) -> Context:
         """Of the definition that is being read, or else of the formula."""
         return self.opened[-1].context if self.opened else self.context
+
+    def read(self, row: Sequence[Atom]) -> Node:
+        self.lets.atoms_read += len(row)
+        self.manuscript.bench.work += _ATOM_COST * len(row)
+        if self.opened and self.lets.atoms_read > _MOST_ATOMS:
+            raise Unreadable("it rests on too many definitions")
+        return super().read(row)
 
     def free(self, tree: Node) -> frozenset[str]:
         return free_names(tree, self.lets, {})

@@ -24,12 +24,13 @@ class Abbreviations(dict[str, Let]):
 
     def __init__(self) -> None:
         self.bodies: dict[object, Node | Unreadable] = {}  # the definitions that have only one reading
+        self.atoms_read = 0
         self.plain: set[str] = (
             set()
         )  # the names that stand for themselves somewhere, which no let may capture
 
     def add(self, name: str, arguments: tuple[str, ...], body: Node, taken: frozenset[str]) -> str:
-        self.plain |= free_names(body, self, {}) - {*arguments}
+        self.plain |= {*arguments, *(node.id for node in walk(body) if isinstance(node, Name))} - {*self}
 
         def is_free(name: str) -> bool:
             if name in self:

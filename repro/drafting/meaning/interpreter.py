@@ -134,6 +134,8 @@ class Interpreter(Abbreviator):
             return self.raised(self.operator(symbol, arguments[0]), power)
         halves, name = pieces(arguments[0], "|"), self.variable(symbol)
         use = Use(symbol, [*halves, *arguments[1:]] if len(halves) == 2 and halves[0] else arguments, power)
+        if (inner := lone_symbol(arguments[0])) and (whole := f"{name}_{inner.name}") in self.kept:
+            return self.raised(Name(whole), power)  # a parameter such as q(tau)
         is_value = name in self.kept or name in self.bound or name in ("e", "pi", "n", "x")
         if (
             len(use.arguments) == 1

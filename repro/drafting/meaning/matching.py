@@ -127,7 +127,7 @@ def search(bench: Bench, chains: Sequence[Chain], index: int) -> Search:
         before, seen = bench.work, glance(bench, attempt)
         spent += bench.work - before
         if seen is Glance.AGREES and not allowed:
-            found.aside = found.aside or attempt
+            found.aside = found.aside or (attempt if _always_agrees(bench, attempt) else None)
         elif seen is Glance.AGREES and judged < _MOST_JUDGED:
             judged += 1
             try:
@@ -141,11 +141,15 @@ def search(bench: Bench, chains: Sequence[Chain], index: int) -> Search:
     return found
 
 
+def _always_agrees(bench: Bench, attempt: Attempt) -> bool:
+    sides = attempt.left.side, attempt.right
+    return all(agree(*(bench.value(side, attempt.ground, point) for side in sides)) for point in POINTS)
+
+
 def _is_costly_and_true(bench: Bench, attempt: Attempt) -> bool:
     """Whether it agrees at every mild point, and a survey is better left to the audit."""
-    before, sides = bench.work, (attempt.left.side, attempt.right)
-    is_true = all(agree(*(bench.value(side, attempt.ground, point) for side in sides)) for point in POINTS)
-    return is_true and (attempt.ground.has_sample or bench.work - before > _CHEAP)
+    before = bench.work
+    return _always_agrees(bench, attempt) and (attempt.ground.has_sample or bench.work - before > _CHEAP)
 
 
 def _confirm(bench: Bench, attempt: Attempt, found: Search) -> None:

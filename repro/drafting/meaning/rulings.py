@@ -116,7 +116,8 @@ class Court:
     def special_case(self, attempt: Attempt) -> Attempt | None:
         """The claim with the names that only one side has set to simple values, if it is then true."""
         names = sorted(attempt.missing | attempt.unknown | attempt.fixed)
-        others = sorted(attempt.law.parameters - {*names}) if attempt.law and len(names) == 1 else []
+        may_be_equal = len(names) == 1 and (attempt.unknown or says("special", attempt.context.lead))
+        others = sorted(attempt.law.parameters - {*names}) if attempt.law and may_be_equal else []
         choices = product(["1", "0", "2", *others], repeat=len(names)) if names else ()
         for values in (dict(zip(names, each, strict=True)) for each in islice(choices, _MOST_SPECIAL_CASES)):
             listed = ", ".join(f"{name} = {value}" for name, value in values.items())
