@@ -9,22 +9,24 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 
-from flint import fmpq
+from flint import ctx, fmpq
 
 from repro.evaluation.arb import machine
-from repro.evaluation.arb.numbers import exact_values, fraction, is_infinite, size
+from repro.evaluation.arb.estimates.sketch import Sketch, sketch
+from repro.evaluation.arb.numbers import exact, exact_values, fraction, is_infinite, size
 from repro.evaluation.outcomes import NoValue, Undecided
 from repro.language.algebra import add, div, mul, sub
 from repro.language.law import Law, U
 from repro.language.ranges import Range
 from repro.language.stability import stable
-from repro.language.tree import INF, ONE, Name, Node, Num, substitute
+from repro.language.tree import INF, ONE, Integral, Name, Node, Num, Quantile, substitute
 from repro.paper.models import Model
 
 Bound = Fraction | float  # a float only when infinite
 BLOCK = 12
 _LARGEST_BITS = 990  # so that every point is a float as well
 _LEVEL = Name("#level")
+_DIGITS = (3, 4, 5, 7, 10, 16)
 
 
 @dataclass(frozen=True)
@@ -175,9 +177,11 @@ def at_level(model: Model, values: Mapping[str, Fraction], level: float) -> Frac
     if not lo < hi:
         raise NoValue
     quantile, cdf, sf = _trees(model.law)
+    if (sketched := _sketched(quantile, values, level, lo, hi)) is not None:
+        return sketched
     tail, mass = (cdf, level) if level < 0.5 else (sf, 1 - level)
     with suppress(NoValue):
-        for digits in (3, 4, 5, 7, 10, 16):
+        for digits in _DIGITS:
             value, _ = _value(
                 quantile,
                 _needed(quantile, {**values, _LEVEL.id: Fraction(level)}),
@@ -191,6 +195,32 @@ def at_level(model: Model, values: Mapping[str, Fraction], level: float) -> Frac
         else:
             return x
     return in_interval(lo, hi, level, NORMAL)
+
+
+@lru_cache(maxsize=256)
+def _sketch(quantile: Node, values: tuple[tuple[str, Fraction], ...]) -> Sketch | None:
+    return sketch(machine(3e5), quantile, exact_values(dict(values)))
+
+
+def _sketched(
+    quantile: Node, values: Mapping[str, Fraction], level: float, lo: Bound, hi: Bound
+) -> Fraction | None:
+    """`at_level` for a cdf that is an integral, from one table of the density for all levels."""
+    if not (isinstance(quantile, Quantile) and quantile.level is _LEVEL and Integral in quantile.kinds):
+        return None
+    if not (table := _sketch(quantile, _needed(quantile, {**values, _LEVEL.id: Fraction(0)}))):
+        return None
+    mass, side = (level, 1) if level < 0.5 else (1 - level, -1)
+    with suppress(NoValue), ctx.workprec(96):
+        outer, middle, inner = (table.place(mass**power, side) for power in (1.15, 1, 0.85))
+        if outer is None or middle is None or inner is None:
+            return in_interval(lo, hi, level, NORMAL)
+        with ctx.workprec(2 * _LARGEST_BITS):  # enough to tell a place from the end beside it
+            for digits in _DIGITS:
+                x = near_ends(fraction(middle), lo, hi, digits, generic=True)
+                if lo < x < hi and (exact(x) - outer) * (inner - exact(x)) > 0 and x not in values.values():
+                    return x
+    return None
 
 
 def _is_near(tail: Node, values: Mapping[str, Fraction], mass: float) -> bool:

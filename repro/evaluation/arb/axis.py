@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from itertools import groupby
 
 from flint import arb, ctx, fmpq
@@ -45,23 +45,37 @@ class End:
         return 0 if extra < 8 and (self.exact or self.blurred) else 64 * math.ceil(max(extra, 1) / 64)
 
     def moved(self, step: arb, step_size: float) -> arb:
-        return step.mid() if self.size == -math.inf else self.moved_by([step], [step_size])[0]
+        return step.mid() if self.size == -math.inf else self.moved_by([step], step_size)[0]
 
-    def moved_by(self, steps: list[arb], sizes: list[float]) -> list[arb]:
-        """The points at these steps from the end. `sizes` are the steps' log2."""
+    def moved_by(self, steps: Iterable[arb], least_size: float) -> list[arb]:
+        """The points at these steps from the end. `least_size` is log2 of the shortest."""
         if self.size == -math.inf:
             return list(map(arb.mid, steps))
         if self.blurred:  # start from the inner edge of the ball
             steps = [step + (self.value.rad() if step > 0 else -self.value.rad()) for step in steps]
-        points: list[arb] = []
-        for more, alike in groupby(map(self._more_bits, sizes)):
-            with self.machine.precision(ctx.prec + more, self.machine.goal):
-                end = self.value if self.exact else self.value.mid() if self.blurred else self.refined()
-                points += [(step + end).mid() for step in steps[len(points) : len(points) + len(list(alike))]]
-        return points
+        with self.machine.precision(ctx.prec + self._more_bits(least_size), self.machine.goal):
+            end = self.value if self.exact else self.value.mid() if self.blurred else self.refined()
+            return list(map(arb.mid, map(arb(end).__add__, steps)))
 
     def refined(self) -> Value:
         return self.machine.value(self.tree, self.env)
+
+
+#: Where an s lies, whatever the ends are: whether it is measured from the lower end, the step from that end,
+#: the size of dy/ds, and log2 of the step. On a finite axis they are those of an interval of length 1.
+Step = tuple[bool, arb, arb, float]
+
+
+def step_at(open_side: int, s: arb) -> Step:
+    """`open_side` is 1 on an axis that runs to +inf, -1 on one that comes from -inf, and else 0."""
+    rough = float(s)
+    if open_side:
+        length = (s if open_side > 0 else -s).exp()
+        return open_side > 0, length if open_side > 0 else -length, length, open_side * rough * _LOG2_E
+    odds = (s if rough < 0 else -s).exp()
+    whole = odds + _ONE
+    share = odds / whole
+    return rough < 0, share if rough < 0 else -share, share / whole, -abs(rough) * _LOG2_E
 
 
 class Axis:
@@ -69,7 +83,7 @@ class Axis:
 
     def __init__(self, lo: End, hi: End) -> None:
         self.lo, self.hi = lo, hi
-        self.finite = not (lo.infinite or hi.infinite)
+        self.open_side = 1 if hi.infinite else -1 if lo.infinite else 0
         self._lengths: dict[int, tuple[arb, float]] = {}
 
     @property
@@ -92,40 +106,31 @@ class Axis:
 
     def at(self, s: arb) -> tuple[arb, arb]:
         """y and dy/ds."""
-        rough = float(s)
-        if self.hi.infinite:
-            step = s.exp()
-            return self.lo.moved(step, rough * _LOG2_E), step
-        if self.lo.infinite:
-            step = (-s).exp()
-            return self.hi.moved(-step, -rough * _LOG2_E), step
-        length, length_size = self._length()
-        odds = (s if rough < 0 else -s).exp()
-        whole = odds + 1
-        step, step_size = length * odds / whole, length_size - abs(rough) * _LOG2_E
-        return self.lo.moved(step, step_size) if rough < 0 else self.hi.moved(-step, step_size), step / whole
+        return self.place(step_at(self.open_side, s))
 
-    def over(self, places: list[arb]) -> tuple[list[arb], list[arb]]:
-        """`at` for each of the places."""
-        if self.lo.infinite:
-            pairs = list(map(self.at, places))
-            return [y for y, _ in pairs], [slope for _, slope in pairs]
-        if self.hi.infinite:
-            steps = list(map(arb.exp, places))
-            return self.lo.moved_by(steps, [float(s) * _LOG2_E for s in places]), steps
-        length, length_size = self._length()
+    def place(self, step: Step) -> tuple[arb, arb]:
+        from_lo, shift, slope, shift_size = step
+        if not self.open_side:
+            length, length_size = self._length()
+            shift, slope, shift_size = shift * length, slope * length, shift_size + length_size
+        return (self.lo if from_lo else self.hi).moved(shift, shift_size), slope
+
+    def places(self, steps: Iterable[Step]) -> tuple[list[arb], list[arb]]:
+        """`place` for each of the steps."""
         points: list[arb] = []
-        slopes: list[arb] = []
-        for below, alike in groupby(places, key=lambda s: float(s) < 0):
-            exponents = [s if below else -s for s in alike]
-            odds = list(map(arb.exp, exponents))
-            wholes = list(map(_ONE.__add__, odds))
-            steps = list(map(operator.truediv, map(length.__mul__, odds), wholes))
-            sizes = [length_size + float(s) * _LOG2_E for s in exponents]
-            end, inwards = (self.lo, steps) if below else (self.hi, [-step for step in steps])
-            points += end.moved_by(inwards, sizes)
-            slopes += map(operator.truediv, steps, wholes)
-        return points, slopes
+        weights: list[arb] = []
+        for from_lo, alike in groupby(steps, key=operator.itemgetter(0)):
+            shifts: Iterable[arb]
+            slopes: Iterable[arb]
+            _, shifts, slopes, sizes = zip(*alike, strict=True)
+            least = min(sizes)
+            if not self.open_side:
+                length, length_size = self._length()
+                shifts, slopes = list(map(length.__mul__, shifts)), map(length.__mul__, slopes)
+                least += length_size
+            points += (self.lo if from_lo else self.hi).moved_by(shifts, least)
+            weights += slopes
+        return points, weights
 
     def blurred_ends(self) -> list[tuple[arb, float]]:
         """A point just inside each end that is known only roughly, with log2 of that end's radius."""

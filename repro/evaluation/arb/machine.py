@@ -77,15 +77,6 @@ class Machine:
             self.limit = before
 
     @contextmanager
-    def uncharged(self) -> Iterator[None]:
-        """For filling a shared table, whose hits and misses are charged alike."""
-        before, self.limit = (self.work, self.limit), math.inf
-        try:
-            yield
-        finally:
-            self.work, self.limit = before
-
-    @contextmanager
     def treating_series(self, work: SeriesWork) -> Iterator[None]:
         before, self.series = self.series, work
         try:

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+import math
 import operator
 from collections.abc import Hashable
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
 from flint import arb, ctx
 
-from repro.evaluation.arb.axis import Axis
+from repro.evaluation.arb.axis import Axis, Step, step_at
 from repro.evaluation.arb.machine import Function, Machine
 from repro.evaluation.arb.numbers import NAN, Env, blur, key, two_to
 from repro.evaluation.outcomes import Imprecise
@@ -36,10 +37,17 @@ def _hyperbolic(t: float, width: float, bits: int) -> tuple[arb, arb]:
     return sinh * width, cosh * width
 
 
-@lru_cache(maxsize=1_000)
-def _hyperbolics(first: float, count: int, width: float, bits: int) -> tuple[list[arb], list[arb]]:
-    pairs = [_hyperbolic((2 * k + 1) * first, width, bits) for k in range(count)]
-    return [sinh for sinh, _ in pairs], [cosh for _, cosh in pairs]
+@lru_cache(maxsize=40_000)
+def _step(open_side: int, centre: float, width: float, t: float, bits: int) -> Step:
+    """At s = centre + width sinh t, with dy/dt as the slope; at s = centre when the width is 0.
+
+    Centres and widths come from a coarse grid, so most integrals find their steps here.
+    """
+    if not width:
+        return step_at(open_side, arb(centre))
+    shift, stretch = _hyperbolic(t, width, bits)
+    from_lo, step, slope, step_size = step_at(open_side, shift + centre)
+    return from_lo, step, slope * stretch, step_size
 
 
 def _too_rough(values: list[arb], bits: float, floor: float) -> list[int]:
@@ -78,26 +86,23 @@ class Integrand:
             values = (key(env[name]) for name in sorted(node.density.free - {node.var}))
             self.table = _table(node.density, axis.label, *values)
             self.weight_cost += self.density.program.loop_cost
-            # Its own function, or a miss would do for free the set-up that `density` is charged for.
-            self._at_nodes = Function(machine, node.density, node.var, env, ball=True)
+            # The table is filled free of charge, since `weight_cost` pays for a hit and a miss alike.
+            free = Machine({}, {}, math.inf)
+            self._at_nodes = Function(free, node.density, node.var, env, ball=True)
 
-    def _weighted(self, density: Function | None, s: arb, slope: arb | None = None) -> tuple[arb, arb]:
-        y, weight = self.axis.at(s)
-        if slope is not None:
-            weight *= slope
+    def _weighted(self, density: Function | None, step: Step) -> tuple[arb, arb]:
+        y, weight = self.axis.place(step)
         return y, weight * density(y) if density else weight
 
     def node(self, centre: float, width: float, t: float) -> tuple[arb, arb]:
         """y and its weight at s = centre + width sinh t, or at s = centre when the width is 0."""
-        machine, table, label = self.machine, self.table, (centre, width, t, ctx.prec)
-        machine.charge(self.weight_cost)
+        table, label = self.table, (centre, width, t, ctx.prec)
+        self.machine.charge(self.weight_cost)
         if table is not None and (node := table.get(label)) is not None:
             return node
-        shift, slope = _hyperbolic(t, width, ctx.prec) if width else (arb(0), None)
-        if table is None:
-            return self._weighted(self._at_nodes, shift + centre, slope)
-        with machine.uncharged():
-            node = table[label] = self._weighted(self._at_nodes, shift + centre, slope)
+        node = self._weighted(self._at_nodes, _step(self.axis.open_side, *label))
+        if table is not None:
+            table[label] = node
         return node
 
     def once(self, centre: float, width: float, t: float) -> arb:
@@ -114,24 +119,40 @@ class Integrand:
             pass
         return self.machine.accurately(lambda: self.once(centre, width, t), bits, floor, self.most_bits)
 
-    def _weighted_over(self, density: Function | None, places: list[arb]) -> tuple[list[arb], list[arb]]:
-        ys, weights = self.axis.over(places)
+    def _weighted_over(self, density: Function | None, steps: list[Step]) -> tuple[list[arb], list[arb]]:
+        ys, weights = self.axis.places(steps)
         return ys, list(map(operator.mul, weights, density.over(ys))) if density else weights
 
     def _nodes(self, centre: float, width: float, first: float, count: int) -> tuple[list[arb], list[arb]]:
         """`node` at so many odd multiples of `first`."""
-        machine, table = self.machine, self.table
-        machine.charge(self.weight_cost * count)
+        table, side, bits = self.table, self.axis.open_side, ctx.prec
+        self.machine.charge(self.weight_cost * count)
         ys, weights = (
-            ([], []) if table is None else table.setdefault((centre, width, first, ctx.prec, None), ([], []))
+            ([], []) if table is None else table.setdefault((centre, width, first, bits, None), ([], []))
         )
         if len(ys) < count:
-            shifts, slopes = _hyperbolics(first, count, width, ctx.prec)
-            with machine.uncharged() if table is not None else nullcontext():
-                fresh = self._weighted_over(self._at_nodes, list(map(arb(centre).__add__, shifts[len(ys) :])))
-            weights.extend(map(operator.mul, fresh[1], slopes[len(ys) :]))
-            ys.extend(fresh[0])
+            steps = [
+                _step(side, centre, width, k * first, bits) for k in range(2 * len(ys) + 1, 2 * count, 2)
+            ]
+            fresh = self._weighted_over(self._at_nodes, steps)
+            ys += fresh[0]
+            weights += fresh[1]
         return ys[:count], weights[:count]
+
+    def glance(self, places: tuple[float, ...], body: bool) -> list[arb]:
+        """The integrand, or its weight alone, at these s. A value may be rough, or not finite."""
+        if not (self.plain and self.columnar):
+            return [NAN] * len(places)
+        self.machine.charge(self.weight_cost * len(places))
+        table, label = {} if self.table is None else self.table, (places, ctx.prec)
+        try:
+            if label not in table:
+                steps = [_step(self.axis.open_side, s, 0, 0, ctx.prec) for s in places]
+                table[label] = self._weighted_over(self._at_nodes, steps)
+            ys, weights = table[label]
+            return list(map(operator.mul, weights, self.body.over(ys))) if body else weights
+        except Imprecise:
+            return [NAN] * len(places)
 
     def terms(
         self, centre: float, width: float, first: float, count: int, bits: float, floor: float
@@ -152,7 +173,8 @@ class Integrand:
         if self.columnar:
             self.machine.charge(2 * _NODE_COST * len(places))
             with suppress(Imprecise):
-                ys, weights = self._weighted_over(self.density, places)
+                steps = [step_at(self.axis.open_side, s) for s in places]
+                ys, weights = self._weighted_over(self.density, steps)
                 values = list(map(operator.mul, weights, self.body.over(ys)))
         for k in _too_rough(values, bits, floor):
             values[k] = self.at(places[k], bits, floor)
@@ -161,7 +183,7 @@ class Integrand:
     def at(self, s: arb, bits: float, floor: float) -> arb:
         def compute() -> arb:
             self.machine.charge(2 * _NODE_COST)
-            y, weight = self._weighted(self.density, s)
+            y, weight = self._weighted(self.density, step_at(self.axis.open_side, s))
             return weight if weight.is_zero() else weight * self.body(y)
 
         return self.machine.accurately(compute, bits, floor, self.most_bits)

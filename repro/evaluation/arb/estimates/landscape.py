@@ -11,7 +11,8 @@ from repro.evaluation.arb.estimates.integrand import Integrand
 from repro.evaluation.arb.numbers import accuracy, sign, size
 from repro.evaluation.outcomes import Diverges, Imprecise, Undecided
 
-_SCAN = (-40.0, -20.0, -10.0, -5.0, -2.5, 0.0, 2.5, 5.0, 10.0, 20.0, 40.0)
+_SCAN = (0.0, -2.5, 2.5, -5.0, 5.0, -10.0, 10.0, -20.0, 20.0, -40.0, 40.0)
+_SCANNED = tuple(s + OFFSET for s in _SCAN)
 _FAR = (3.0, 6.0, 12.0, 25.0, 50.0, 200.0, 1e3, 5e3, 1e5, 1e7)
 
 
@@ -37,11 +38,13 @@ def peak(g: Integrand, body: bool = True) -> tuple[float, float, float]:
     """
     heights: dict[float, float] = {}
     top = -math.inf
-    for s in sorted(_SCAN, key=abs):
-        if abs(s) > 5 and not g.plain and heights[s / 2 + OFFSET] < top - 8:
+    for s, value in zip(_SCAN, g.glance(_SCANNED, body), strict=True):
+        if value.is_finite() and value.rel_accuracy_bits() >= 8:
+            heights[s + OFFSET] = size(value)
+        elif abs(s) > 5 and not g.plain and heights[s / 2 + OFFSET] < top - 8:
             heights[s + OFFSET] = -math.inf  # falling already, and too costly to follow
-            continue
-        heights[s + OFFSET] = height_at(g, s + OFFSET, top - 8, body)
+        else:
+            heights[s + OFFSET] = height_at(g, s + OFFSET, top - 8, body)
         top = max(top, heights[s + OFFSET])
     if top == -math.inf:
         return OFFSET, 1.0, top

@@ -9,6 +9,7 @@ from functools import lru_cache
 from flint import arb
 
 from repro.evaluation.arb.axis import OFFSET, Axis, End, axes
+from repro.evaluation.arb.estimates.sketch import sketch
 from repro.evaluation.arb.machine import Function, Machine
 from repro.evaluation.arb.numbers import NAN, Env, Value, accuracy, blur, sign, size, two_to, widened
 from repro.evaluation.arb.program import is_plain
@@ -52,12 +53,15 @@ def quantile(machine: Machine, node: Quantile, env: Env) -> Value:
     if (found := solver.by_inverse()) is not None and lo.value < found < hi.value:
         return found
     halves = axes([lo, hi])
-    if len(halves) == 1:
-        return solver.solve(halves[0])
-    gap = side * (solver.mass(arb(0)) - solver.target)
-    if sign(gap):
-        return solver.solve(halves[0] if gap > 0 else halves[1])
-    return solver.around(arb(0), 0)
+    if len(halves) > 1:
+        gap = side * (solver.mass(arb(0)) - solver.target)
+        if not sign(gap):
+            return solver.around(arb(0), 0)
+        halves = halves[:1] if gap > 0 else halves[1:]
+    # From a little too far out, each step only extends the integral of the step before.
+    guess = (table := sketch(machine, node, env)) and table.place(0.97 * float(solver.target), side)
+    found = None if guess is None else solver.polished(guess, lo, hi)
+    return solver.solve(halves[0]) if found is None else found
 
 
 class _Solver:
@@ -79,6 +83,22 @@ class _Solver:
             error = size(guess) - machine.goal - 3
             if accuracy(guess) > machine.goal + 6 and error > -math.inf and self.crosses(guess.mid(), error):
                 return widened(guess.mid(), error + 1)
+        return None
+
+    def polished(self, y: arb, lo: End, hi: End) -> arb | None:
+        """Newton's method from a good guess. None unless each step is far shorter than the last."""
+        last = math.inf
+        with suppress(Imprecise):
+            while lo.value < y < hi.value:
+                mass = self.mass(y)
+                step = -self.side * (mass / self.target).log() * mass / self.density_at(y)
+                reach = size(step)
+                if not step.is_finite() or reach > last - 2:
+                    return None
+                scale = min(size(y), *(size(y - end.value) for end in (lo, hi) if not end.infinite), math.inf)
+                if reach < scale - self.machine.goal - 4 or not sign(step):
+                    return widened(y, reach + 3) if reach < scale - self.machine.goal + 16 else None
+                y, last = (y + step.mid()).mid(), reach
         return None
 
     def crosses(self, y: arb, error: float) -> bool:
@@ -159,7 +179,10 @@ def mode(machine: Machine, node: Mode, env: Env) -> Value:
             return 0
 
     places = [axis.at(arb(s))[0] for axis in axes([lo, hi]) for s in _MODE_SCAN]
-    signs = [(y, found) for y in places if (found := direction(y))]
+    slopes = slope.over(places) if slope.program.plain else [NAN] * len(places)
+    signs = [
+        (y, found) for y, rough in zip(places, slopes, strict=True) if (found := sign(rough) or direction(y))
+    ]
     if not signs:
         raise Undecided("the density is flat, and has no single mode")
     candidates = [
