@@ -5,19 +5,23 @@
 The judge's time is all that a verdict on a true identity takes, drawing the points included. The script
 (`quad`, `nsum`, `findroot`, `diff`) evaluates both sides at a seeded choice of the same points; writing and
 compiling it is not timed. Where it is stopped at the cap, the cap is its time, so the ratios are lower
-bounds. Exits 1 when either ratio is below 5.
+bounds. A short, ordinary identity has no series or integral written out and at most 80 characters, and the
+script gets it right; for those, each side is also charged one start of its program.
+Exits 1 when a requirement is missed.
 """
 
 from __future__ import annotations
 
 import argparse
 import faulthandler
+import gc
 import multiprocessing
 import operator
 import random
 import resource
 import signal
 import statistics
+import subprocess
 import sys
 import time
 from collections.abc import Sequence
@@ -28,17 +32,19 @@ from typing import Any, Literal
 
 import mpmath
 
-from benchmarks.accuracy import identities
+from benchmarks.accuracy import has_series_or_integral, identities
 from repro.checks import Verdict
-from repro.claims import check_statement
+from repro.claims.compare import Kind
 from repro.claims.points import Point
 from repro.claims.second_opinion import probe_claim
 from repro.claims.survey import Survey, Trial
+from repro.claims.verdict import conclude
 from repro.evaluation.script import plain_script
 from repro.language.tree import SAMPLE
 from repro.paper.claims import Statement
 
-REQUIRED = 5
+REQUIRED_MEDIAN, REQUIRED_SHORT = 15, 12
+_SHORT = 80  # characters
 _AGREEMENT = 1e-10  # the least that the judge itself settles for
 
 
@@ -58,6 +64,7 @@ class Timing:
     points: int
     judge: float
     runs: list[PeerRun]
+    is_short: bool = False
 
     @property
     def peer(self) -> float:
@@ -129,13 +136,22 @@ def run_peer(point: Point, cap: float) -> PeerRun:
 def measure(identity: Statement, seed: int, peer_points: int, cap: float) -> Timing | None:
     """None if the judge does not confirm the identity, so that giving up early earns it nothing."""
     start = time.process_time()
-    check = check_statement(identity, seed, explain=False)
+    finding = conclude(Survey(Trial(probe_claim, identity.settings, seed)).run())
     seconds = time.process_time() - start
-    if check.verdict is not Verdict.HOLDS:
+    if finding.verdict is not Verdict.HOLDS:
         return None
-    tried = [o.point for o in Survey(Trial(probe_claim, identity.settings, seed)).run().outcomes]
+    tried = [outcome.point for outcome in finding.of(Kind.AGREE)]
     chosen = random.Random(f"{seed}/{identity.id}").sample(tried, min(peer_points, len(tried)))
-    return Timing(identity.id, check.points, seconds / check.points, [run_peer(p, cap) for p in chosen])
+    is_short = len(identity.formula.text) <= _SHORT and not has_series_or_integral(identity)
+    runs = [run_peer(point, cap) for point in chosen]
+    return Timing(identity.id, len(tried), seconds / len(tried), runs, is_short)
+
+
+def start_up(*modules: str) -> float:
+    """The CPU time of a fresh interpreter that imports these."""
+    start = _children_seconds()
+    subprocess.run([sys.executable, "-c", f"import {', '.join(modules)}"], check=True)
+    return _children_seconds() - start
 
 
 def ratios(timings: Sequence[Timing]) -> tuple[float, float]:
@@ -144,15 +160,31 @@ def ratios(timings: Sequence[Timing]) -> tuple[float, float]:
     return total, statistics.median(t.ratio for t in timings)
 
 
-def summary(timings: Sequence[Timing], cap: float) -> str:
-    total, median = ratios(timings)
+def ordinary(timings: Sequence[Timing]) -> list[Timing]:
+    return [t for t in timings if t.is_short and t.count("right") == len(t.runs)]
+
+
+def ratio_with_start_up(timings: Sequence[Timing], judge: float, peer: float) -> float:
+    return (peer + sum(t.peer * t.points for t in timings)) / (
+        judge + sum(t.judge * t.points for t in timings)
+    )
+
+
+def summary(timings: Sequence[Timing], cap: float) -> tuple[str, bool]:
+    """The figures, and whether they meet the requirements."""
+    (total, median), short = ratios(timings), ordinary(timings)
+    starts = start_up("repro.cli", "repro.auditing.run", "repro.claims"), start_up("mpmath")
+    on_short = ratio_with_start_up(short, *starts)
     runs = sum(len(t.runs) for t in timings)
     capped, wrong = (sum(t.count(outcome) for t in timings) for outcome in ("capped", "wrong"))
-    return (
+    text = (
         f"{len(timings)} identities, {sum(t.points for t in timings)} points checked.\n"
         f"The script ran at {runs} of them: stopped at {cap:g} s at {capped}, and wrong at {wrong}.\n"
-        f"Ratio of totals {total:.1f}, median ratio {median:.1f}; required: {REQUIRED}."
+        f"Ratio of totals {total:.1f}. Median ratio {median:.1f}; required: {REQUIRED_MEDIAN}.\n"
+        f"On {len(short)} short, ordinary identities, with starts of {starts[0]:.2f} s and {starts[1]:.2f} s: "
+        f"{on_short:.1f}; required: {REQUIRED_SHORT}."
     )
+    return text, median >= REQUIRED_MEDIAN and on_short >= REQUIRED_SHORT
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -167,6 +199,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if not (chosen := identities(options.only)):
         parser.error(f"no identity matches {' '.join(options.only)}")
     print(f"{'identity':36}points  judge ms  script ms    ratio  capped  wrong")
+    gc.freeze()  # neither side should pay for collecting the whole corpus
     timings = []
     for identity in chosen:
         if (t := measure(identity, options.seed, options.points, options.cap)) is None:
@@ -177,8 +210,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(f"{t.id:36}{t.points:6}{times}{t.count('capped'):8}{t.count('wrong'):7}", flush=True)
     if not timings:
         return 1
-    print(summary(timings, options.cap))
-    return 0 if min(ratios(timings)) >= REQUIRED else 1
+    text, met = summary(timings, options.cap)
+    print(text)
+    return 0 if met else 1
 
 
 if __name__ == "__main__":

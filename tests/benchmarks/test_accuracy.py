@@ -133,6 +133,13 @@ def test_the_speed_ratios_weigh_points_and_identities():
     assert claims_speed.ratios([first, *others]) == pytest.approx((120 / 23, 4))
 
 
+def test_start_up_is_charged_on_the_short_identities_that_the_script_gets_right():
+    right = claims_speed.Timing("a", 10, 0.1, [claims_speed.PeerRun(2.0, "right")], is_short=True)
+    others = [replace(right, is_short=False), replace(right, runs=[claims_speed.PeerRun(9.0, "capped")])]
+    assert claims_speed.ordinary([right, *others]) == [right]
+    assert claims_speed.ratio_with_start_up([right], judge=2, peer=1) == pytest.approx(7)
+
+
 def test_a_repair_may_cost_more_than_the_printed_series():
     identity = corpus()["kw-exponential-mean-series"]
     true = identity.formula.text
