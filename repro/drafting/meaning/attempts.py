@@ -32,12 +32,15 @@ from repro.language.tree import (
     TWO,
     ZERO,
     Bin,
-    Binder,
     Diff,
+    Integral,
+    Limit,
     Name,
     Neg,
     Node,
     Num,
+    Product,
+    Sum,
     call,
     has_series,
     substitute,
@@ -213,11 +216,9 @@ class Chain:
     def _support_of(self, side: Expression) -> Support:
         if side.is_about_law:
             return Support.PLAIN
-        has_operator = any(
-            isinstance(node, Binder | Diff)
-            for node in (*side.nodes, *(n for s in self.sides(len(self.members) - 1)[:1] for n in s.nodes))
-        )
         last = self.sides(len(self.members) - 1)[:1]
+        nodes = (node for each in (side, *last) for node in each.nodes)
+        has_operator = any(isinstance(node, Diff | Integral | Limit | Product | Sum) for node in nodes)
         alike = all(other.has_sample == side.has_sample for other in last)
         return Support.SOME if has_operator and alike else Support.NONE
 
@@ -327,15 +328,13 @@ class Chain:
     def lefts(self, index: int) -> list[Left]:
         """What the member at `index` may be equal to: the first member, or an earlier one that spells it out."""
         found = list(self._named)
-        if not any(left.support is Support.PLAIN for left in found):
-            earlier = [
-                sides for at in range(1, index) if (sides := self.sides(at)) and not _is_name(sides[0])
-            ]
-            about_law = [sides for sides in earlier if sides[0].is_about_law]
-            for side in (about_law or earlier or [[]])[0][:3]:
-                found.append(
-                    Left(side, Support.PLAIN if about_law else Support.SOME, "" if about_law else "step")
-                )
+        earlier = [sides for at in range(1, index) if (sides := self.sides(at)) and not _is_name(sides[0])]
+        if earlier and not any(left.support is Support.PLAIN for left in found):
+            if about_law := [sides for sides in earlier if sides[0].is_about_law]:
+                found += [Left(side, Support.PLAIN) for side in about_law[0][:3]]
+            else:  # a slip shows where it is made, and not in each later line
+                found = [left if left.side.is_about_law else replace(left, support=Support.NONE) for left in found]
+                found += [Left(side, Support.SOME, "step") for side in earlier[-1][:3]]
         return sorted(found, key=lambda left: -left.support)
 
     def is_restatement(self, index: int) -> bool:

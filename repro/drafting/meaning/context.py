@@ -26,7 +26,10 @@ _LETTERS = {
     "sf": "S(x)",
     "hazard": "h(x)",
     "quantile": "Q(u)",
+    "skewness": "\\mathrm{Skewness}(X)",
+    "kurtosis": "\\mathrm{Kurtosis}(X)",
     "variance": "Var(X)",
+    "median": "\\mathrm{Median}(X)",
     "mean": "E(X)",
 }
 

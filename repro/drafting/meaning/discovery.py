@@ -56,6 +56,9 @@ class Discovery:
         for context in list(self.strays):
             if self.agrees(context) or (context.statement.display and self.normalise(context)):
                 self.strays.remove(context)
+        for law in [law for law in self.laws if law.doubt and not (law.agreeing or law.parameters <= law.stated)]:
+            self.drop(law)
+            self.strays.append(law.context)
         return self
 
     def name_main_law(self) -> None:
@@ -138,13 +141,19 @@ class Discovery:
             if has_series(curve.side.tree) and any(law.parameters >= curve.parameters for law in self.laws):
                 continue
             ranges, stated = parameter_ranges(curve, self.inherited())
-            for table, mass in candidates(self.bench, curve, ranges):
-                if not math.isclose(mass, 1, rel_tol=1e-7):
-                    continue
-                if not is_plainly_valid(self.bench, self.bench.variants({"_": table})[0]):
-                    table, _ = settled(self.bench, table, stated)
+            if table := self.valid_table(curve, ranges, stated):
                 return self.add(self.law(curve, table, stated), curve.role)
         return self.strays.append(context)
+
+    def valid_table(self, curve: Curve, ranges: dict[str, str], stated: frozenset[str]) -> Table | None:
+        """On a support where it is plainly a distribution, or else on the first where it sometimes is."""
+        partly = None
+        for table, mass in candidates(self.bench, curve, ranges):
+            if math.isclose(mass, 1, rel_tol=1e-7):
+                if is_plainly_valid(self.bench, self.bench.variants({"_": table})[0]):
+                    return table
+                partly = partly or table
+        return settled(self.bench, partly, stated)[0] if partly else None
 
     def law(self, curve: Curve, table: Table, stated: frozenset[str]) -> Law:
         context, symbol = curve.context, curve.head.symbol
@@ -216,9 +225,12 @@ class Discovery:
             loser = first if scores[0] < scores[1] else second
             if scores[0] == scores[1]:
                 first.is_disputed = True
-        self.laws = [law for law in self.laws if loser not in (law, law.family, law.base)]
+        self.drop(loser)
         if not (winner := first if loser is second else second).baseline:
             self.add_member_on(winner)
+
+    def drop(self, gone: Law) -> None:
+        self.laws = [law for law in self.laws if gone not in (law, law.family, law.base)]
 
     def votes(self, law: Law) -> int:
         contexts = self.manuscript.contexts

@@ -22,7 +22,7 @@ from repro.drafting.meaning.subjects import Subjects, is_tied
 from repro.drafting.sections import PRECAUTION
 from repro.drafting.sources.document import Unreadable
 from repro.evaluation.outcomes import NoValue
-from repro.language.tree import Num
+from repro.language.tree import Name, Num
 
 _MOST_REPAIRED, _MOST_SPECIAL_CASES = 3, 27
 _COSTLY = "it was too costly to compare with other readings"
@@ -47,7 +47,8 @@ def _true(attempt: Attempt, is_surveyed: bool = False) -> Ruling:
 def _may_be_claimed(attempt: Attempt) -> bool:
     """Not an inequality, which is often a condition, nor an equation to be solved, such as F(x) = 1/2."""
     least = Support.SOME if attempt.context.is_shown else Support.PLAIN
-    is_to_solve = isinstance(attempt.right.tree, Num) and attempt.left.side.names
+    ends = Num if attempt.left.side.is_about_law else Num | Name
+    is_to_solve = isinstance(attempt.right.tree, ends) and attempt.left.side.names
     return attempt.left.support >= least and attempt.context.statement.relation == "=" and not is_to_solve
 
 
@@ -185,6 +186,8 @@ class Court:
         """A query costs a reviewer's time, so the formula must at least look like a statement of fact."""
         context, left = attempt.context, attempt.left
         if attempt.unknown or context.foreign or not context.is_shown or self.subjects.elsewhere(attempt):
+            return False
+        if len(attempt.missing) > 1 or (attempt.law and attempt.law.is_in_pieces and attempt.right.has_sample):
             return False
         if is_plain(attempt):
             return not (context.statement.is_bare and doubt == NO_REPAIR)
