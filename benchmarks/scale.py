@@ -1,6 +1,6 @@
 """Wall time and memory of the command itself, from a cold cache, as the work and the workers grow.
 
-    python -m benchmarks.scale [papers] [claims] [journal]
+    python -m benchmarks.scale [papers] [claims] [journal] [manuscripts]
 
 Needs two idle cores. Exits 1 when a requirement is missed.
 """
@@ -9,13 +9,14 @@ from __future__ import annotations
 
 import json
 import os
+import resource
 import shutil
 import signal
 import subprocess
 import sys
 import time
 import tomllib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
@@ -29,6 +30,21 @@ from repro.paper.load import bundled
 Line = tuple[str, bool]  # a figure, and whether it meets its requirement
 _REPEATS = 3
 _ABOUT_A_MINUTE = 70
+_MANUSCRIPTS = 30
+_SHORT = r"""# A law of shape K
+
+The cdf is, for $x > 0$ and $a > 0$,
+
+$$F(x) = 1 - e^{-a x^{K}} \tag{1}$$
+
+The density is
+
+$$f(x) = K a x^{K - 1} e^{-a x^{K}} \tag{2}$$
+
+The hazard function is
+
+$$h(x) = K a x^{K + 1} \tag{3}$$
+"""
 _CLAIMS = (
     "pdf(x) = a/b*(1 + x/b)^(-a - 1)",
     "quantile(1/4) = b*((3/4)^(-1/a) - 1)",
@@ -46,6 +62,8 @@ class Run:
     megabytes: float
     code: int
     checks: list[dict[str, object]]
+    papers: int
+    refused: list[str]
 
 
 def check(cache: Path, *arguments: object, interrupt_after: float | None = None) -> Run:
@@ -63,9 +81,11 @@ def check(cache: Path, *arguments: object, interrupt_after: float | None = None)
                 process.send_signal(signal.SIGINT)
                 interrupt_after = None
             time.sleep(0.1)
-    papers = json.loads(output.read_text())["papers"] if output.exists() else []
-    checks = [entry for paper in papers for entry in paper["checks"]]
-    return Run(time.perf_counter() - start, peak / 2**20, process.returncode, checks)
+    found = json.loads(output.read_text()) if output.exists() else {"papers": [], "errors": []}
+    checks = [entry for paper in found["papers"] for entry in paper["checks"]]
+    refused = [Path(error["path"]).name for error in found["errors"]]
+    seconds = time.perf_counter() - start
+    return Run(seconds, peak / 2**20, process.returncode, checks, len(found["papers"]), refused)
 
 
 def _write(folder: Path, first: int, count: int) -> Path:
@@ -133,8 +153,37 @@ def journal(scratch: Path) -> Iterator[Line]:
     yield f"interrupted after {stopped.seconds:.0f} s, it finishes in {rest.seconds:.0f} s more", resumed
 
 
+def _fill(folder: Path) -> None:
+    """The manuscripts of the drafting benchmark, short ones to make up the number, and one that is broken."""
+    shutil.copytree(Path(__file__).with_name("manuscripts"), folder)
+    for number in range(2, 2 + _MANUSCRIPTS - len(list(folder.iterdir()))):
+        (folder / f"short-{number}.md").write_text(_SHORT.replace("K", str(number)))
+    (folder / "broken.pdf").write_bytes(b"%PDF-1.4\n" + bytes(range(256)))
+
+
+def _peak_megabytes() -> float:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**10
+
+
+def manuscripts(scratch: Path) -> Iterator[Line]:
+    from distributed import Client, LocalCluster
+
+    _fill(folder := scratch / "manuscripts")
+    local = check(scratch / "cache-jobs", folder, "--jobs", 2)
+    size = f"{local.papers} manuscripts, {len(local.checks)} checks"
+    yield f"{size}, two jobs: {local.seconds:.0f} s", local.papers == _MANUSCRIPTS
+    yield f"refused: {', '.join(local.refused)}", (local.refused, local.code) == (["broken.pdf"], 2)
+    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with LocalCluster(**options) as cluster, Client(cluster) as client:
+        spread = check(scratch / "cache-dask", folder, "--scheduler", cluster.scheduler_address)
+        most = max(local.megabytes, spread.megabytes, *client.run(_peak_megabytes).values())
+    is_same = (spread.checks, spread.refused) == (local.checks, local.refused)
+    yield f"the same JSON from two Dask workers: {spread.seconds:.0f} s", is_same
+    yield f"the largest process: {most:.0f} MB", most < 500
+
+
 def main(names: list[str]) -> int:
-    parts: dict[str, Callable[[Path], Iterator[Line]]] = {f.__name__: f for f in (papers, claims, journal)}
+    parts = {part.__name__: part for part in (papers, claims, journal, manuscripts)}
     if not set(names) <= parts.keys():
         sys.exit(__doc__)
     # A shell's background job ignores Ctrl-C, and the commands that it starts would inherit that.
