@@ -181,7 +181,7 @@ def summary(timings: Sequence[Timing], cap: float) -> tuple[str, bool]:
         f"{len(timings)} identities, {sum(t.points for t in timings)} points checked.\n"
         f"The script ran at {runs} of them: stopped at {cap:g} s at {capped}, and wrong at {wrong}.\n"
         f"Ratio of totals {total:.1f}. Median ratio {median:.1f}; required: {REQUIRED_MEDIAN}.\n"
-        f"On {len(short)} short, ordinary identities, with starts of {starts[0]:.2f} s and {starts[1]:.2f} s: "
+        f"On {len(short)} short, ordinary identities, with starts of {starts[0]:.2f} and {starts[1]:.2f} s: "
         f"{on_short:.1f}; required: {REQUIRED_SHORT}."
     )
     return text, median >= REQUIRED_MEDIAN and on_short >= REQUIRED_SHORT

@@ -19,7 +19,7 @@ from repro.language.algebra import add, div, mul, sub
 from repro.language.law import Law, U
 from repro.language.ranges import Range
 from repro.language.stability import stable
-from repro.language.tree import INF, ONE, Integral, Name, Node, Num, Quantile, substitute
+from repro.language.tree import INF, ONE, Integral, Name, Node, Num, substitute
 from repro.paper.models import Model
 
 Bound = Fraction | float  # a float only when infinite
@@ -176,9 +176,9 @@ def at_level(model: Model, values: Mapping[str, Fraction], level: float) -> Frac
         return _whole_at_level(model, values, level, lo, hi)
     if not lo < hi:
         raise NoValue
+    if model.law.given == "pdf" and (x := _sketched(model.law, values, level, lo, hi)) is not None:
+        return x
     quantile, cdf, sf = _trees(model.law)
-    if (sketched := _sketched(quantile, values, level, lo, hi)) is not None:
-        return sketched
     tail, mass = (cdf, level) if level < 0.5 else (sf, 1 - level)
     with suppress(NoValue):
         for digits in _DIGITS:
@@ -198,17 +198,24 @@ def at_level(model: Model, values: Mapping[str, Fraction], level: float) -> Frac
 
 
 @lru_cache(maxsize=256)
-def _sketch(quantile: Node, values: tuple[tuple[str, Fraction], ...]) -> Sketch | None:
-    return sketch(machine(3e5), quantile, exact_values(dict(values)))
+def _continuous_part(law: Law) -> Integral:
+    share: Node = ONE
+    for atom in law.atoms:
+        share = sub(share, atom.mass)
+    return Integral(ONE, "x", law.lo, law.hi, stable(div(law.pdf, share)))
+
+
+@lru_cache(maxsize=64)
+def _sketch(whole: Integral, values: tuple[tuple[str, Fraction], ...]) -> Sketch | None:
+    return sketch(machine(3e5), whole, exact_values(dict(values)))
 
 
 def _sketched(
-    quantile: Node, values: Mapping[str, Fraction], level: float, lo: Bound, hi: Bound
+    law: Law, values: Mapping[str, Fraction], level: float, lo: Bound, hi: Bound
 ) -> Fraction | None:
-    """`at_level` for a cdf that is an integral, from one table of the density for all levels."""
-    if not (isinstance(quantile, Quantile) and quantile.level is _LEVEL and Integral in quantile.kinds):
-        return None
-    if not (table := _sketch(quantile, _needed(quantile, {**values, _LEVEL.id: Fraction(0)}))):
+    """`at_level` from one table of the density, which serves all levels."""
+    whole = _continuous_part(law)
+    if not (table := _sketch(whole, _needed(whole, values))):
         return None
     mass, side = (level, 1) if level < 0.5 else (1 - level, -1)
     with suppress(NoValue), ctx.workprec(96):

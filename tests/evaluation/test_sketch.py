@@ -9,7 +9,7 @@ from repro.claims.placing import at_level
 from repro.errors import Place
 from repro.evaluation.arb import evaluate, machine
 from repro.evaluation.arb.estimates.sketch import sketch
-from repro.language.tree import num
+from repro.language.tree import ONE, num
 from repro.paper.models import Library
 
 LAWS = [
@@ -22,12 +22,13 @@ LAWS = [
 ]
 
 
-def model(pdf, support):
-    return Library({"m": {"pdf": pdf, "support": support}}, Place("test")).variants("m", Place("test"))[0]
+def model(pdf, support, **keys):
+    table = {"pdf": pdf, "support": support, **keys}
+    return Library({"m": table}, Place("test")).variants("m", Place("test"))[0]
 
 
 def sketched(pdf, support):
-    return sketch(machine(), model(pdf, support).law.crossing(num(0)), {})
+    return sketch(machine(), model(pdf, support).law.mean_of(ONE), {})
 
 
 @pytest.mark.parametrize(("pdf", "support", "law"), LAWS)
@@ -48,11 +49,20 @@ def test_a_quantile_has_all_its_digits(pdf, support, law):
         assert rough.overlaps(fine) and rough.rel_accuracy_bits() > 60
 
 
-@pytest.mark.parametrize(
-    "pdf", ["2*exp(-x)", "1/(1 + x)", "(2 - x)*exp(-x)", "0.999*exp(-x) + exp(-x/999)/999000"]
-)
-def test_there_is_no_table_of_a_mixture_or_of_what_is_no_density(pdf):
+@pytest.mark.parametrize("pdf", ["2*exp(-x)", "1/(1 + x)", "(2 - x)*exp(-x)"])
+def test_there_is_no_table_of_what_is_no_density(pdf):
     assert sketched(pdf, "(0, inf)") is None
+
+
+def test_each_component_of_a_mixture_has_its_share():
+    table = sketched("(3*exp(-x^2) + exp(-(x - 900)^2))/(4*sqrt(pi))", "(-inf, inf)")
+    assert float(table.place(3 / 8, 1)) == pytest.approx(0, abs=0.1)
+    assert float(table.place(1 / 8, -1)) == pytest.approx(900, abs=0.1)
+
+
+def test_levels_are_those_of_the_part_that_is_no_atom():
+    rain = model("exp(-x)/4", "(0, inf)", atoms={"0": "3/4"})
+    assert float(at_level(rain, {}, 0.4)) == pytest.approx(stats.expon.ppf(0.4), rel=0.03)
 
 
 def test_mass_beyond_the_floats_is_counted_and_has_no_place():

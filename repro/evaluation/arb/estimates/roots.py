@@ -58,10 +58,18 @@ def quantile(machine: Machine, node: Quantile, env: Env) -> Value:
         if not sign(gap):
             return solver.around(arb(0), 0)
         halves = halves[:1] if gap > 0 else halves[1:]
-    # From a little too far out, each step only extends the integral of the step before.
-    guess = (table := sketch(machine, node, env)) and table.place(0.97 * float(solver.target), side)
+    guess = _guess(machine, node, env, float(solver.target), side)
     found = None if guess is None else solver.polished(guess, lo, hi)
     return solver.solve(halves[0]) if found is None else found
+
+
+def _guess(machine: Machine, node: Quantile, env: Env, mass: float, side: int) -> arb | None:
+    """For a cdf that is an integral. From a little too far out, each step only extends the last integral."""
+    cdf = node.body
+    if not (isinstance(cdf, Integral) and cdf.body is ONE and cdf.hi is Name(node.var)):
+        return None
+    table = sketch(machine, Integral(ONE, cdf.var, cdf.lo, node.hi, cdf.density), env)
+    return table.place(0.97 * mass, side) if table else None
 
 
 class _Solver:

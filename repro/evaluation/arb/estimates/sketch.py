@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import bisect
 import math
+from contextlib import suppress
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -18,7 +19,7 @@ from repro.evaluation.arb.machine import Machine
 from repro.evaluation.arb.numbers import Env
 from repro.evaluation.arb.program import is_plain
 from repro.evaluation.outcomes import NoValue, Undecided
-from repro.language.tree import ONE, Integral, Name, Node, Quantile
+from repro.language.tree import Integral
 
 _STEP = 1 / 8  # in t, where s = centre + width sinh t
 _FARTHEST = 650  # in s. Beyond it a place is no float, and the mass there is taken to die like a power
@@ -74,24 +75,29 @@ class Sketch:
         return cell.place(min((mass - tails[index]) / cell.mass, 1), side)
 
 
-def sketch(machine: Machine, node: Node, env: Env) -> Sketch | None:
-    """For a quantile of a density in closed form that is no mixture, if the table shows a mass of 1."""
-    if not (isinstance(node, Quantile) and isinstance(cdf := node.body, Integral) and cdf.density):
+def sketch(machine: Machine, whole: Integral, env: Env) -> Sketch | None:
+    """Of the density of `whole`, if it is a closed form and the table shows a mass of 1."""
+    if not (whole.density and is_plain(whole.density)):
         return None
-    if cdf.body is not ONE or cdf.hi is not Name(node.var) or not is_plain(cdf.density):
-        return None
-    whole = Integral(ONE, cdf.var, cdf.lo, node.hi, cdf.density)
-    if components(whole):
-        return None
-    try:
-        with machine.precision(96, 16):
-            lo, hi = End(machine, whole.lo, env), End(machine, whole.hi, env)
-            ranges = axes([lo, *corners(machine, whole, env, lo, hi), hi])
-            pieces = [_piece(Integrand(machine, whole, env, axis)) for axis in ranges]
-    except NoValue:
-        return None
-    table = Sketch([cell for cells, _, _ in pieces for cell in cells], pieces[0][1], pieces[-1][2])
-    return table if abs(table.total - 1) < 0.01 else None
+    for parts in filter(None, (components(whole), [whole])):
+        with suppress(NoValue), machine.precision(96, 16):
+            tables = [_single(machine, part, env) for part in parts]
+            table = tables[0] if len(tables) == 1 else _merged(tables)
+            if abs(table.total - 1) < 0.01:
+                return table
+    return None
+
+
+def _merged(tables: list[Sketch]) -> Sketch:
+    cells = sorted((cell for table in tables for cell in table.cells[1]), key=lambda cell: cell.place(0.5, 1))
+    return Sketch(cells, *(sum(table.tails[side][0] for table in tables) for side in (1, -1)))
+
+
+def _single(machine: Machine, whole: Integral, env: Env) -> Sketch:
+    lo, hi = End(machine, whole.lo, env), End(machine, whole.hi, env)
+    ranges = axes([lo, *corners(machine, whole, env, lo, hi), hi])
+    pieces = [_piece(Integrand(machine, whole, env, axis)) for axis in ranges]
+    return Sketch([cell for cells, _, _ in pieces for cell in cells], pieces[0][1], pieces[-1][2])
 
 
 def _piece(g: Integrand) -> tuple[list[_Cell], float, float]:
