@@ -11,7 +11,7 @@ from repro.checks import Verdict
 from repro.drafting.meaning.attempts import Attempt, Chain
 from repro.drafting.meaning.bench import POINTS, Bench, Refused, agree
 from repro.drafting.meaning.expressions import LOGLIK, Expression
-from repro.drafting.meaning.lexicon import QUANTITIES
+from repro.drafting.meaning.lexicon import CURVES, QUANTITIES
 from repro.drafting.meaning.quantities import Support
 from repro.drafting.meaning.ranges import narrowings
 from repro.drafting.sources.document import Unreadable
@@ -148,8 +148,10 @@ def _always_agrees(bench: Bench, attempt: Attempt) -> bool:
 
 def _is_costly_and_true(bench: Bench, attempt: Attempt) -> bool:
     """Whether it agrees at every mild point, and a survey is better left to the audit."""
-    before = bench.work
-    return _always_agrees(bench, attempt) and (attempt.ground.has_sample or bench.work - before > _CHEAP)
+    before, law = bench.work, attempt.law
+    needs_quantiles = law and law.model.law.given == "pdf" and attempt.left.role in CURVES
+    is_true = _always_agrees(bench, attempt)
+    return is_true and bool(attempt.ground.has_sample or needs_quantiles or bench.work - before > _CHEAP)
 
 
 def _confirm(bench: Bench, attempt: Attempt, found: Search) -> None:

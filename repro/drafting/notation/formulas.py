@@ -87,7 +87,9 @@ class _Parser(Calculus):
             return multiplied(parts)
 
     def factor(self) -> Node:
-        tree = self.primary()
+        is_fraction, tree = self.peek() == "\\frac", self.primary()
+        if is_fraction and isinstance(tree, Bin) and self.peek() == "^" and self.pick("power of a numerator"):
+            return Bin("/", self.words.raised(tree.left, self.take().args[0]), tree.right)
         while self.peek() in ("^", "!"):
             atom = self.take()
             if atom.text == "!" and self.peek() == "!":
