@@ -54,7 +54,7 @@ def shrink(trial: Trial, outcome: Outcome) -> Outcome:
             return False
         found = trial.once(point, max(SLOW, min(FULL, outcome.digits)), 2 * outcome.work + 2e4)
         spent += found.work
-        fainter = found.kind is Kind.DIFFER and found.gap < min(outcome.gap - 2, -8)
+        fainter = found.kind is outcome.kind is Kind.DIFFER and found.gap < min(outcome.gap - 2, -8)
         if (
             found.kind is not outcome.kind
             or found.void != outcome.void

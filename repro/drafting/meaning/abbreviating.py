@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from repro.drafting.meaning.bench import Bench
 from repro.drafting.meaning.context import Context
 from repro.drafting.meaning.definitions import Definition, Definitions
-from repro.drafting.meaning.expressions import Abbreviations, Expression, free_names
+from repro.drafting.meaning.expressions import ITSELF, Abbreviations, Expression, free_names
 from repro.drafting.meaning.laws import Law
 from repro.drafting.meaning.lexicon import FUNCTIONS, VARIABLES
 from repro.drafting.notation.atoms import Atom, Atoms, pieces, spelling
@@ -21,7 +21,7 @@ from repro.drafting.sources.document import Unreadable
 from repro.language.functions import FUNCTIONS as BUILT_IN
 from repro.language.law import QUANTITIES
 from repro.language.parser import FORMS
-from repro.language.tree import Call, Name, Node, call, substitute
+from repro.language.tree import Call, Name, Node, Relation, call, num, substitute, walk
 
 _RESERVED = frozenset({*BUILT_IN, *QUANTITIES, *FORMS, "G", "I", "X", "x", "n", "pi", "cases"})
 _MOST_NESTED = 5  # definitions inside each other
@@ -121,6 +121,8 @@ class Abbreviator(Reader):
 
     def defined(self, use: Use) -> Iterator[Node]:
         """The symbol under each definition that fits its shape, the likeliest first."""
+        if step := self.recursion(use):
+            yield step
         found = self.definitions(use.symbol) if not use.is_inverse else []
         if len(use.arguments) > 1:
             found.sort(key=lambda definition: len(definition.head.arguments) != len(use.arguments))
@@ -128,6 +130,21 @@ class Abbreviator(Reader):
             with suppress(Unreadable):
                 if tree := self.instance(definition, use):
                     yield tree
+
+    def recursion(self, use: Use) -> Node | None:
+        """A use of the indexed symbol that is being defined, at other indices."""
+        if not self.opened or use.symbol.stem != (definition := self.opened[-1]).head.symbol.stem:
+            return None
+        given = pieces(use.symbol.sub, ",")
+        if len(given) != len(definition.indices) or not self.manuscript.definitions.first_values(definition):
+            return None
+        return self.raised(Call(ITSELF, tuple(map(self.read, given))), use.power)
+
+    def with_first_values(self, definition: Definition, body: Node) -> Node:
+        for number, first in self.manuscript.definitions.first_values(definition):
+            value = self.body(first, tuple(definition.indices))
+            body = call("cases", Relation("<=", Name(definition.indices[-1]), num(number)), value, body)
+        return body
 
     def body(self, definition: Definition, formals: tuple[str, ...]) -> Node:
         """The last member of the definition that can be read."""
@@ -158,6 +175,11 @@ class Abbreviator(Reader):
         if len(use.arguments) > len(head.names) and self.special_forms(use)[1]:
             return None
         body = self.body(definition, tuple(name for name in (*head.names, *rows) if name))
+        if any(isinstance(node, Call) and node.name == ITSELF for node in walk(body)):
+            indices = {name: self.read(rows[name]) for name in definition.indices if name in rows}
+            return self.raised(
+                self.let(symbol.stem, indices, self.with_first_values(definition, body)), use.power
+            )
         free = self.free(body)
         values = {name: self.read(row) for name, row in rows.items() if name in free}
         observations = [n for n in sorted(free) if (found := OBSERVATION.fullmatch(n)) and found[1] in rows]

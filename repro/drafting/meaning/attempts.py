@@ -333,7 +333,9 @@ class Chain:
             if about_law := [sides for sides in earlier if sides[0].is_about_law]:
                 found += [Left(side, Support.PLAIN) for side in about_law[0][:3]]
             else:  # a slip shows where it is made, and not in each later line
-                found = [left if left.side.is_about_law else replace(left, support=Support.NONE) for left in found]
+                found = [
+                    left if left.side.is_about_law else replace(left, support=Support.NONE) for left in found
+                ]
                 found += [Left(side, Support.SOME, "step") for side in earlier[-1][:3]]
         return sorted(found, key=lambda left: -left.support)
 
@@ -367,8 +369,10 @@ class Chain:
 
     def _adapted(self, left: Left, right: Expression) -> Iterator[tuple[Left, Expression]]:
         side = left.side
-        if right.has_sample and left.role in QUANTITIES and LOGLIK not in side.nodes:
+        if right.has_sample and side.is_about_law and not side.has_sample:
             return
+        if left.role == "definition" and right.tree in (let.body for let in side.used.values()):
+            return  # it only repeats an earlier formula
         is_sum = isinstance(right.tree, Bin) and right.tree.op in "+-" or getattr(right.tree, "op", "") == "+"
         if (
             left.role == ("likelihood" if is_sum else "loglik")

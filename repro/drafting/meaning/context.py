@@ -147,6 +147,8 @@ class Context:
         before = [other.own for other in others if other.start < self.start or other.cell]
         after = [replace(other.own, fixed={}) for other in others if other.start > self.start]
         own = self.own if self.statement.display else read_conditions(self.statement.conditions, Reader())
+        if self.head:  # as in f(x; a, b = 1)
+            own |= read_conditions([row for row in self.head.arguments[1:] if Atom("=") in row], Reader())
         return reduce(Conditions.__or__, before + after, own)
 
     @cached_property

@@ -14,6 +14,7 @@ from repro.drafting.notation.atoms import Atoms, flattened, pieces, spelling
 from repro.drafting.notation.symbols import Head, Symbol, lone_symbol, read_head
 
 _MOST_TRIED = 4
+_NEARBY = 600  # characters between a recurrence and its first values
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,8 +48,13 @@ class Definitions:
     def __init__(self, contexts: Sequence[Context]) -> None:
         self._found: dict[tuple[object, ...], list[Definition]] = {}
         self._by_stem: dict[str, list[Definition]] = defaultdict(list)
+        self._first_values: dict[str, list[Definition]] = defaultdict(list)
         for context in contexts:
             members = [member.atoms for member in context.statement.members]
+            for sides in (members, *(pieces(row, "=") for row in context.statement.conditions)):
+                first = read_head(sides[0]) if len(sides) > 1 else None
+                if first and re.fullmatch(r"(.*,)?\d", first.symbol.tag):
+                    self._first_values[first.symbol.stem].append(Definition(first, (sides[-1],), context))
             for index, row in enumerate(members[:-1] if context.statement.relation == "=" else ()):
                 if not (head := read_head(row)):
                     break
@@ -63,6 +69,15 @@ class Definitions:
         if (key := (symbol.stem, symbol.tag, use, home)) not in self._found:
             self._found[key] = self._ordered(symbol, use, home)
         return self._found[key]
+
+    def first_values(self, general: Definition) -> list[tuple[int, Definition]]:
+        """For c_{n,k}, those such as c_{n,0} nearby, with the number in place of the last index, highest first."""
+        found = {}
+        for other in self._first_values[general.head.symbol.stem] if general.indices else ():
+            *indices, last = map(spelling, pieces(other.head.symbol.sub, ","))
+            if indices == general.indices[:-1] and abs(other.context.start - general.context.start) < _NEARBY:
+                found[int(last)] = other
+        return sorted(found.items(), reverse=True, key=lambda item: item[0])
 
     def _ordered(self, symbol: Symbol, use: Context, home: Context | None) -> list[Definition]:
         def remoteness(definition: Definition) -> tuple[int, ...]:

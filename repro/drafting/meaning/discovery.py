@@ -18,7 +18,14 @@ from repro.drafting.meaning.matching import first_agreeing
 from repro.drafting.meaning.quantities import defining_roles
 from repro.drafting.meaning.ranges import POSITIVE
 from repro.drafting.meaning.titles import most_used, name_for, title_of
-from repro.drafting.meaning.validity import candidates, is_plainly_valid, parameter_ranges, settled, table_of
+from repro.drafting.meaning.validity import (
+    by_quantile,
+    candidates,
+    is_plainly_valid,
+    parameter_ranges,
+    settled,
+    table_of,
+)
 from repro.drafting.sections import Progress, Table
 from repro.drafting.sources.document import Unreadable
 from repro.language.printer import text
@@ -49,6 +56,8 @@ class Discovery:
         for first, second in self.disputes:
             if first in self.laws and second in self.laws:
                 self.resolve(first, second)
+        for context in contexts:
+            self.define_by_quantile(context)
         self.name_main_law()
         for done, law in enumerate(self.laws):
             progress("Confirming the laws", done, len(self.laws))
@@ -56,7 +65,9 @@ class Discovery:
         for context in list(self.strays):
             if self.agrees(context) or (context.statement.display and self.normalise(context)):
                 self.strays.remove(context)
-        for law in [law for law in self.laws if law.doubt and not (law.agreeing or law.parameters <= law.stated)]:
+        for law in [
+            law for law in self.laws if law.doubt and not (law.agreeing or law.parameters <= law.stated)
+        ]:
             self.drop(law)
             self.strays.append(law.context)
         return self
@@ -144,6 +155,24 @@ class Discovery:
             if table := self.valid_table(curve, ranges, stated):
                 return self.add(self.law(curve, table, stated), curve.role)
         return self.strays.append(context)
+
+    def define_by_quantile(self, context: Context) -> None:
+        """Only where no law has nearly the same parameters: there it is that law's quantile, right or wrong."""
+        head = context.head
+        if not (head and head.arguments and head.symbol.stem == "Q" and context.statement.display):
+            return
+        curve = next(read_curves(self.manuscript, context, ["quantile"]), None)
+        if not curve or curve.baseline or curve.side.guesses or not says("quantile", context.paragraph):
+            return
+        if any(
+            len(curve.parameters - law.parameters) <= 1 < len(curve.parameters)
+            or curve.parameters <= law.parameters
+            for law in self.laws
+        ):
+            return
+        ranges, stated = parameter_ranges(curve, {})
+        if table := by_quantile(self.bench, curve, ranges):
+            self.laws.append(replace(self.law(curve, table, stated), variable="x", letter="F"))
 
     def valid_table(self, curve: Curve, ranges: dict[str, str], stated: frozenset[str]) -> Table | None:
         """On a support where it is plainly a distribution, or else on the first where it sometimes is."""

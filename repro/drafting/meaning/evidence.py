@@ -48,7 +48,8 @@ def _with_repair(subjects: Subjects, attempt: Attempt, edits: int) -> str:
         least = _PLAIN_ONE_EDIT if is_sure else _ONE_EDIT
     else:
         least = _PLAIN_TWO_EDITS if attempt.left.support is Support.PLAIN else _TWO_EDITS
-    if edits > 2 or len(attempt.right.nodes) < least:
+    weight = attempt.right.tree.count if attempt.guess else len(attempt.right.nodes)
+    if edits > 2 or weight < least:
         return attempt.guess or "it is too short for a repair to show that it was read rightly"
     if len(attempt.missing) > 1 and not is_tied(attempt) and not isinstance(attempt.left.side.tree, Diff):
         return "it lacks several of the model's parameters"

@@ -15,6 +15,8 @@ from repro.language.printer import text
 from repro.language.tree import SAMPLE, Binder, Call, Diff, Name, Node, rewrite, substitute, unused, walk
 
 LOGLIK = Name("loglik")
+ITSELF = "_itself"  # what a recurrence calls, until it has a name
+OTHER_LABEL = "its label is not that of the model"
 #: The guess that a special function is not meant as the manuscript defines it.
 USUAL_SENSE = "a special function is taken in its usual sense, and not as the manuscript defines it"
 
@@ -32,20 +34,26 @@ class Abbreviations(dict[str, Let]):
     def add(self, name: str, arguments: tuple[str, ...], body: Node, taken: frozenset[str]) -> str:
         self.plain |= {*arguments, *(node.id for node in walk(body) if isinstance(node, Name))} - {*self}
 
+        def named(name: str) -> Node:
+            return rewrite(
+                body, lambda n: Call(name, n.args) if isinstance(n, Call) and n.name == ITSELF else n
+            )
+
         def is_free(name: str) -> bool:
             if name in self:
-                return (self[name].arguments, self[name].body) == (arguments, body)
+                return (self[name].arguments, self[name].body) == (arguments, named(name))
             return name not in self.plain
 
         while name in taken or not is_free(name):
             name += "_"
-        self[name] = Let(name, arguments, body, Formula("", body))
+        self[name] = Let(name, arguments, named(name), Formula("", named(name)))
         return name
 
 
 def free_names(tree: Node, lets: Mapping[str, Let], done: dict[Node, frozenset[str]]) -> frozenset[str]:
     """The names that a surface tree depends on, through its lets. `done` remembers subtrees."""
     if tree not in done:
+        done[tree] = frozenset()  # a recurrence comes back to it
         inner = [free_names(child, lets, done) for child in tree.children()]
         let = lets.get(tree.id if isinstance(tree, Name) else getattr(tree, "name", ""))
         if let and isinstance(tree, Call) == bool(let.arguments):

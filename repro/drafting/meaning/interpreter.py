@@ -11,7 +11,7 @@ from itertools import islice
 
 from repro.drafting.meaning.abbreviating import Abbreviator, Use
 from repro.drafting.meaning.context import Context
-from repro.drafting.meaning.expressions import LOGLIK, USUAL_SENSE, Expression
+from repro.drafting.meaning.expressions import LOGLIK, OTHER_LABEL, USUAL_SENSE, Expression
 from repro.drafting.meaning.lexicon import CURVES, QUANTITIES, VARIABLES, VARIATES, says
 from repro.drafting.meaning.quantities import Guess, Support, guesses
 from repro.drafting.meaning.variates import is_operator, of_variate
@@ -102,6 +102,8 @@ class Interpreter(Abbreviator):
             for guess in meant:
                 if guess.support is wanted:
                     with suppress(Unreadable):
+                        if wanted is not Support.PLAIN and symbol.letter != "mu":
+                            self.guesses.append(f"{symbol.name} is taken for the {guess.role}")
                         yield self.raised(self.quantity(guess), use.power)
 
         defined = self.defined(use)
@@ -197,6 +199,8 @@ class Interpreter(Abbreviator):
         guess = self.choices.pick(("quantity", symbol.name), meant[:_MOST_MEANINGS])
         if "lik" in guess.role and any(atom.text == "\\hat" for row in use.arguments for atom in row):
             raise Unreadable("it takes the likelihood at an estimate")
+        if guess.role in CURVES and not (numbered or law.owns(symbol)):
+            self.guesses.append(OTHER_LABEL)
         if guess.support is not Support.PLAIN or self.is_auxiliary(use):
             self.guesses.append(f"{symbol.name} is taken for the {guess.role}")
         if guess.role in ("cdf", "sf", "pdf", "hazard", "quantile"):

@@ -17,6 +17,9 @@ from repro.language.tree import Node
 
 _LEVEL = re.compile(r"[a-zUP]|alpha|gamma|tau|delta|rho|nu|beta|theta|pi|0?\.\d+|\d/\d|frac\{\d\}\{\d\}")
 
+#: Quantities whose letters suggest them without any words.
+_CUSTOMARY = ("moment", "central moment", "mean", "standard deviation", "loglik", "likelihood")
+
 
 class Support(IntEnum):
     NONE = 0  # only a match can show it
@@ -43,6 +46,8 @@ def rank(sub: Atoms, words: str = "") -> dict[str, Atoms] | None:
     about_order = "order stat" in words and all(re.fullmatch("[1ijkrnm]", spelling(p)) for p in parts)
     if len(parts) == 2 and (Atom(":") in sub or about_order):
         return {"i": parts[0], "n": parts[1]}
+    if not re.fullmatch(r"[a-z\d][a-z\d+-]*", spelling(parts[0])):
+        return None
     return {"i": parts[0], "n": (Atom("n"),)} if len(parts) == 1 and (bracketed or about_order) else None
 
 
@@ -106,11 +111,8 @@ def _support(role: str, symbol: Symbol, context: Context, law: Law | None) -> Su
         return Support.PLAIN
     if usual or (fits and entry.is_named(context.lead)) or (role == "mgf" and symbol.name in ("M_X", "M_x")):
         return Support.PLAIN
-    if fits and (
-        entry.is_named(f"{context.paragraph} {context.topic}")
-        or not entry.loose
-        and role in ("moment", "central moment", "mean", "standard deviation", "loglik", "likelihood")
-    ):
+    is_customary = role in _CUSTOMARY and symbol.letter in ("mu", "sigma", "l", "L", "ell", "LL")
+    if fits and (is_customary or entry.is_named(f"{context.paragraph} {context.topic}")):
         return Support.SOME
     return Support.SOME if _is_subject(symbol, context) and entry.is_named(context.subject) else Support.NONE
 

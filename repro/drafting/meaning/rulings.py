@@ -71,7 +71,8 @@ class Court:
             return self.on_failure([a for a in likely if len(a.unknown) <= len(likely[0].unknown)])
         costly = (a for a in self.likeliest(found.undecided) if a.left.support is Support.PLAIN)
         return Ruling(
-            next((a for a in costly if not (a.unknown or self.subjects.elsewhere(a))), None), _COSTLY
+            next((a for a in costly if not (a.unknown or a.missing or self.subjects.elsewhere(a))), None),
+            _COSTLY,
         )
 
     def likeliest(self, attempts: Sequence[Attempt]) -> list[Attempt]:
@@ -187,11 +188,13 @@ class Court:
         context, left = attempt.context, attempt.left
         if attempt.unknown or context.foreign or not context.is_shown or self.subjects.elsewhere(attempt):
             return False
-        if len(attempt.missing) > 1 or (attempt.law and attempt.law.is_in_pieces and attempt.right.has_sample):
+        if len(attempt.missing) > 1 or (
+            attempt.law and attempt.law.is_in_pieces and attempt.right.has_sample
+        ):
             return False
         if is_plain(attempt):
             return not (context.statement.is_bare and doubt == NO_REPAIR)
-        if attempt.guess or attempt.missing or (attempt.right.is_about_law and doubt == NO_REPAIR):
+        if attempt.guess or attempt.missing or attempt.right.is_about_law:
             return False
         if left.role == "information":
             return attempt.right.has_sample or "n" in attempt.right.names

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 from repro.drafting.meaning.attempts import Attempt
 from repro.drafting.meaning.context import Context
+from repro.drafting.meaning.expressions import OTHER_LABEL
 from repro.drafting.meaning.laws import Law, in_scope, label_of
 from repro.drafting.meaning.lexicon import CURVES, DEFINING, VARIATES
 
@@ -81,8 +82,8 @@ class Subjects:
             return f"the word '{context.foreign}' suggests that it is about something else"
         if is_tied(attempt):
             return ""
-        if _has_other_label(attempt, law):
-            return "its label is not that of the model"
+        if _has_other_label(attempt, law) or OTHER_LABEL in attempt.left.side.guesses:
+            return OTHER_LABEL
         if self._follows_a_stray(context, law):
             return "another law may have been defined just before it"
         return self._remoteness(context, law)

@@ -253,6 +253,22 @@ def candidates(bench: Bench, curve: Curve, ranges: Mapping[str, str]) -> Iterato
                         yield mixed, mass(bench, bench.variants({"_": mixed})[0], point)
 
 
+def by_quantile(bench: Bench, curve: Curve, ranges: Mapping[str, str]) -> Table | None:
+    """The model, on the narrowest of the usual supports in which its quantile function rises."""
+    side = curve.side.replaced({"x": Name("u")})
+    for support in ("(0, 1)", POSITIVE, "(-inf, inf)") if "u" not in ranges else ():
+        table = {
+            "support": support,
+            "parameters": dict(ranges),
+            "let": side.let_lines(),
+            "quantile": text(side.tree),
+        }
+        with suppress(Unreadable):
+            if not bench.judge_model(table).verdict.failed:
+                return table
+    return None
+
+
 def _narrower(
     witness: Mapping[str, Fraction], ranges: Mapping[str, str], names: Sequence[str]
 ) -> Iterator[dict[str, str]]:

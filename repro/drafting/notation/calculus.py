@@ -73,7 +73,17 @@ class Calculus(ABC):
             order, body = "2", body[:square] + body[square + 1 :]
         if order != str(len(variables)):
             raise Unreadable("the orders above and below its derivative differ")
-        return reduce(Diff, variables, self.words.read(body or self.rest_of_term()))
+        return reduce(Diff, variables, self.words.read(body or self.differentiated()))
+
+    def differentiated(self) -> Atoms:
+        """What follows d/dx: the rest of the term, or only the bracket that opens it."""
+        if self.peek() in ("(", "[", "\\{"):
+            inside, end = bracketed(self.row, self.at)
+            goes_on = end < len(self.row) and self.row[end].text not in ("+", "-", "^")
+            if goes_on and not self.pick("reach of a derivative"):
+                self.at = end
+                return inside
+        return self.rest_of_term()
 
     def limit(self) -> Node:
         sides = pieces(self.scripts()[0], "\\to", "\\downarrow", "\\uparrow")

@@ -38,7 +38,7 @@ _CONNECTIVE = re.compile(
     r"(for|and|where|with|if|when|whenever|provided|or|so|otherwise|then|which|as|say|since|hence|thus|For|Where|And|If)\b"
 )
 _OPENING = re.compile(r"(?:\$\$|\\\[|\\begin\{(?!tab)[^{}]*\}(?:\{[^{}]*\})?|\\label\{[^{}]*\}|\s)+$")
-_STRAY = re.compile(r"\s*(?:[*+]\s*[\\$(\[]|\\(?:times|cdot|frac|left|[bB]ig))")
+_STRAY = re.compile(r"\s*(?:[*+]\s*[\\$(\[]|\\(?:times|cdot|frac|left|[bB]ig(?!skip)))")
 
 
 @dataclass(frozen=True)
