@@ -179,3 +179,23 @@ def test_the_sidebar_of_a_first_page_stays_out_of_the_text(read, press):
         page.text(40, 102 + 11 * line, "Received in March", size=8)
     text = read(press.pdf()).text
     assert "Received" not in text and text.count("hazard") == 8
+
+
+def test_a_formula_that_wraps_in_its_cell_is_doubted(read, press, page):
+    page.text(100, 160, "Table 1: The members")
+    rows = ("Law", "F(x)"), ("First", "a(1 − x)"), ("", "+ b(1 + x)"), ("Second", "x(a + b)")
+    for index, (label, cell) in enumerate(rows):
+        page.text(100, 185 + 15 * index, label)
+        page.math(200, 185 + 15 * index, cell)
+    for y in (173, 189, 236):
+        page.rule(95, y, 280)
+    assert [bool(p.doubt) for p in read(press.pdf()).passages] == [False, True, True, False]
+
+
+def test_a_fraction_in_tight_prose_stays_on_its_line(read, press, page):
+    page.math(73, 146, "a", 7)
+    page.rule(72, 147.5, 78)
+    page.math(73, 154, "b", 7)
+    page.text(82, 150, "is the ratio that we want to have here")
+    page.prose(162.5, 1, 71.9)
+    assert r"$\frac{a}{b}$ is the ratio that we want to have here" in read(press.pdf()).text

@@ -13,6 +13,7 @@ from pdfminer.pdfdocument import PDFEncryptionError
 
 from repro.drafting.sources.bounds import capped_memory
 from repro.drafting.sources.document import Document, TooLarge
+from repro.drafting.sources.pdf.columns import body_size
 from repro.drafting.sources.pdf.content import pages_of
 from repro.drafting.sources.pdf.flow import SCANNED, composed
 from repro.drafting.sources.pdf.stacks import build
@@ -48,6 +49,7 @@ def read_pdf(path: Path, content: bytes) -> Document:
         pages = _pages(path, content)
         if all(page.scanned or len(page.marks) < 5 for page in pages):
             raise InputError(f"{path}: the PDF holds no typeset text, only scans or pictures; {SCANNED}")
+        body = body_size(pages)
         for page in pages:
-            build(page)
+            build(page, body)
         return composed(pages)

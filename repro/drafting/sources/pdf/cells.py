@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from repro.drafting.sources.composer import Cell, as_text, unplaced
 from repro.drafting.sources.document import Grid, Passage
@@ -15,6 +16,8 @@ from repro.drafting.sources.typeset.lines import Line, line_of
 from repro.drafting.sources.typeset.page import Box, Mark, Page, around, doubt_of
 from repro.drafting.sources.typeset.prose import joined, mixed
 from repro.drafting.sources.typeset.symbols import CAPTION
+
+_WRAPPED = "it may run over two rows of its table"
 
 
 @dataclass
@@ -137,6 +140,28 @@ def _lift_labels(placed: list[list[list[Mark]]], axes: Sequence[float], heads: i
             above[0], row[0] = row[0], []
 
 
+def _is_formula(cell: Cell) -> bool:
+    return any(
+        isinstance(part, Passage) and re.search(r"[A-Za-z].*[()^]|\(.*[A-Za-z]", part.body) for part in cell
+    )
+
+
+def _doubt_wrapped(cells: list[list[Cell]]) -> None:
+    """A formula may go on in the row under it, if that has no label and states nothing of its own."""
+    for upper, lower in pairwise(cells):
+        for column in range(1, len(lower)) if not lower[0] else ():
+            if (
+                _is_formula(upper[column])
+                and _is_formula(lower[column])
+                and "=" not in as_text(lower[column])
+            ):
+                for row in (upper, lower):
+                    row[column] = [
+                        replace(part, doubt=part.doubt or _WRAPPED) if isinstance(part, Passage) else part
+                        for part in row[column]
+                    ]
+
+
 def contents(table: Table) -> tuple[list[list[Cell]], Grid]:
     """The cells of a table, and all else that is known of it."""
     page = table.column.page
@@ -168,6 +193,7 @@ def contents(table: Table) -> tuple[list[list[Cell]], Grid]:
     _lift_labels(placed, [line.axis for line in table.lines], heads)
     placed = [row for row in placed if any(row)]
     cells = [[_content(marks, page) for marks in row] for row in placed]
+    _doubt_wrapped(cells)
     boxes = tuple(tuple(page.shown(around(marks)) if marks else () for marks in row) for row in placed)
     doubts = (part.doubt for row in cells for cell in row for part in cell if isinstance(part, Passage))
     digits = doubt_of(mark for line in table.lines for mark in line.marks if not mark.text.isalpha())

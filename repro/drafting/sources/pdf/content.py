@@ -36,6 +36,7 @@ MAX_GLYPHS = 1_500_000
 MAX_GLYPHS_ON_PAGE = 50_000
 MAX_CONTENT_BYTES = 40_000_000
 _COST_OF_A_CALL = 200  # in bytes of content, so that empty forms that call each other come to an end
+_MINUS = 0.77  # its width in ems, which some files leave out
 _THIN = 1.6
 _INVISIBLE = (3, 7)
 _LARGEST_TYPE = 45
@@ -64,7 +65,7 @@ def _pale(colour: Any) -> bool:
 
 def _mark(face: Face, x: float, y: float, wide: float, size: float) -> Mark:
     """The glyph with its origin at (x, y), in an em that is `wide` by `size`."""
-    right = x + face.advance * wide
+    right = x + (_MINUS if face.text == "−" and face.advance < 0.3 else face.advance) * wide
     mark = Mark(face.text, x, y - 0.7 * size, right, y + 0.1 * size, y - AXIS * size, size)
     mark.italic, mark.bold, mark.math, mark.doubt = face.italic, face.bold, face.math, face.doubt
     if face.ink:

@@ -105,6 +105,7 @@ def _text(composer: Composer, rows: list[Row], em: float) -> None:
                 end < len(rows)
                 and rows[end].display
                 and not (rows[end].tokens and is_word(rows[end].tokens, 0))
+                and not _LABEL.match(rows[end].line.text)
             ):
                 end += 1
             composer.display(display(rows[index:end], rows[max(index - 1, 0) : index] + rows[end : end + 1]))

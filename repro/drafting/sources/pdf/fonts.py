@@ -185,13 +185,12 @@ class Font(dict[int, Face]):
         layout, slanted = self._alphabet
         worded = not layout and len(self._letters) > 5 and text.isascii()
         text = layout.get(text, text)
-        if (
-            not worded
-            and (outline := self._outline(code, offered))
-            and shapes.is_unlike(outline, unstyled(text)[0])
-        ):
+        outline = None if worded else self._outline(code, offered)
+        if outline and shapes.is_unlike(outline, unstyled(text)[0]):
             return self._guess(outline)
-        return text, self._italic or slanted and text.isalpha(), ""
+        unseen = not outline and text.isascii() and re.search(r"Math\w*Pi", self.name)
+        doubt = f"the glyph {text} is of a font whose names mislead" if unseen else ""
+        return text, self._italic or slanted and text.isalpha(), doubt
 
     def __missing__(self, code: int) -> Face:
         offered, advance = self._offered(code), self._font.char_width(code)

@@ -55,7 +55,7 @@ _TEX_SYMBOLS = (
 )
 _TEX_EXTENSION = (
     "()[]⌊⌋⌈⌉{}⟨⟩|‖/\\()()[]⌊⌋⌈⌉{}⟨⟩/\\()[]⌊⌋⌈⌉{}⟨⟩/\\/\\⎛⎞⎡⎤⎣⎦⎢⎥⎧⎫⎩⎭⎨⎬⎪⏐⎝⎠⎜⎟⟨⟩⊔⊔∮∮⊙⊙⊕⊕⊗⊗∑∏∫⋃⋂⊎∧∨∑∏∫⋃⋂⊎∧∨∐∐"
-    f"ˆˆˆ˜˜˜[]⌊⌋⌈⌉{{}}√√√√⎷⏐⏐‖↑↓\0\0\0\0⇑⇓\0{RADICAL_BAR}{RADICAL_BAR}"
+    f"ˆˆˆ˜˜˜[]⌊⌋⌈⌉{{}}√√√√⎷⏐⏐‖↑↓\0\0\0\0⇑⇓\0{RADICAL_BAR}{RADICAL_BAR}\0\0∫"
 )
 #: Fonts that keep TeX's places under the names of other characters.
 _MISNAMED = (
@@ -96,6 +96,15 @@ _CAMBRIA = {
         3116: digits + "+−=", 3250: _ITALIC_LETTERS + _ITALIC_GREEK,
         3397: "+−", 3404: "=", 3407: "<>≤≥", 3419: "{{{{}}}}[[[[]]]](((())))", 3493: "√√√√", 3505: "∫",
         3533: "∑", 3537: "∏", 4666: "()", 4668: "{}[]()[]{}()[]{}",
+    }.items()
+    for offset, character in enumerate(characters)
+}  # fmt: skip
+#: Digits of other widths and heights, small capitals, and the pieces of tall brackets.
+_ADOBE = {
+    first + offset: character
+    for first, characters in {
+        0xF638: f"0023456789%{digits}", 0xF6DC: "1", 0xF730: digits, 0xF761: ascii_lowercase,
+        0xF8E6: "⏐⎯®©™⎛⎜⎝⎡⎢⎣⎧⎨⎩⎪⎮⎞⎟⎠⎤⎥⎦⎫⎬⎭",
     }.items()
     for offset, character in enumerate(characters)
 }  # fmt: skip
@@ -151,8 +160,12 @@ def in_symbol_font(font: str, text: str) -> str:
 
 
 def from_private(text: str) -> str:
-    """The piece of a tall bracket, for a code that Adobe gave to one; else ""."""
-    return _at("⏐⎯®©™⎛⎜⎝⎡⎢⎣⎧⎨⎩⎪⎮⎞⎟⎠⎤⎥⎦⎫⎬⎭", ord(text[0]) - 0xF8E6) if text else ""
+    r"""The character, for a private code that Adobe gave to a form of it; else "".
+
+    >>> [from_private(text) for text in "\uf6dc\uf639\uf641\uf733\uf8eb\ue000"]
+    ['1', '0', '9', '3', '⎛', '']
+    """
+    return _ADOBE.get(ord(text[0]), "") if text else ""
 
 
 def in_tex_text(code: int) -> str:

@@ -18,7 +18,7 @@ _GREEK = "αβγδεζηθκλμνξπρστφϕχψω"
 _SIGNS = "+−=<>≤≥≠≈∼×±∞∂∈→⇒∝′∗!,.;:/|()[]{}∑∏∫√ΓΔΘΛΦΨΩˆ˜¯⋅□"
 _SPECIMENS = (
     ("STIXGeneral.ttf", digits + ascii_letters + _GREEK + _SIGNS, False),
-    ("STIXGeneral.ttf", "⩽⩾", False),
+    ("STIXGeneral.ttf", "⩽⩾ℓ", False),
     ("cmmi10.ttf", ascii_letters, True),
     ("DejaVuSerif.ttf", digits + ascii_letters + _GREEK + _SIGNS, False),
     ("STIXGeneralItalic.ttf", ascii_letters + _GREEK + "Γ", True),

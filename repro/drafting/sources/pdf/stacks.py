@@ -93,11 +93,11 @@ def _named_operators(marks: Sequence[Mark]) -> Iterable[Sequence[Mark]]:
             at = letters.find(name, at + 3)
 
 
-def build(page: Page) -> None:
+def build(page: Page, body: float) -> None:
     """Replace the marks of a page, the innermost first, and leave it the rules that belong to no formula."""
     drawn = [Box(m.left, m.top, m.right, m.bottom) for m in page.marks if m.text == RADICAL_BAR]
     sheet = Sheet(mark for mark in page.marks if mark.text != RADICAL_BAR)
-    em = max(usual_size(page.marks), 9)
+    em = max(usual_size(page.marks), body, 9)
     page.rules = joined(page.rules + drawn)[:_MOST_RULES]
     assemble(sheet)
     short = [bar for bar in page.rules if bar.width < 4 * em]

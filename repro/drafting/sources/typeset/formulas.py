@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 
 from repro.drafting.sources.typeset.lines import (
+    SIZELESS,
     SMALLER,
     SMALLEST_BASE,
     Line,
@@ -172,10 +173,11 @@ def _atoms(marks: list[Mark]) -> list[_Atom]:
     for mark in marks:
         offset, em, last = abs(mark.axis - axis), size or mark.size, atoms[-1] if atoms else None
         full = not mark.loose and mark.size > SMALLER * size
-        doubt = _STRAY if full and size > SMALLEST_BASE and offset > 0.22 * em else ""
+        off = full and size > SMALLEST_BASE and offset > 0.22 * em and mark.text not in OPENING + CLOSING
+        doubt = _STRAY if off else ""
         if _is_level(mark, offset, size, last):
             atoms.append(_Atom(mark, doubt=doubt))
-            if full and not (size and mark.text in OPENING + CLOSING + BARS):
+            if full and not (size and mark.text in SIZELESS):
                 axis, size = mark.axis, mark.size
             continue
         edge = max(m.right for m in (last.base, *last.above, *last.below)) if last else 0
@@ -212,7 +214,12 @@ def _scripts(atom: _Atom, depth: int) -> tuple[str, str]:
     (below, first), (above, second) = formula(atom.below, depth + 1), formula(atom.above, depth + 1)
     raised = above.lstrip("' ")
     primes = "'" * above[: len(above) - len(raised)].count("'")
-    return primes + (f"_{{{below}}}" if below else "") + (f"^{{{raised}}}" if raised else ""), first or second
+    astray = raised and not below and atom.base.text in _UNSCRIPTED
+    astray = astray or any(
+        sum(map(part.count, "([")) != sum(map(part.count, ")]")) for part in (below, above)
+    )
+    text = primes + (f"_{{{below}}}" if below else "") + (f"^{{{raised}}}" if raised else "")
+    return text, first or second or (_STRAY if astray else "")
 
 
 def _is_letter(mark: Mark) -> bool:

@@ -11,12 +11,13 @@ from repro.drafting.sources.typeset.page import OPENING, Box, Mark, Sheet, aroun
 
 SMALLER = 0.86  # a script is at most this part of the size of its base
 SMALLEST_BASE = 7.4  # below this size, scripts may be as large as their base
+SIZELESS = "()[]{}|,;"  # often set larger than what stands beside them
 by_left = attrgetter("left")
 
 
 def leader(marks: Sequence[Mark]) -> Mark:
     """Of marks in order from the left, the first that is not a script."""
-    largest = max([mark.size for mark in marks if not mark.loose and mark.text not in "()[]{}|"], default=0)
+    largest = max([mark.size for mark in marks if not mark.loose and mark.text not in SIZELESS], default=0)
     return next(mark for mark in marks if mark.loose or mark.size > SMALLER * largest)
 
 
@@ -88,8 +89,15 @@ def _hold(host: Mark, first: Mark, box: Box, axes: Sequence[float]) -> float:
         return 0
     if host.loose:
         return max(0, 0.2 + min(shared, 1)) if shared > 0.15 or first.size < SMALLER * host.size else 0
+    offset = abs(first.axis - host.axis) / host.size
+    if offset > 1.05 and (not first.loose or first.built):
+        return 0
     if first.size < SMALLER * host.size or host.size < SMALLEST_BASE and first.size < 1.05 * host.size:
-        return max(0, 0.15 + min(shared, 1))
+        return (
+            max(0, 0.15 + min(shared, 1))
+            if first.size < SMALLER * host.size or first.loose or offset < 0.8
+            else 0
+        )
     if first.loose:
         return max(0, min(shared, 1) - 0.1)
     return shared if shared > 0.4 and host.size > SMALLER * first.size else 0
