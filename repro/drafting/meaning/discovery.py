@@ -9,7 +9,9 @@ from itertools import islice
 
 from repro.checks import Verdict
 from repro.drafting.meaning.abbreviating import Manuscript
-from repro.drafting.meaning.attempts import Attempt, Chain
+from repro.drafting.meaning.attempts import Attempt
+from repro.drafting.meaning.bench import contained
+from repro.drafting.meaning.chains import Chain
 from repro.drafting.meaning.context import Context
 from repro.drafting.meaning.curves import Curve, read_curves
 from repro.drafting.meaning.laws import Law, in_scope, label_of
@@ -49,28 +51,35 @@ class Discovery:
         contexts = [context for context in self.manuscript.contexts if context.statement.relation == "="]
         for done, context in enumerate(contexts):
             progress("Finding the laws", done, len(contexts))
-            roles, head = defining_roles(context), context.head
-            may_agree = roles or (head and head.arguments and head.symbol.letter in "hHQ")
-            if may_agree and not self.agrees(context) and roles and len(self.laws) < _MOST_LAWS:
-                self.define(context, roles)
+            with contained():
+                self.read(context)
         for first, second in self.disputes:
             if first in self.laws and second in self.laws:
-                self.resolve(first, second)
+                with contained():
+                    self.resolve(first, second)
         for context in contexts:
-            self.define_by_quantile(context)
+            with contained():
+                self.define_by_quantile(context)
         self.name_main_law()
         for done, law in enumerate(self.laws):
             progress("Confirming the laws", done, len(self.laws))
-            self.settle(law)
+            with contained():
+                self.settle(law)
         for context in list(self.strays):
-            if self.agrees(context) or (context.statement.display and self.normalise(context)):
-                self.strays.remove(context)
-        for law in [
-            law for law in self.laws if law.doubt and not (law.agreeing or law.parameters <= law.stated)
-        ]:
-            self.drop(law)
-            self.strays.append(law.context)
+            with contained():
+                if self.agrees(context) or (context.statement.display and self.normalise(context)):
+                    self.strays.remove(context)
+        for law in list(self.laws):
+            if law.doubt and not (law.agreeing or law.parameters <= law.stated):
+                self.drop(law)
+                self.strays.append(law.context)
         return self
+
+    def read(self, context: Context) -> None:
+        roles, head = defining_roles(context), context.head
+        may_agree = roles or (head and head.arguments and head.symbol.letter in ("h", "H", "Q"))
+        if may_agree and not self.agrees(context) and roles and len(self.laws) < _MOST_LAWS:
+            self.define(context, roles)
 
     def name_main_law(self) -> None:
         """Of laws with one title, the best attested keeps it. The main law has the short name that is used most."""

@@ -8,8 +8,9 @@ from enum import Enum, auto
 from itertools import islice
 
 from repro.checks import Verdict
-from repro.drafting.meaning.attempts import Attempt, Chain
+from repro.drafting.meaning.attempts import Attempt
 from repro.drafting.meaning.bench import POINTS, Bench, Refused, agree
+from repro.drafting.meaning.chains import Chain
 from repro.drafting.meaning.expressions import LOGLIK, Expression
 from repro.drafting.meaning.lexicon import CURVES, QUANTITIES
 from repro.drafting.meaning.quantities import Support

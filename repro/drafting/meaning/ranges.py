@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
+from operator import itemgetter
 
 from repro.claims.compare import Kind, Outcome
+from repro.drafting.meaning.context import Context
 from repro.drafting.meaning.expressions import Expression
 from repro.drafting.meaning.laws import Law
 from repro.drafting.meaning.lexicon import VARIABLES
@@ -28,16 +30,11 @@ _ARGUMENTS = {
     "order_moment": ["1..2", "rank", "2..4"],
     **{name: [_SUPPORT] for name in ("pdf", "pmf", "cdf", "sf", "hazard")},
 }
-#: Narrower ranges, with a test of a value, that authors often mean without saying so.
-_NARROWER = {
-    "(1, inf)": lambda value: value > 1,
-    "(0, 1)": lambda value: 0 < value < 1,
-    "(0, inf)": lambda value: value > 0,
-    "(2, inf)": lambda value: value > 2,
-    "(4, inf)": lambda value: value > 4,
-    "(0, 1/2)": lambda value: 0 < value < 0.5,
-    "(-1/20, 0)": lambda value: -0.05 < value < 0,
-}
+#: Narrower ranges that authors often mean without saying so.
+_NARROWER = ("(1, inf)", "(0, 1)", "(0, inf)", "(2, inf)", "(4, inf)", "(0, 1/2)", "(-1/20, 0)")
+_BY_LETTER = {"n": "2..5", "ijklmrs": "1..4", "pquzU": "(0, 1)"}
+Number = Fraction | float
+Values = Mapping[str, Fraction]
 
 
 def number(tree: Node | None) -> Fraction | float | None:
@@ -118,66 +115,95 @@ def _by_letter(name: str, names: frozenset[str], law: Law | None) -> str:
     stem, _, tag = name.rpartition("_")
     if law and tag in ("1", "2") and stem in law.model.parameters and not law.model.parameters[stem].free:
         return law.model.parameters[stem].text
-    if name[0] in ((law.variable, *VARIABLES[:3]) if law else ()) and not name[1:].isalpha():
+    if law and name[0] in (law.variable, *VARIABLES[:3]) and not name[1:].isalpha():
         return support_of(law)
     if name == "i" and "n" in names:
         return "1..n"
-    return (
-        "2..5"
-        if name == "n"
-        else "1..4"
-        if re.fullmatch("[ijklmrs]", name)
-        else "(0, 1)"
-        if re.fullmatch("[pquzU]", name)
-        else POSITIVE
-    )
+    return next((span for letters, span in _BY_LETTER.items() if name in [*letters]), POSITIVE)
+
+
+def _restricted(law: Law, variables: Mapping[str, str], stated: Conditions) -> Iterator[tuple[str, str]]:
+    """The parameters to which the conditions give narrower ranges than the law does."""
+    for name in sorted(law.parameters - {*stated.whole}):
+        own = law.model.parameters[name]
+        if own.kind == "interval" and not own.free:
+            unrelated = {other for other, span in variables.items() if not re.search(rf"\b{name}\b", span)}
+            span = stated_range(name, stated, (law.parameters | unrelated) - {law.variable, "x"}, own.text)
+            if span and _is_inside(span, own.text):
+                yield name, span
+
+
+def _counts(side: Expression) -> Iterator[tuple[str, str]]:
+    """The names in the upper limit of a sum are whole numbers."""
+    for node in side.nodes:
+        if isinstance(node, Sum | Product) and not isinstance(node.hi, Call):
+            match node.hi:
+                case Bin("-", Name(whole), Name(part)):
+                    yield part, f"1..{whole}"
+            yield from ((name, "2..5") for name in sorted(node.hi.free))
 
 
 def usual_ranges(left: Expression, right: Expression, law: Law | None, stated: Conditions) -> dict[str, str]:
     """For each name but the law's parameters; and for those of them that the claim restricts."""
     parameters = law.parameters if law else frozenset()
-    sampled = left.has_sample or right.has_sample
-    names = (left.names | right.names) - {"n" if sampled else "", "I"}
+    names = (left.names | right.names) - {"n" if left.has_sample or right.has_sample else "", "I"}
     placed = dict(reversed(list(_by_place((left, right), law))))
     found = {name: placed.get(name) or _by_letter(name, names, law) for name in sorted(names - parameters)}
     known = {*parameters}
     for name in sorted(found, key=lambda name: name not in placed):
-        is_own_variable = name in placed and (found[name] != support_of(law) or ".." in found[name])
-        if not is_own_variable and (span := stated_range(name, stated, known, found[name])):
-            found[name] = (
-                span
-                if name not in placed or "inf" not in span or "inf" in found[name] and "-inf" not in span
-                else found[name]
-            )
+        usual = found[name]
+        is_own_variable = name in placed and (usual != support_of(law) or ".." in usual)
+        span = "" if is_own_variable else stated_range(name, stated, known, usual)
+        is_wider = name in placed and "inf" in span and ("inf" not in usual or "-inf" in span)
+        found[name] = span if span and not is_wider else usual
         known.add(name)
-    for name in sorted(parameters):
-        assert law
-        own = law.model.parameters[name]
-        if own.kind == "interval" and not own.free and name not in stated.whole:
-            span = stated_range(
-                name,
-                stated,
-                known - {n for n, s in found.items() if re.search(rf"\b{name}\b", s)} - {law.variable, "x"},
-                own.text,
-            )
-            if span and _is_inside(span, own.text):
-                found[name] = span
-    for node in (*left.nodes, *right.nodes):
-        if isinstance(node, Sum | Product):
-            for name in sorted(node.hi.free & (left.names | right.names) - {"n" if sampled else ""}):
-                given = found.get(name) or (
-                    law.model.parameters[name].text if law and name in parameters else ".."
-                )
-                if ".." not in given and not any(isinstance(n, Call) for n in (node.hi,)):
-                    found[name] = "2..5"
+    found |= dict(_restricted(law, dict(found), stated)) if law else {}
+    for name, span in (*_counts(left), *_counts(right)):
+        given = found.get(name) or (law.model.parameters[name].text if law and name in parameters else "..")
+        if name in names and (
+            ".." not in given or (given == "1..4" and span != "2..5" and span[3:] in names)
+        ):
+            found[name] = span
     return found
 
 
+def special_values(context: Context, parameters: frozenset[str], right: Expression) -> list[dict[str, str]]:
+    """The values that the text gives to parameters which the formula no longer has. The likeliest first."""
+    gone, left = parameters - right.names, parameters & right.names
+
+    def fixed(conditions: Conditions) -> dict[str, str]:
+        return {
+            name: text(value)
+            for name, value in conditions.fixed.items()
+            if name in gone and value.free <= left
+        }
+
+    stated = fixed(context.stated)
+    earlier = context.between(context.section, context.start)[:12] if gone else []
+    settings = (fixed(c.own | c.stated) | stated for c in earlier if c.own.fixed or not c.statement.members)
+    return list({tuple(sorted(values.items())): values for values in (stated, {}, *settings)}.values())[:5]
+
+
 def _is_inside(span: str, outer: str) -> bool:
-    (lo, hi), (outer_lo, outer_hi) = ([number(parse(end)) for end in ends_of(s)] for s in (span, outer))
-    if span == outer or None in (outer_lo, outer_hi):
+    outer_lo, outer_hi = (number(parse(end)) for end in ends_of(outer))
+    if span == outer or outer_lo is None or outer_hi is None:
         return False
-    return all(end is None or outer_lo <= end <= outer_hi for end in (lo, hi))  # type: ignore[operator]
+    return all(end is None or outer_lo <= end <= outer_hi for end in map(number, map(parse, ends_of(span))))
+
+
+def _tests(name: str, orders: Sequence[str]) -> Iterator[tuple[str, Callable[[Values], bool]]]:
+    """Narrower ranges for a name, each with its test of a point. Moments of order r often need a shape above r."""
+
+    def between(lo: Callable[[Values], Number], hi: Callable[[Values], Number]) -> Callable[[Values], bool]:
+        return lambda values: lo(values) < values[name] < hi(values)
+
+    def end(formula: str) -> Callable[[Values], Number]:
+        if (fixed := number(parse(formula))) is not None:
+            return lambda _: fixed
+        return (lambda values: 1 / values[formula[2:]]) if "/" in formula else itemgetter(formula)
+
+    for span in (*(s for r in orders for s in (f"({r}, inf)", f"(0, 1/{r})")), *_NARROWER):
+        yield span, between(*map(end, ends_of(span)))
 
 
 def narrowings(
@@ -187,24 +213,14 @@ def narrowings(
     failing = [o.point.values for o in outcomes if o.kind.failed and not o.void]
     agreeing = [o.point.values for o in outcomes if o.kind is Kind.AGREE]
     orders = [name for name, span in ranges.items() if span == "1..3"]
-    options: list[tuple[str, str, set[int]]] = []
-    for name in open_:
-        if not failing or name not in failing[0] or not ranges.get(name, "(").startswith("("):
-            continue
-        tests = {
-            span: (lambda values, test=test, name=name: test(values[name]))
-            for span, test in _NARROWER.items()
-        }
-        tests |= {f"({r}, inf)": (lambda values, r=r, name=name: values[name] > values[r]) for r in orders}
-        tests |= {
-            f"(0, 1/{r})": (lambda values, r=r, name=name: 0 < values[name] * values[r] < 1) for r in orders
-        }
-        for span, test in tests.items():
-            if any(map(test, agreeing)) and _is_within(span, ranges.get(name, "(-inf, inf)")):
-                options.append((name, span, {at for at, values in enumerate(failing) if not test(values)}))
-    options.sort(
-        key=lambda option: (-len(option[2]), not any(r in option[1].replace("inf", "") for r in orders))
-    )
+    options = [
+        (name, span, {at for at, values in enumerate(failing) if not test(values)})
+        for name in open_
+        if failing and ranges[name].startswith("(") and all(name in values for values in failing + agreeing)
+        for span, test in _tests(name, orders)
+        if any(map(test, agreeing)) and _is_within(span, ranges[name])
+    ]
+    options.sort(key=lambda option: (-len(option[2]), option[1] in _NARROWER))
     found = [{name: span} for name, span, left_out in options if len(left_out) == len(failing)]
     chosen, covered = dict[str, str](), set[int]()
     for name, span, left_out in options:

@@ -36,6 +36,7 @@ from repro.language.tree import (
     Relation,
     Sum,
     X,
+    call,
     rewrite,
     substitute,
 )
@@ -51,34 +52,25 @@ def _comparisons(side: Expression) -> list[tuple[Node, Node]]:
     return [(node.left, node.right) for node in side.nodes if isinstance(node, Relation)]
 
 
+def _counts_to(node: Node, name: str) -> bool:
+    return name in node.hi.free if isinstance(node, Sum) else node is call("binomial", Name(name), X)
+
+
 def parameter_ranges(curve: Curve, inherited: Mapping[str, str]) -> tuple[dict[str, str], frozenset[str]]:
     """The range of each parameter, and those that the text states. The nearest statement of a range wins."""
     context, pairs = curve.context, _comparisons(curve.side)
-    through_x = [
-        (low, high)
-        for low, x in pairs
-        if x is X
-        for y, high in pairs
-        if y is X and low is not high and isinstance(low, Name)
-    ]
-    support = context.stated.ends(curve.variable, curve.parameters)
-    through_x = [pair for pair in through_x if pair[::-1] not in through_x] + [
-        pair for pair in [support] if all(isinstance(end, Name) and end.id != "inf" for end in pair)
-    ]  # type: ignore[misc]
-    stated = context.stated | Conditions(through_x)
+    lows = [low for low, x in pairs if x is X and isinstance(low, Name)]
+    through_x = [(low, high) for low in lows for x, high in pairs if x is X and low is not high]
+    through_x = [pair for pair in through_x if pair[::-1] not in through_x]
+    lo, hi = context.stated.ends(curve.variable, curve.parameters)
+    if isinstance(lo, Name) and isinstance(hi, Name) and hi.id != "inf":
+        through_x.append((lo, hi))
+    stated = context.stated | Conditions([*through_x])
     order = sorted(curve.parameters)
-    try:
-        before = {
-            name: [
-                low.id
-                for low, high in stated.less
-                if high is Name(name) and isinstance(low, Name) and low.id in order
-            ]
-            for name in order
-        }
+    below = [(low.id, high) for low, high in stated.less if isinstance(low, Name) and low.id in order]
+    with suppress(CycleError):
+        before = {name: [low for low, high in below if high is Name(name)] for name in order}
         order = list(TopologicalSorter(before).static_order())
-    except CycleError:
-        pass
     ranges, known = dict[str, str](), set[str]()
     for name in order:
         near = stated_range(name, stated, ranges)
@@ -88,17 +80,7 @@ def parameter_ranges(curve: Curve, inherited: Mapping[str, str]) -> tuple[dict[s
             POSITIVE if POSITIVE in far + earlier else next(iter(far + earlier), POSITIVE)
         )
         known |= {name} if near or {*far} == {ranges[name]} else set()
-        if (
-            any(
-                isinstance(node, Sum)
-                and name in node.hi.free
-                or isinstance(node, Call)
-                and node.name == "binomial"
-                and node.args == (Name(name), X)
-                for node in curve.side.nodes
-            )
-            and ".." not in ranges[name]
-        ):
+        if ".." not in ranges[name] and any(_counts_to(node, name) for node in curve.side.nodes):
             ranges[name] = "1..inf"
     return {name: span.replace("..inf", "..8") for name, span in ranges.items()}, frozenset(known)
 

@@ -1,0 +1,100 @@
+"""Left sides that belong to the likelihood: estimates, scores, and entries of the information matrix."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import reduce
+from itertools import combinations_with_replacement
+
+from repro.drafting.meaning.attempts import Left
+from repro.drafting.meaning.context import Context
+from repro.drafting.meaning.expressions import LOGLIK, Expression
+from repro.drafting.meaning.laws import Law
+from repro.drafting.meaning.lexicon import VARIABLES, says
+from repro.drafting.meaning.quantities import Support
+from repro.drafting.notation.calculus import OBSERVATION
+from repro.drafting.notation.symbols import Head, Symbol, lone_symbol
+from repro.language.parser import parse
+from repro.language.tree import Bin, Diff, Name, Neg, Node, call, num, substitute
+
+Pair = tuple[Left, Expression]
+
+
+def _left(tree: Node, support: Support, role: str) -> Left:
+    return Left(Expression(tree, {}), support, role)
+
+
+def of_likelihood(head: Head, context: Context, law: Law) -> Iterator[Left]:
+    """What a hatted parameter, U_a, I_ab or I_12 may stand for."""
+    symbol, words = head.symbol, f"{context.paragraph} {context.topic}"
+    if head.power:
+        return
+    name = replace(symbol, accent="", sub=() if len(symbol.tag) > 1 else symbol.sub).name
+    if symbol.accent == "hat" and name in law.parameters and says("estimate", words):
+        yield _left(Name(name), Support.SOME if says("estimate", context.lead) else Support.NONE, "estimate")
+    if not re.fullmatch("[UIJLVHSKlu]|ell|kappa", symbol.stem):
+        return
+    letters = [inner.name for atom in symbol.sub if (inner := lone_symbol((atom,)))]
+    if len(letters) == 1 and letters[0] in law.parameters:
+        support = Support.PLAIN if symbol.stem == "U" or "score" in words else Support.SOME
+        yield _left(Diff(LOGLIK, letters[0]), support, "score")
+    elif len(letters) == 2 and {*letters} <= law.parameters:
+        yield from _information(letters, Support.SOME, words)
+    elif re.fullmatch(r"\d(,?\d)?", symbol.tag) and says("information", words):
+        yield from _numbered(symbol, law, words)
+
+
+def _numbered(symbol: Symbol, law: Law, words: str) -> Iterator[Left]:
+    """Any parameters may be meant, but the likeliest are those at these places in the law's own list."""
+    places, names = [int(digit) - 1 for digit in re.findall(r"\d", symbol.tag)], sorted(law.parameters)
+    if len(places) == 1:
+        yield from (_left(Diff(LOGLIK, name), Support.NONE, "score") for name in names)
+        return
+    order = [name for name in law.declared if name in law.parameters]
+    usual = sorted(order[at] for at in places if 0 <= at < len(order)) if len(order) == len(names) else []
+    for pair in combinations_with_replacement(names, 2):
+        yield from _information(pair, Support.SOME if [*pair] == usual else Support.NONE, words)
+
+
+def _information(pair: Sequence[str], support: Support, words: str) -> Iterator[Left]:
+    observed = reduce(Diff, pair, LOGLIK)
+    forms = [observed, Neg(observed)]
+    if says("expected", words):
+        forms += [parse(f"-{size}E(diff(log(pdf(X)), {', '.join(pair)}))") for size in ("n*", "")]
+    return (_left(form, support, "information") for form in forms)
+
+
+def likelihood_equations(side: Expression, law: Law) -> Iterator[Pair]:
+    """For `side` = 0: each score, and its usual multiples."""
+    for name in sorted(law.parameters):
+        score = Diff(LOGLIK, name)
+        for tree in (score, Neg(score), Bin("*", Name(name), score), Bin("/", score, Name("n"))):
+            yield _left(tree, Support.NONE, "likelihood equation"), side
+
+
+def conventions(left: Left, right: Expression, context: Context, law: Law) -> Iterator[Pair]:
+    """A likelihood may be that of one observation, have the other sign, or leave out a constant."""
+    side = left.side
+    if not right.has_sample and "n" not in right.names:
+        names = sorted(right.names - law.parameters)
+        observed = next((name for name in names if name in VARIABLES or OBSERVATION.fullmatch(name)), "")
+        single = substitute(side.tree, {LOGLIK.id: call("log", call("pdf", Name(observed or "x")))})
+        yield Left(side.with_tree(single), left.support if observed else Support.NONE, left.role), right
+        if observed:
+            return
+    yield left, right
+    if side.tree is not LOGLIK or not right.has_sample:
+        return
+    if "negative" in context.lead:
+        yield replace(left, side=side.with_tree(Neg(LOGLIK))), right
+    if law.parameters and says("constant", context.paragraph):
+        ours, theirs = (_slope(tree, law.parameters) for tree in (LOGLIK, right.tree))
+        yield _left(ours, Support.NONE, "log-likelihood up to a constant"), right.with_tree(theirs)
+
+
+def _slope(tree: Node, names: Iterable[str]) -> Node:
+    """The derivative in one generic direction."""
+    terms: list[Node] = [Bin("*", num(k), Diff(tree, name)) for k, name in enumerate(sorted(names), 1)]
+    return reduce(lambda total, term: Bin("+", total, term), terms)
