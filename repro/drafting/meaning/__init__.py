@@ -1,7 +1,8 @@
 """A `Document` to its laws and the claims about them. Words order the search, and numbers decide it.
 
-`discovery` finds the laws. For each of the `steps` of a statement, `chains` lists its readings about the laws in
-scope, `matching` looks for one that is true, and `rulings` weighs the `evidence` against those that have none.
+`discovery` finds the laws. For each of the `steps` of a statement, `chains` lists its readings about the laws
+in scope, `matching` looks for one that is true, and `rulings` weighs the `evidence` against those that have
+none.
 """
 
 from __future__ import annotations
@@ -18,7 +19,6 @@ from repro.drafting.meaning.laws import Law
 from repro.drafting.meaning.rulings import Court, Ruling
 from repro.drafting.meaning.steps import Step, passage_of, steps_of
 from repro.drafting.meaning.subjects import Subjects
-from repro.drafting.notation.symbols import read_head
 from repro.drafting.sections import PRECAUTION, Progress, Sections, Table, Unchecked
 from repro.drafting.sources.document import Document, Passage
 
@@ -80,9 +80,8 @@ def _enter(sections: Sections, step: Step, ruling: Ruling, following: Step | Non
             "ocr": ocr,
         }
         sections.claims.append({key: value for key, value in about.items() if value} | attempt.claim)
-    elif context.statement.display and not step.own:
-        if is_last or not read_head(context.statement.members[step.index].atoms):
-            sections.unchecked.append(Unchecked(name, source, ruling.reason or step.why_unchecked()))
+    elif context.statement.display and not step.own and (is_last or not step.is_symbol):
+        sections.unchecked.append(Unchecked(name, source, ruling.reason or step.why_unchecked()))
 
 
 def _without_steps(context: Context) -> Unchecked:

@@ -38,7 +38,7 @@ from repro.paper.schema import reading
 
 PLACE = Place("draft")
 SEED = 0
-#: How far from a finite end the values of each point lie: moments exist at the last, and series converge at the second.
+#: Each point's distances from a finite end. Series converge at the second, and moments exist at the last.
 _DISTANCES = ((1.25, 2.8), (0.35, 0.85), (4.4, 7.5))
 POINTS = range(len(_DISTANCES))
 _SAMPLE_LEVELS = (0.13, 0.37, 0.61, 0.84)

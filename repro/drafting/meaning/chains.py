@@ -146,7 +146,7 @@ class Chain:
                 yield Left(Expression(parse(form), {}), support, "variate")
 
     def lefts(self, index: int) -> list[Left]:
-        """What the member at `index` may be equal to: the first member, or an earlier one that spells it out."""
+        """What the member at `index` may equal: the first member, or an earlier one that spells it out."""
         found = list(self._named)
         earlier = [sides for at in range(1, index) if (sides := self.sides(at)) and not _is_name(sides[0])]
         if earlier and not any(left.support is Support.PLAIN for left in found):

@@ -25,7 +25,7 @@ _MOST_MEMBERS, _MOST_READINGS, _MOST_PARAMETERS = 3, 4, 8
 
 @dataclass(frozen=True)
 class Curve:
-    """`variable` is the manuscript's letter for x. `baseline` has the symbols of any baseline that it is built on."""
+    """`variable` is the manuscript's letter for x. `baseline` has the symbols of any baseline in it."""
 
     side: Expression
     role: str

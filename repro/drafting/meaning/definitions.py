@@ -65,13 +65,13 @@ class Definitions:
                     self._by_stem[head.symbol.stem].append(Definition(head, bodies, context))
 
     def of(self, symbol: Symbol, use: Context, home: Context | None) -> list[Definition]:
-        """Those with the symbol's letter. First come those attached to the formula, or to its law at `home`."""
+        """Those with the symbol's letter: first those attached to the formula, or to its law at `home`."""
         if (key := (symbol.stem, symbol.tag, use, home)) not in self._found:
             self._found[key] = self._ordered(symbol, use, home)
         return self._found[key]
 
     def first_values(self, general: Definition) -> list[tuple[int, Definition]]:
-        """For c_{n,k}, those such as c_{n,0} nearby, with the number in place of the last index, highest first."""
+        """For c_{n,k}, those such as c_{n,0} nearby, each with its number, the highest first."""
         found = {}
         for other in self._first_values[general.head.symbol.stem] if general.indices else ():
             *indices, last = map(spelling, pieces(other.head.symbol.sub, ","))

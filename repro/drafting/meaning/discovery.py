@@ -82,7 +82,7 @@ class Discovery:
             self.define(context, roles)
 
     def name_main_law(self) -> None:
-        """Of laws with one title, the best attested keeps it. The main law has the short name that is used most."""
+        """The best attested law keeps a shared title. The main law has the short name that is used most."""
         for law in self.laws:
             namesakes = [other for other in self.laws if other.title == law.title and not other.family]
             if law in namesakes and law is not max(namesakes[::-1], key=lambda other: len(other.agreeing)):
@@ -166,18 +166,15 @@ class Discovery:
         return self.strays.append(context)
 
     def define_by_quantile(self, context: Context) -> None:
-        """Only where no law has nearly the same parameters: there it is that law's quantile, right or wrong."""
+        """Only where no law has nearly the same parameters: else it is that law's, right or wrong."""
         head = context.head
         if not (head and head.arguments and head.symbol.stem == "Q" and context.statement.display):
             return
         curve = next(read_curves(self.manuscript, context, ["quantile"]), None)
         if not curve or curve.baseline or curve.side.guesses or not says("quantile", context.paragraph):
             return
-        if any(
-            len(curve.parameters - law.parameters) <= 1 < len(curve.parameters)
-            or curve.parameters <= law.parameters
-            for law in self.laws
-        ):
+        spare = int(len(curve.parameters) > 1)
+        if any(len(curve.parameters - law.parameters) <= spare for law in self.laws):
             return
         ranges, stated = parameter_ranges(curve, {})
         if table := by_quantile(self.bench, curve, ranges):
@@ -254,7 +251,7 @@ class Discovery:
             self.laws.append(member)
 
     def resolve(self, first: Law, second: Law) -> None:
-        """Two formulas of one law are each valid, and differ. The one that more formulas agree with is the law."""
+        """Two formulas of one law are each valid, and differ. The one that more agree with is the law."""
         if first.family or len(first.agreeing) != len(second.agreeing):
             loser = second if first.family or len(first.agreeing) > len(second.agreeing) else first
         else:
@@ -289,7 +286,7 @@ class Discovery:
         return _NO_REPAIR
 
     def normalise(self, context: Context) -> bool:
-        """A density whose mass is not 1, and which belongs to no law, defines one after division by its mass."""
+        """A density whose mass is not 1, and which belongs to no law, defines one once divided by it."""
         if defining_roles(context)[:1] != ["pdf"] or context.foreign or not says("density", context.lead):
             return False
         curve = next(read_curves(self.manuscript, context, ["pdf"]), None)

@@ -139,20 +139,7 @@ class Interpreter(Abbreviator):
         if (inner := lone_symbol(arguments[0])) and (whole := f"{name}_{inner.name}") in self.kept:
             return self.raised(Name(whole), power)  # a parameter such as q(tau)
         is_value = name in self.kept or name in self.bound or name in ("e", "pi", "n", "x")
-        if (
-            len(use.arguments) == 1
-            and spelling(use.arguments[0]) not in VARIABLES
-            and symbol.letter.islower()
-        ):
-            nearest = self.definitions(symbol)[:1]
-            is_value |= any(
-                not d.head.arguments
-                and d.head.symbol == symbol
-                and d.context.section == self.place.section
-                and d.context.letters.isdisjoint(VARIABLES)
-                for d in nearest
-            )
-        if len(use.arguments) == 1 and is_value:
+        if len(use.arguments) == 1 and (is_value or self.is_constant(use)):
             is_also_special = name in ("Gamma", "psi", "phi") and self.choices.pick(name, (False, True))
             return self.special(use) if is_also_special else None
         return (
@@ -164,6 +151,14 @@ class Interpreter(Abbreviator):
             or self.of_law(use, Support.SOME)
             or self.of_any_baseline(use)
         )
+
+    def is_constant(self, use: Use) -> bool:
+        """Whether a small letter before a bracket has been defined nearby as a number, and so is a factor."""
+        if spelling(use.arguments[0]) in VARIABLES or not use.symbol.letter.islower():
+            return False
+        nearby = (d for d in self.definitions(use.symbol)[:1] if d.context.section == self.place.section)
+        bare = (d for d in nearby if d.head.symbol == use.symbol and not d.head.arguments)
+        return any(d.context.letters.isdisjoint(VARIABLES) for d in bare)
 
     def operator(self, symbol: Symbol, row: Atoms) -> Node:
         if not self.law:
@@ -208,7 +203,7 @@ class Interpreter(Abbreviator):
         return self.raised(self.quantity(guess), use.power)
 
     def is_auxiliary(self, use: Use) -> bool:
-        """Whether the manuscript defines a function of this shape beside the formula, or not of the variable."""
+        """Whether the manuscript defines such a function beside the formula, or as no curve of a law."""
         for definition in self.definitions(use.symbol):
             head = definition.head
             is_alike = len(head.arguments) == len(use.arguments)
@@ -264,9 +259,9 @@ class Interpreter(Abbreviator):
             raise Unreadable(f"the function {symbol.name} has no known meaning")
         if at_variable:
             self.guesses.append(f"{symbol.name} may be a function")
-        elif len(use.arguments) == 1 and (inner := lone_symbol(use.arguments[0])) and inner.is_bare:
-            if self.choices.pick(("function of a parameter", symbol.name), (True, False)):
-                return self.raised(Name(f"{symbol.name}_{inner.name}"), use.power)
+        inner = None if at_variable or len(use.arguments) > 1 else lone_symbol(use.arguments[0])
+        if inner and inner.is_bare and self.choices.pick(("of a parameter", symbol.name), (True, False)):
+            return self.raised(Name(f"{symbol.name}_{inner.name}"), use.power)
         return None
 
     def own_function(self, use: Use) -> Node | None:
@@ -274,22 +269,19 @@ class Interpreter(Abbreviator):
         symbol, defining = use.symbol, self.definitions(use.symbol)
         attached = any(definition.is_attached_to(self.place) for definition in defining[:1])
         if defining and not attached and not self.law and _generic_role(symbol, frozenset("FGH")):
-            far = (
-                defining[0].context.section != self.place.section
-                or defining[0].context.start > self.place.start
-            )
+            home = defining[0].context
+            far = home.section != self.place.section or home.start > self.place.start
             likelier = far and bool(says("baseline", self.context.paragraph))
             if self.choices.pick("any baseline", (likelier, not likelier)):
                 return None
-        if (
-            symbol.stem in "CA"
-            and (self.law and self.law.context.section == self.place.section or not self.law)
-            and (tree := self.special(use))
-        ):
-            if not defining or not self.choices.pick("own power series", (False, True)):
-                return tree
+        may_be_series = symbol.stem in ("A", "C") and (
+            not self.law or self.law.context.section == self.place.section
+        )
+        series = self.special(use) if may_be_series else None
+        if series and not (defining and self.choices.pick("own power series", (False, True))):
+            return series
         own = self.one_of(("definition", symbol.name), self.defined(use), len(defining))
-        is_redefined = own and getattr(own, "name", "") in self.lets and self.special_forms(use)[1]
+        is_redefined = getattr(own, "name", "") in self.lets and bool(self.special_forms(use)[1])
         if is_redefined and self.choices.pick(("usual sense", symbol.name), (False, True)):
             self.guesses.append(USUAL_SENSE)
             return self.special(use)

@@ -31,10 +31,10 @@ def label_of(symbol: Symbol) -> str:
 class Law:
     """`table` is its section of the paper file, and `context` the place where the manuscript brings it in.
 
-    `definer` is the formula that the table has; a `family` on a `base` has none. `symbols` gives the curve that
-    each of its symbols stands for, and `baseline` those of its baseline. `stated` are the parameters whose range
-    the text gives, and `agreeing` the statements that are known to be true of it. It `is_disputed` where another
-    of its formulas differs, and nothing shows which is meant.
+    `definer` is the formula that the table has; a `family` on a `base` has none. `symbols` gives the curve
+    that each of its symbols stands for, and `baseline` those of its baseline. `stated` are the parameters
+    whose range the text gives, and `agreeing` the statements that are known to be true of it. It
+    `is_disputed` where another of its formulas differs, and nothing shows which is meant.
     """
 
     name: str

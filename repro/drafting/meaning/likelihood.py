@@ -59,8 +59,8 @@ def _numbered(symbol: Symbol, law: Law, words: str) -> Iterator[Left]:
 
 
 def _information(pair: Sequence[str], support: Support, words: str) -> Iterator[Left]:
-    observed = reduce(Diff, pair, LOGLIK)
-    forms = [observed, Neg(observed)]
+    observed = Diff(Diff(LOGLIK, pair[0]), pair[1])
+    forms: list[Node] = [observed, Neg(observed)]
     if says("expected", words):
         forms += [parse(f"-{size}E(diff(log(pdf(X)), {', '.join(pair)}))") for size in ("n*", "")]
     return (_left(form, support, "information") for form in forms)

@@ -46,7 +46,7 @@ def _solves_score(bench: Bench, attempt: Attempt) -> Glance:
 
 
 def glance(bench: Bench, attempt: Attempt) -> Glance:
-    """The two sides at a mild point; at more if they have no value there, or if the reading is a likely one."""
+    """The two sides at a mild point; at more if they have no value there, or the reading is a likely one."""
     if attempt.left.role == "estimate":
         return _solves_score(bench, attempt)
     relation, found = attempt.context.statement.relation, Glance.UNDECIDED
@@ -74,7 +74,7 @@ def glance(bench: Bench, attempt: Attempt) -> Glance:
 class Search:
     """`true` is a reading that holds. `unsure` agrees at a glance, but is too costly to confirm.
 
-    `aside` is true of another quantity than the one that the text names. The other lists are in order of trial.
+    `aside` is true of another quantity than the one that the text names. The lists are in order of trial.
     """
 
     true: Attempt | None = None
@@ -86,7 +86,7 @@ class Search:
 
 
 def _candidates(chains: Sequence[Chain], index: int) -> Iterator[tuple[Attempt, bool]]:
-    """Each attempt, and whether its quantity is one that the text allows. Those with every name known come first."""
+    """Each attempt, and whether the text allows its quantity. Those with every name known come first."""
     late = []
     for chain in chains:
         plain = any(left.support is Support.PLAIN for left in chain.lefts(index))
@@ -169,7 +169,7 @@ def _confirm(bench: Bench, attempt: Attempt, found: Search) -> None:
 
 
 def narrowed(bench: Bench, attempt: Attempt, stated_too: bool) -> Attempt | None:
-    """A formula that is true in part, on ranges where it holds. Without `stated_too`, only guessed ones shrink."""
+    """A partly true formula, on ranges where it holds. Without `stated_too`, only guessed ones shrink."""
     law = attempt.law
     for _ in range(2):
         finding = bench.judge(attempt.claim, attempt.tables)

@@ -43,8 +43,8 @@ def number(tree: Node | None) -> Fraction | float | None:
             return value
         case Name("inf"):
             return float("inf")
-        case Neg(inner) if (value := number(inner)) is not None:
-            return -value
+        case Neg(inner) if (size := number(inner)) is not None:
+            return -size
         case Bin("/", Num(above), Num(below)) if below:
             return above / below
     return None
@@ -192,7 +192,7 @@ def _is_inside(span: str, outer: str) -> bool:
 
 
 def _tests(name: str, orders: Sequence[str]) -> Iterator[tuple[str, Callable[[Values], bool]]]:
-    """Narrower ranges for a name, each with its test of a point. Moments of order r often need a shape above r."""
+    """Narrower ranges for a name, each with its test of a point. Moment r often needs a shape above r."""
 
     def between(lo: Callable[[Values], Number], hi: Callable[[Values], Number]) -> Callable[[Values], bool]:
         return lambda values: lo(values) < values[name] < hi(values)
@@ -209,7 +209,7 @@ def _tests(name: str, orders: Sequence[str]) -> Iterator[tuple[str, Callable[[Va
 def narrowings(
     outcomes: Sequence[Outcome], ranges: Mapping[str, str], open_: Iterable[str]
 ) -> list[dict[str, str]]:
-    """Ranges for the `open_` names that leave out every failing point and keep one that agrees, simplest first."""
+    """Ranges for the `open_` names without any failing point and with one that agrees, simplest first."""
     failing = [o.point.values for o in outcomes if o.kind.failed and not o.void]
     agreeing = [o.point.values for o in outcomes if o.kind is Kind.AGREE]
     orders = [name for name, span in ranges.items() if span == "1..3"]

@@ -94,7 +94,7 @@ class Court:
         return list(found.values())
 
     def on_range(self, attempt: Attempt) -> Ruling:
-        """It is true somewhere, which proves the reading. The range is at fault: the paper's, or our guess."""
+        """It is true somewhere, which proves the reading. The range is at fault: the paper's, or ours."""
         bench, law = self.bench, attempt.law
         outcomes = bench.judge(attempt.claim, attempt.tables).outcomes
         failures = [outcome for outcome in outcomes if outcome.kind.failed and not outcome.void]

@@ -11,6 +11,7 @@ from repro.drafting.meaning.context import Context
 from repro.drafting.meaning.laws import Law, in_scope
 from repro.drafting.meaning.lexicon import says
 from repro.drafting.meaning.matching import Search, search
+from repro.drafting.notation.symbols import read_head
 from repro.drafting.sources.document import Passage
 
 
@@ -27,6 +28,10 @@ class Step:
     @property
     def passage(self) -> Passage:
         return passage_of(self.context, self.index)
+
+    @property
+    def is_symbol(self) -> bool:
+        return read_head(self.context.statement.members[self.index].atoms) is not None
 
     def why_unchecked(self) -> str:
         context, index = self.context, self.index

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -44,7 +43,7 @@ def _has_other_label(attempt: Attempt, law: Law) -> bool:
 
 @dataclass(frozen=True)
 class Subjects:
-    """`strays` look like the definition of a law, and are no law that was found. `failing` differ from each law."""
+    """`strays` look like definitions of laws, and are none. `failing` has the law that each differs from."""
 
     laws: Sequence[Law]
     strays: Sequence[Context]
@@ -55,10 +54,10 @@ class Subjects:
 
     def is_shaky(self, attempt: Attempt) -> bool:
         """Whether several formulas differ from the law, and nothing speaks for it."""
-        return not is_vouched(attempt) and Counter(self.failing.values())[attempt.law] > 1
+        return not is_vouched(attempt) and sum(law is attempt.law for law in self.failing.values()) > 1
 
     def follows_a_failure(self, attempt: Attempt) -> bool:
-        """Whether the last formula that was compared with the law differed too: the subject may have changed."""
+        """Whether the last formula compared with the law differed too: the subject may have changed."""
         start, law = attempt.context.start, attempt.law
         true = [c.start for c in (law.context, *law.agreeing) if c.start < start] if law else []
         since = max(true, default=0)

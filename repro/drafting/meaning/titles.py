@@ -18,7 +18,8 @@ _NAMED = re.compile(
     rf"\b(?:the|a|an) ((?:(?!the |of |a |is |and |has )[^\W\d][\w-]* ){{1,4}}){_KIND}(?! func)"
 )
 _GENERAL = re.compile(
-    r"\b(?:new|proposed|resulting|above|underlying|baseline|parent|following|corresponding|cumulative|probability|this|its|same|the)\b ?"
+    r"\b(?:new|proposed|resulting|above|underlying|baseline|parent|following|corresponding|cumulative"
+    r"|probability|this|its|same|the)\b ?"
 )
 _NO_NAME = re.compile(
     r"intro|defin|propert|function|model$|family$|distribution$|method|prelim|applic|param|charact"

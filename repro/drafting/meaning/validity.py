@@ -1,4 +1,4 @@
-"""Is a formula a cdf, a survival function, a density or a mass function? On which support, and which ranges?"""
+"""Is a formula a cdf, a survival function, a density or a mass function? On which support and ranges?"""
 
 from __future__ import annotations
 
@@ -266,7 +266,7 @@ def _narrower(
 
 
 def settled(bench: Bench, table: Table, stated: frozenset[str]) -> tuple[Table, Verdict]:
-    """The model on ranges where it is a distribution throughout, if guessed ranges can be narrowed to such."""
+    """The model on ranges where it is a distribution throughout, if narrowing finds such."""
     queue, first = [table], None
     for current in islice(queue, _MOST_NARROWINGS):
         if first and not is_plainly_valid(bench, bench.variants({"_": current})[0]):

@@ -66,7 +66,7 @@ def stress_strength(words: Vocabulary, law: Law) -> Node:
     own = [name for name in sorted(law.parameters) if words.is_printed(f"{name}_1")]
     if not own:
         raise Unreadable("the parameters of its two variables were not told apart")
-    outer, inner = words.choices.pick("stress and strength", ("12", "21"))
+    outer, inner = words.choices.pick("stress and strength", (("1", "2"), ("2", "1")))
     first, second = (tuple((name, Name(f"{name}_{tag}")) for name in own) for tag in (outer, inner))
     return Call("E", (Call("cdf", (_X,), second),), first)
 

@@ -28,7 +28,14 @@ MAX_PASSAGES, MAX_EQUATIONS = 10_000, 1_500
 _INEQUALITIES = {"<": "<", ">": ">", "\\le": "<=", "\\ge": ">="}
 FAULT = "\\fault"
 LOOSE = ("\\approx", "\\simeq", "\\sim", "\\propto", "\\cong", "\\to", "\\xrightarrow")
-_IMPLIES = ("\\Rightarrow", "\\implies", "\\iff", "\\Leftrightarrow", "\\Longrightarrow", "\\therefore")
+_IMPLIES: tuple[str, ...] = (
+    "\\Rightarrow",
+    "\\implies",
+    "\\iff",
+    "\\Leftrightarrow",
+    "\\Longrightarrow",
+    "\\therefore",
+)
 _IMPLIES += ("\\Longleftrightarrow", "\\because", "\\leftrightarrow", "⇒", "∴")
 _OPERATORS = ("=", "+", "-", "*", "/")
 _DOT = {"dot", "stop"}
