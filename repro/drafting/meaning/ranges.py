@@ -45,8 +45,8 @@ def number(tree: Node | None) -> Fraction | float | None:
             return float("inf")
         case Neg(inner) if (size := number(inner)) is not None:
             return -size
-        case Bin("/", Num(above), Num(below)) if below:
-            return above / below
+        case Bin("/", above, Num(below)) if below and (size := number(above)) is not None:
+            return size / below
     return None
 
 

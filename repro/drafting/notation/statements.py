@@ -272,6 +272,12 @@ def _inequality(clause: _Clause, passages: Sequence[Passage]) -> tuple[tuple[Mem
     return tuple(_member(side, passages) for side in pieces(row, *marks)), _INEQUALITIES[marks[0]]
 
 
+def _doubt(passage: Passage) -> str:
+    """The two shapes of a Greek letter are read as one, since authors mix them."""
+    twins = (name for name in re.findall(r"\\var([a-z]+)", passage.body) if f"\\{name}" in passage.body)
+    return passage.doubt or next((f"its two shapes of {name} were read as one" for name in twins), "")
+
+
 def _statements(manuscript: Document, run: list[tuple[str, Passage]]) -> Iterator[Statement]:
     passages = [passage for _, passage in run]
     row: list[Atom] = []
@@ -294,7 +300,7 @@ def _statements(manuscript: Document, run: list[tuple[str, Passage]]) -> Iterato
         members = tuple(_member(side, passages[: last + 1]) for side in _sides(clause))
         conditions = tuple(_tight(other.atoms) for other in own if other is not clause)
         span = tuple(passages[first : last + 1])
-        doubt = clause.doubt or next((passage.doubt for passage in span if passage.doubt), "")
+        doubt = clause.doubt or next(filter(None, map(_doubt, span)), "")
         before = (atom.word for other in clauses[max(start - 1, 0) : start] for atom in other.atoms)
         yield Statement(members, conditions, span, doubt, clause.cue, " ".join(filter(None, before)).lower())
 
