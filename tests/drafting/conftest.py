@@ -5,7 +5,6 @@ from pathlib import Path
 
 import pytest
 
-from repro.claims import check_model
 from repro.claims.compare import Kind
 from repro.claims.second_opinion import probe_claim
 from repro.claims.survey import Survey, Trial
@@ -37,12 +36,16 @@ class Draft:
     def claims(self):
         return {claim["id"]: claim for claim in self["claims"]}
 
-    def verdicts(self):
-        """Of the models and the claims. It stops at a claim's first failure, and seeks no repair."""
-        paper = load(self.folder)
-        found = {f"model/{name}": check_model(name, models, 0) for name, models in paper.models.items()}
-        verdicts = {name: check.verdict.value for name, check in found.items()}
-        return verdicts | {claim.id: self.verdict(claim.id) for claim in paper.claims}
+    def outcome(self, name):
+        """What a check would make of a formula: "holds", "fails", "query", "model" and so on."""
+        if name not in self.claims:
+            numbers = [model.get("source", {}).get("number") for model in self["models"].values()]
+            return "unchecked" if name in self["unchecked"] else "model" if name[3:] in numbers else "lost"
+        verdict = self.verdict(name)
+        return "query" if verdict == "fails" and "query" in self.claims[name] else verdict
+
+    def accused(self):
+        return {name for name in self.claims if self.outcome(name) == "fails"}
 
     def verdict(self, name):
         (statement,) = (claim.printed for claim in load(self.folder).claims if claim.id == name)

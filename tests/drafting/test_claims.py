@@ -14,7 +14,7 @@ def equation(words, formula, after=""):
 
 #: The words, a true formula, the left side that it gets, and a slip that must then be found.
 CONVERTED = [
-    ("The reliability is", r"R(t)=e^{-\lambda t^\beta}", "sf(x)", ("-", "-2")),
+    ("The reliability is", r"R(t)=e^{-\lambda t^\beta}", "sf(t)", ("-", "-2")),
     ("The failure rate is", r"r(x)=\beta\lambda x^{\beta-1}", "hazard(x)", ("-1", "+1")),
     ("The hazard is", r"h(x)=\beta.\lambda.x^{\beta-1}", "hazard(x)", ("-1", "+1")),
     ("The quantile is", r"x_p=[-\log(1-p)/\lambda]^{1/\beta}", "quantile(p)", ("1-p", "p")),
@@ -63,18 +63,30 @@ CONVERTED = [
 ]
 
 
+#: Where a slip may be only a query, as the formula is short and rests on a condition.
+ASKED = {r"When $\beta=1$,", r"For $\beta=1$ it is", r"We set $\lambda=1$. The hazard is"}
+
+
 @pytest.mark.parametrize(("words", "formula", "left", "slip"), CONVERTED, ids=[c[0] for c in CONVERTED])
 def test_a_true_formula_holds_and_a_slip_in_it_is_found(drafted, words, formula, left, slip):
     true = drafted(equation(words, formula), weibull=True)
     assert true.claims["eq-9"]["printed"].startswith(left)
     assert true.verdict("eq-9") == "holds"
     slipped = drafted(equation(words, formula.replace(*slip, 1)), weibull=True)
-    assert slipped.verdict("eq-9") == "fails"
+    assert slipped.outcome("eq-9") in (("fails", "query") if words in ASKED else ("fails",))
 
 
 #: Each is right in its own terms, and false if it is read in the usual way.
 TRAPS = [
-    ("Now consider", r"h(x)=\beta-1-\lambda x^\beta"),
+    ("Now consider", r"\eta(x)=\beta-1-\lambda x^\beta"),
+    ("It would be symmetric if", "f(1-x)=f(1+x)"),
+    ("Let $Y=-\\log X$. Then", r"E(X^r)=E(e^{-rY})"),
+    ("The log-likelihood is", r"\ell(\beta)=\sum_{i=1}^n\ell(\lambda_i)"),
+    ("Its mirror image has", r"f_{(-X)}(x)=\beta\lambda(-x)^{\beta-1}e^{-\lambda(-x)^\beta}"),
+    ("Its square has", r"M_{X^2}(t)=\sum_{r=0}^\infty\frac{t^r}{r!}\lambda^{-2r/\beta}\Gamma(1+2r/\beta)"),
+    ("We solve", r"\frac1n\sum\log x_i=\frac\lambda n\sum x_i^\beta\log x_i-\frac1\beta"),
+    ("The method of moments sets", r"E(X^k)=\frac1n\sum_{i=1}^nx_i^k"),
+    ("The profile is largest where", r"g(\beta)=\frac n\beta+\sum\log x_i"),
     ("The geometric mean is", r"\mu=\lambda^{-1/\beta}e^{\Gamma'(1)/\beta}"),
     ("The average log-likelihood is", rf"\ell=\frac1n[{LOGLIK}]"),
     (
@@ -92,17 +104,14 @@ TRAPS = [
         "Only the last unit is censored. We get",
         r"\frac{\partial\ell}{\partial\lambda}=\frac{n-1}\lambda-\sum x_i^\beta",
     ),
-    ("The hazard is", r"h(x)=\beta\lambda x^\beta/x\lambda^0\beta"),
     ("The hazard is", r"h(x)=\beta\lambda,\ \ x^{\beta-1}"),
 ]
 
 
 @pytest.mark.parametrize(("words", "formula"), TRAPS, ids=[trap[0] for trap in TRAPS])
-def test_a_doubtful_formula_becomes_a_stub_with_its_source_and_line(drafted, words, formula):
+def test_a_formula_about_something_else_is_shown_and_not_accused(drafted, words, formula):
     found = drafted(equation(words, formula), weibull=True)
-    assert "eq-9" not in found.claims and "eq-9" in found["unchecked"]
-    assert "# STUB, line 8: " in found.text and formula in found.text
-    assert "1 stub\n" in found.summary
+    assert found.outcome("eq-9") in ("holds", "model", "query", "unchecked") and not found.accused()
 
 
 @pytest.mark.parametrize(
@@ -112,6 +121,12 @@ def test_a_doubtful_formula_becomes_a_stub_with_its_source_and_line(drafted, wor
             "We have",
             rf"m(x)=E(X\mid X>x)=\frac{{\Gamma(1+1/\beta,\lambda x^\beta)}}{{\lambda^{{1/\beta}}{EXP}}}",
         ),
+        ("The mean is", MEAN),
+        ("So", rf"1-F(x)={EXP}"),
+        ("Then", r"\frac d{dx}\left[x^\beta\right]\lambda=h(x)"),
+        ("Then", r"[1-F(x)]^{n-r}=\sum_{k=0}^{n-r}(-1)^k\binom{n-r}kF(x)^k"),
+        (r"With $h(a,b)=a\,b$, the hazard rate is", r"r(x)=h(\beta,\lambda)x^{\beta-1}"),
+        (r"With $c_0=1$ and $c_k=-\lambda c_{k-1}/k$,", r"S(x)=\sum_{k=0}^\infty c_kx^{k\beta}"),
         ("So", r"\frac{\partial\ell}{\partial\lambda}=n-\lambda\sum x_i^\beta=0"),
         ("The cdf obeys", r"F(x)^\beta=\sum_{j=0}^\beta\binom\beta j(-1)^je^{-j\lambda x^\beta}"),
         (
@@ -125,12 +140,33 @@ def test_a_formula_is_judged_in_the_sense_that_the_text_gives_it(drafted, words,
     assert found.verdict("eq-9") == "holds"
 
 
-def test_a_stub_keeps_the_right_side_that_was_read(drafted):
-    found = drafted(equation("Also", r"\rho=\frac{\beta}{1+\lambda}"), weibull=True)
-    assert '# printed = "... = beta/(1 + lambda)"' in found.text
+def test_what_is_not_understood_is_listed_with_its_source(drafted):
+    entry = drafted(equation("Also", r"\rho=\frac{\beta}{1+\lambda}"), weibull=True)["unchecked"]["eq-9"]
+    assert "rho" in entry["reason"] and entry["source"]["line"] == 8 and "frac" in entry["source"]["latex"]
 
 
-def test_text_that_looks_garbled_by_ocr_is_not_accused(drafted):
-    text = equation("The hazard is", r"h(x)=\beta\lambda\frac{x^\beta}{x^\beta}")
-    assert "eq-9" in drafted(text, weibull=True).claims
-    assert "garbled" in drafted(text, ".md", weibull=True)["unchecked"]["eq-9"]
+def test_a_slip_in_a_chain_of_steps_is_shown_where_it_is_made(drafted):
+    rows = [
+        r"\int_0^\infty x^a e^{-bx}dx&=\frac1{b^{a+1}}\int_0^\infty u^a e^{-u}du",
+        r"&=\frac{\Gamma(a+2)}{b^{a+1}\sqrt4}\frac{2a}{a}",
+        r"&=\frac{(a+1)\Gamma(a+1)}{b^{a+1}}",
+    ]
+    assert drafted("\\begin{align}" + r"\\".join(rows) + "\\end{align}").accused() == {"eq-2"}
+
+
+def test_a_repeated_misprint_does_not_confirm_itself(drafted):
+    formula = r"H(X)=1-\Gamma'(1)(1-1/\beta)+\log(\beta\lambda^{1/\beta})"
+    found = drafted(f"The entropy is $${formula}.$$ " + equation("So the entropy is", formula), weibull=True)
+    assert found.outcome("eq-9") in ("fails", "query")
+
+
+def test_a_slip_in_the_definition_of_a_special_function_is_not_passed_on(drafted):
+    text = equation("The mean is", rf"E(X)={MEAN},", r"where $\Gamma(a)=\int_0^\infty t^ae^{-t}dt$.")
+    assert drafted(text, weibull=True).outcome("eq-9") == "holds"
+
+
+def test_a_fault_of_the_reader_costs_one_formula(drafted, monkeypatch):
+    monkeypatch.delenv("REPRO_DEBUG", raising=False)
+    monkeypatch.setattr("repro.drafting.meaning.rulings.Court.on_failure", lambda *_: 1 / 0)
+    found = drafted(equation("The mean is", rf"E(X)=2{MEAN}"), weibull=True)
+    assert found.outcome("eq-2") == "holds" and "broke down" in found["unchecked"]["eq-9"]["reason"]

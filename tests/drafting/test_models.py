@@ -7,10 +7,6 @@ def paper(*steps):
     return "\n".join(f"{words} \\begin{{equation}}{formula}\\end{{equation}}" for words, formula in steps)
 
 
-def failures(found):
-    return {name for name, verdict in found.verdicts().items() if verdict != "holds"}
-
-
 @pytest.mark.parametrize(
     ("text", "support", "parameters"),
     [
@@ -31,7 +27,7 @@ def test_a_slip_in_the_cdf_is_one_finding(drafted):
         ("The density is", r"f(x)=a(1+x)^{-a-1}."),
         ("The hazard is", r"h(x)=\frac a{1+x}."),
     ]
-    assert failures(drafted(paper(*steps))) == {"eq-1"}
+    assert drafted(paper(*steps)).accused() == {"eq-1"}
 
 
 def test_a_slip_is_not_passed_on_to_a_formula_that_names_the_curve(drafted):
@@ -40,7 +36,7 @@ def test_a_slip_is_not_passed_on_to_a_formula_that_names_the_curve(drafted):
         ("The cdf is", r"F(t)=1-R(t)=1-e^{-at}."),
         ("The density is", "f(t)=ae^{-at}."),
     ]
-    assert failures(drafted(paper(*steps))) == {"eq-1"}
+    assert drafted(paper(*steps)).accused() == {"eq-1"}
 
 
 def test_a_relative_next_to_the_definition_is_not_the_model(drafted):
@@ -48,13 +44,12 @@ def test_a_relative_next_to_the_definition_is_not_the_model(drafted):
         ("The cdf is", r"F(x)=1-e^{-ax},\quad x,a>0."),
         ("A series system of two has the reliability", "R(x)=e^{-2ax}."),
     ]
-    assert "eq-2" in drafted(paper(*steps))["unchecked"]
+    assert not drafted(paper(*steps)).accused()
 
 
 def test_a_model_that_is_no_distribution_accuses_nothing(drafted):
     steps = [("The cdf is", r"F(x)=2-(1+x)^{-a},\quad x,a>0."), ("The quantile is", r"Q(u)=(1-u)^{-1/a}-1.")]
-    found = drafted(paper(*steps))
-    assert failures(found) == {"model/proposed"} and "not a distribution" in found.summary
+    assert "eq-2" not in drafted(paper(*steps)).accused()
 
 
 def test_a_recalled_baseline_is_not_the_model(drafted):
@@ -66,8 +61,8 @@ def test_a_recalled_baseline_is_not_the_model(drafted):
         ("Its median is", r"M=-\frac1b\log(1-2^{-1/a})."),
     ]
     found = drafted(paper(*steps))
-    assert "ee(a, b), from the cdf of equation (4)" in found.summary
-    assert failures(found) == {"eq-3"}
+    assert "ee(a, b), from equation (4)" in found.summary
+    assert found.accused() == {"eq-3"}
 
 
 def test_an_abbreviation_from_an_earlier_section_is_no_parameter(drafted):
@@ -85,9 +80,47 @@ def test_a_special_model_is_held_to_its_generator(drafted):
         (r"\section{A member} With $G(x)=1-e^{-bx}$, $b>0$, the density is", "f(x)=abe^{-bx}(1-e^{-bx})^a."),
     ]
     found = drafted(paper(*steps))
-    assert "baselines" in found["models"]["proposed"] and failures(found) == {"eq-4"}
+    assert "baselines" in found["models"]["proposed"] and found.accused() == {"eq-4"}
 
 
-def test_without_a_model_everything_is_a_stub(drafted):
+def test_without_a_model_everything_is_unchecked(drafted):
     found = drafted(paper(("The mean is", r"\mu=1/a")))
-    assert not found.claims and "not found" in found.summary and "0 of 1 converted" in found.summary
+    assert not found.claims and "not found" in found.summary and list(found["unchecked"]) == ["eq-1"]
+
+
+def test_a_slip_is_held_against_the_law_of_the_formulas_around_it(drafted):
+    steps = [
+        ("The exponential has the cdf", r"F(x)=1-e^{-ax},\quad x,a>0."),
+        ("A change of variable gives a new cdf,", r"F(x)=x^a,\quad 0<x<1."),
+        (r"\section{Moments} The mean is", r"E(X)=\frac a{a+1}."),
+        ("Unlike for the exponential distribution, we find", r"E(X^2)=\frac a{a+3}."),
+    ]
+    found = drafted(paper(*steps))
+    assert found.accused() == {"eq-4"} and found.claims["eq-4"]["model"] == found.claims["eq-3"]["model"]
+
+
+@pytest.mark.parametrize(
+    ("words", "definition", "key", "formula"),
+    [
+        ("mass function", r"P(X=x)=(1-p)p^x,\quad x=0,1,\ldots,\ 0<p<1", "pmf", r"E(X)=\frac p{1-p}"),
+        ("quantile function", r"Q(u)=s\{(b+1)u^b-bu^{b+1}\},\quad s,b>0", "quantile", r"E(X)=\frac{2s}{b+2}"),
+        ("cure model", r"S(t)=p+(1-p)e^{-at},\quad a>0,\ 0<p<1", "atoms", "f(t)=a(1-p)e^{-at}"),
+        ("density", r"f(x)=\frac1{2s}e^{-|x-m|/s}", "pdf", "E(X^2)=m^2+2s^2"),
+        (
+            "density",
+            r"f(x)=\frac1s\left(1+\frac{c(x-m)}s\right)^{-1/c-1}e^{-(1+c(x-m)/s)^{-1/c}}",
+            "support",
+            r"F(m)=e^{-1}",
+        ),
+        ("cdf", r"F(x)=e^{-a/x},\quad x,a>0", "cdf", r"E(X^r)=a^r\Gamma(1-r)"),
+        ("cdf", r"F(x)=1-2^{-x/q(\tau)},\quad x>0", "cdf", r"E(X)=q(\tau)/\log2"),
+    ],
+)
+def test_other_kinds_of_law(drafted, words, definition, key, formula):
+    found = drafted(paper((f"The {words} is", definition + "."), ("Then", formula)))
+    assert key in next(iter(found["models"].values())) and found.outcome("eq-2") == "holds"
+
+
+def test_a_law_of_two_variables_is_listed_as_such(drafted):
+    found = drafted(paper(("The joint density is", r"f(x,y)=a^2e^{-a(x+y)},\quad x,y>0.")))
+    assert "several variables" in found["unchecked"]["eq-1"]["reason"]

@@ -219,11 +219,12 @@ def _quantity(head: Head, guess: Guess, words: Interpreter) -> Node:
 
 
 def _can_be_equal(left: Left, right: Expression) -> bool:
-    """Not the same thing twice, nor a true value and a statistic."""
+    """Not the same thing twice, a true value and a statistic, or a real value and a complex one."""
     side = left.side
     repeats = left.role == "definition" and right.tree in (let.body for let in side.used.values())
     is_estimate = right.has_sample and side.is_about_law and not side.has_sample
-    return not (side.tree is right.tree or repeats or is_estimate)
+    is_complex = left.role == "mgf" and Name("I") in right.nodes
+    return not (side.tree is right.tree or repeats or is_estimate or is_complex)
 
 
 def _is_name(side: Expression) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
@@ -57,6 +58,10 @@ class Discovery:
             if first in self.laws and second in self.laws:
                 with contained():
                     self.resolve(first, second)
+        for law in list(self.laws):
+            with contained():
+                if self.is_misprint(law):
+                    self.drop(law)
         for context in contexts:
             with contained():
                 self.define_by_quantile(context)
@@ -264,6 +269,25 @@ class Discovery:
         if not (winner := first if loser is second else second).baseline:
             self.add_member_on(winner)
 
+    def is_misprint(self, law: Law) -> bool:
+        """Whether a lone curve in a later section is an edit or two from one that an earlier law still lacks."""
+        context, words = law.context, f"{law.context.lead} {law.context.topic}"
+        if (
+            law.agreeing
+            or not law.definer
+            or law.label
+            or context.cell
+            or context.foreign
+            or says("another", words)
+        ):
+            return False
+        earlier = [other for other in self.laws if other.context.start < context.start and other.agreeing]
+        if not earlier or (main := earlier[-1]).parameters != law.parameters or main.ends != law.ends:
+            return False
+        is_new_curve = {*law.symbols.values()}.isdisjoint(main.symbols.values())
+        names_another = says("law", words) and not main.is_named_in(words)
+        return is_new_curve and not names_another and self.distance(law, main) < _FITTED
+
     def drop(self, gone: Law) -> None:
         self.laws = [law for law in self.laws if gone not in (law, law.family, law.base)]
 
@@ -281,7 +305,8 @@ class Discovery:
         context, member = printed.definer
         with suppress(Unreadable):
             attempt = Chain(self.manuscript, context, law).likeliest(context.statement.members.index(member))
-            if attempt and (repair := self.bench.repair(attempt.claim, attempt.tables)):
+            repair = self.bench.repair(attempt.claim, attempt.tables) if attempt else None
+            if repair and law.parameters <= {*re.findall(r"\w+", f"{repair.repair} {law.table.get('let')}")}:
                 return repair.edits or _FITTED
         return _NO_REPAIR
 

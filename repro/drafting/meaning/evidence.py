@@ -51,6 +51,8 @@ def _with_repair(subjects: Subjects, attempt: Attempt, edits: int) -> str:
     weight = attempt.right.tree.count if attempt.guess else len(attempt.right.nodes)
     if edits > 2 or weight < least:
         return attempt.guess or "it is too short for a repair to show that it was read rightly"
+    if attempt.unknown and not (attempt.missing or is_tied(attempt)) and weight < _PLAIN_TWO_EDITS:
+        return "it may be about a law with one more parameter"
     if len(attempt.missing) > 1 and not is_tied(attempt) and not isinstance(attempt.left.side.tree, Diff):
         return "it lacks several of the model's parameters"
     return ""

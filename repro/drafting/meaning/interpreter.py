@@ -144,6 +144,7 @@ class Interpreter(Abbreviator):
             return self.special(use) if is_also_special else None
         return (
             self.of_law(use, Support.PLAIN)
+            or self.as_true_curve(use)
             or self.own_function(use)
             or self.primed(use)
             or self.companion(use)
@@ -151,6 +152,13 @@ class Interpreter(Abbreviator):
             or self.of_law(use, Support.SOME)
             or self.of_any_baseline(use)
         )
+
+    def as_true_curve(self, use: Use) -> Node | None:
+        """A curve whose printed formula is wrong may still be meant as the true one."""
+        if not (self.law and use.symbol.stem in ("R", "S", "r") and self.definitions(use.symbol)):
+            return None
+        role = "hazard" if use.symbol.stem == "r" else "sf"
+        return self.curve(role, use) if self.choices.pick(("true", use.symbol.name), (False, True)) else None
 
     def is_constant(self, use: Use) -> bool:
         """Whether a small letter before a bracket has been defined nearby as a number, and so is a factor."""

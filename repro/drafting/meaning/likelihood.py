@@ -20,6 +20,7 @@ from repro.language.parser import parse
 from repro.language.tree import Bin, Diff, Name, Neg, Node, call, num, substitute
 
 Pair = tuple[Left, Expression]
+_EQUATION = "likelihood equation"
 
 
 def _left(tree: Node, support: Support, role: str) -> Left:
@@ -69,9 +70,12 @@ def _information(pair: Sequence[str], support: Support, words: str) -> Iterator[
 def likelihood_equations(side: Expression, law: Law) -> Iterator[Pair]:
     """For `side` = 0: each score, and its usual multiples."""
     for name in sorted(law.parameters):
-        score = Diff(LOGLIK, name)
-        for tree in (score, Neg(score), Bin("*", Name(name), score), Bin("/", score, Name("n"))):
-            yield _left(tree, Support.NONE, "likelihood equation"), side
+        yield from ((_left(tree, Support.NONE, _EQUATION), side) for tree in _multiples(name))
+
+
+def _multiples(name: str) -> list[Node]:
+    score = Diff(LOGLIK, name)
+    return [score, Neg(score), Bin("*", Name(name), score), Bin("/", score, Name("n"))]
 
 
 def conventions(left: Left, right: Expression, context: Context, law: Law) -> Iterator[Pair]:
@@ -85,6 +89,8 @@ def conventions(left: Left, right: Expression, context: Context, law: Law) -> It
         if observed:
             return
     yield left, right
+    if context.is_equation and isinstance(side.tree, Diff) and side.tree.body is LOGLIK:
+        yield from ((_left(tree, Support.NONE, _EQUATION), right) for tree in _multiples(side.tree.var)[1:])
     if side.tree is not LOGLIK or not right.has_sample:
         return
     if "negative" in context.lead:

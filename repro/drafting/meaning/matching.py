@@ -128,7 +128,8 @@ def search(bench: Bench, chains: Sequence[Chain], index: int) -> Search:
         before, seen = bench.work, glance(bench, attempt)
         spent += bench.work - before
         if seen is Glance.AGREES and not allowed:
-            found.aside = found.aside or (attempt if _always_agrees(bench, attempt) else None)
+            is_aside = not attempt.unknown and _always_agrees(bench, attempt)
+            found.aside = found.aside or (attempt if is_aside else None)
         elif seen is Glance.AGREES and judged < _MOST_JUDGED:
             judged += 1
             try:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Sequence
 from contextlib import suppress
@@ -140,6 +141,11 @@ class Court:
         first = likely[0]
         if ruling := next(filter(None, map(self.on_special_case, likely[:2])), None):
             return ruling
+        orders = {name: "(0, 1)" for name, span in first.ranges if span == "1..3"}
+        fractional = first.narrowed(orders, "Tried only for orders below 1, as no higher moment exists.")
+        lacks_mean = orders and self.bench.value(first.left.side, first.ground, 2) == math.inf
+        if lacks_mean and glance(self.bench, fractional) is Glance.AGREES:
+            return _true(fractional)
         has_every_parameter = not first.law or first.law.parameters <= first.names
         if first.unknown and not (has_every_parameter or is_tied(first)):
             return _refused(first, "")

@@ -10,6 +10,7 @@ from repro.drafting.meaning.context import Context
 from repro.drafting.meaning.expressions import OTHER_LABEL
 from repro.drafting.meaning.laws import Law, in_scope, label_of
 from repro.drafting.meaning.lexicon import CURVES, DEFINING, VARIATES
+from repro.drafting.notation.atoms import flattened
 
 _MANY_SECTIONS = 4  # a manuscript with laws in more is a catalogue
 
@@ -33,8 +34,13 @@ def is_vouched(attempt: Attempt) -> bool:
 
 
 def _has_other_label(attempt: Attempt, law: Law) -> bool:
-    """As f_GL has beside f_L, or M_{X^2} beside M_X. Other subscripts are orders and levels."""
-    head = attempt.context.head
+    """As f_GL has beside f_L, or E(Y) beside E(X). Other subscripts are orders and levels."""
+    head, first = attempt.context.head, attempt.context.statement.members[0].atoms
+    known = {"X", "T", law.variable.upper(), law.label}.union(
+        *(c.letters for c in (law.context, *law.agreeing))
+    )
+    if any(atom.text in VARIATES and atom.text not in known for atom in flattened(first)):
+        return True
     if not head or law.owns(head.symbol) or attempt.left.role == "":
         return False
     label = label_of(head.symbol)

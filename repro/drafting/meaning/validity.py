@@ -21,7 +21,7 @@ from repro.drafting.notation.conditions import Conditions
 from repro.drafting.sections import Table
 from repro.drafting.sources.document import Unreadable
 from repro.evaluation.outcomes import NoValue
-from repro.language.algebra import add, mul, sub
+from repro.language.algebra import add, div, mul, sub
 from repro.language.parser import parse
 from repro.language.printer import text
 from repro.language.tree import (
@@ -85,6 +85,26 @@ def parameter_ranges(curve: Curve, inherited: Mapping[str, str]) -> tuple[dict[s
     return {name: span.replace("..inf", "..8") for name, span in ranges.items()}, frozenset(known)
 
 
+def _solved(side: Node, name: str, value: Node) -> Node | None:
+    """Where a side that is linear in a name, and has it once, takes a value."""
+    if not isinstance(side, Bin) or (name in side.left.free) == (name in side.right.free):
+        return value if side is Name(name) else None
+    is_left = name in side.left.free
+    inner, other = (side.left, side.right) if is_left else (side.right, side.left)
+    inverses = {"+": sub, "*": div, "-": add, "/": mul} if is_left else {"+": sub, "*": div}
+    if side.op == "-" and not is_left:
+        return _solved(inner, name, sub(other, value))
+    return _solved(inner, name, inverses[side.op](value, other)) if side.op in inverses else None
+
+
+def _roots(curve: Curve) -> Iterator[str]:
+    """Where the base of a power, such as 1 + c(x - m)/s, is 0."""
+    for node in curve.side.nodes:
+        base = node.left if isinstance(node, Bin) and node.op == "^" and node.right.free else None
+        if base and len(variables := base.free - curve.parameters) == 1 and len(base.free) > 2:
+            yield from map(text, filter(None, [_solved(base, min(variables), ZERO)]))
+
+
 def supports(curve: Curve) -> Iterator[str]:
     """The stated support, those that its own cases suggest, and then the usual ones."""
     context, names = curve.context, curve.parameters
@@ -106,6 +126,9 @@ def supports(curve: Curve) -> Iterator[str]:
     )
     yield from counts if is_count else ()
     yield from (POSITIVE, "(0, 1)", "(-inf, inf)")
+    yield from (
+        span for root in _roots(curve) for span in (f"({root}, inf)", f"(-inf, {root})", f"(0, {root})")
+    )
     for node in curve.side.nodes:
         match node:
             case Bin("-", Name("x"), Name(name)) if name in names:
