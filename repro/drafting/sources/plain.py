@@ -44,6 +44,8 @@ def plain(source: str) -> str:
 
     >>> plain(r"$\hat{\alpha} = \mathbf{2.03} \times 10^{-2}$")
     'α = 2.03e-2'
+    >>> plain("АIC"), plain("Закон Парето")
+    ('AIC', 'Закон Парето')
     """
     text = _LAYOUT.sub("", source[:_LONGEST]).replace("\\\\", " ").replace("<br>", " ").replace("<sup>", "^")
     if re.search(r"[\\{$~]", text):
@@ -67,7 +69,9 @@ def plain_prose(source: str) -> str:
 def _tidy(text: str) -> str:
     text = _RAISED.sub(lambda found: "^" + unicodedata.normalize("NFKC", found[0]), text)
     text = _STYLED.sub(lambda found: unicodedata.normalize("NFKC", found[0]), text)
-    text = text.translate(str.maketrans("−–—∗⋆" + _CYRILLIC, "---**" + "acepxyACEP", "\u0302\u0303"))
+    text = text.translate(str.maketrans("−–—∗⋆", "---**", "\u0302\u0303"))
+    if not re.search("[А-я]", latin := text.translate(str.maketrans(_CYRILLIC, "acepxyACEP"))):
+        text = latin
     return " ".join(_POWER_OF_TEN.sub(lambda found: f"e{found[1] or found[2]}", text).split())
 
 
