@@ -182,6 +182,8 @@ class Abbreviator(Reader):
             )
         free = self.free(body)
         values = {name: self.read(row) for name, row in rows.items() if name in free}
+        if use.arguments and not values and self.special_forms(use)[1]:
+            return None  # its definition has another letter for the argument
         observations = [n for n in sorted(free) if (found := OBSERVATION.fullmatch(n)) and found[1] in rows]
         point = next((n for n in (*observations, *head.names[:1], *VARIABLES[:3]) if n in free), "")
         is_indexed = not values.keys().isdisjoint(definition.indices)

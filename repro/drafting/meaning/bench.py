@@ -43,7 +43,7 @@ _DISTANCES = ((1.25, 2.8), (0.35, 0.85), (4.4, 7.5))
 POINTS = range(len(_DISTANCES))
 _SAMPLE_LEVELS = (0.13, 0.37, 0.61, 0.84)
 # In the judge's units of work, about a microsecond each. Counting work makes a draft repeatable.
-_GLANCE, _SURVEY, _REPAIR, _IN_ALL = 1.2e5, 4e5, 1.2e6, 1.5e8
+_GLANCE, _STEP, _SURVEY, _REPAIR, _IN_ALL = 1.2e5, 9e5, 4e5, 1.2e6, 1.2e8
 _REPAIR_EFFORT = 0.6
 
 _VERDICTS = {Kind.DIFFER: Verdict.WRONG, Kind.DIVERGES: Verdict.DIVERGES, Kind.UNDEFINED: Verdict.UNDEFINED}
@@ -120,6 +120,11 @@ class Bench:
         self._values: dict[Any, Value] = {}
         self._cores: dict[Any, Node | NoValue] = {}
         self._findings: dict[str, tuple[Statement, Trial, Finding]] = {}
+
+    @property
+    def allowance(self) -> float:
+        """The work for the search of one step. It shrinks, so that a long manuscript is read to its end."""
+        return _STEP * max(1 - self.work / _IN_ALL, 0.3) ** 2
 
     def library(self, tables: Mapping[str, Table]) -> Library:
         if (key := repr(tables)) not in self._libraries:
@@ -237,6 +242,8 @@ def _finding(survey: Survey) -> Finding:
     A failure is taken as it comes: the audit confirms it. A few agreements beside it are far in a tail.
     """
     failures, agreed = survey.failures(), [o for o in survey.outcomes if o.kind is Kind.AGREE]
+    if failures and agreed and all(o.point.remote for o in failures):  # where a first estimate is often off
+        return Finding(Verdict.INCONCLUSIVE, survey.outcomes)
     if not failures:
         is_whole = sum(o.work for o in survey.outcomes[:BLOCK]) < survey.budget / 2
         return conclude(survey) if is_whole else Finding(Verdict.INCONCLUSIVE, survey.outcomes)

@@ -41,6 +41,7 @@ from repro.language.tree import (
 )
 
 _MOST_READINGS, _MOST_LEFT_READINGS, _MOST_COSTLY_READINGS = 16, 4, 3
+_SLOPES = ("Delta", "delta", "eta", "zeta", "xi", "phi", "Psi")  # of the cdf, as in least squares
 _LEVELS = ("u", "p", "q", "U", "y", "v", "P", "R")
 
 
@@ -131,6 +132,9 @@ class Chain:
                     yield from (
                         Left(s, guess.support, "quantile" if is_inverse else guess.role) for s in sides
                     )
+        if head.names[:1] not in ([], [""]) and head.symbol.sub and head.symbol.letter in _SLOPES:
+            slopes = (Diff(call("cdf", Name(head.names[0])), name) for name in sorted(law.parameters))
+            yield from (Left(Expression(tree, {}), Support.NONE, "derivative of the cdf") for tree in slopes)
         if head.arguments or head.power:
             return
         if head.symbol.stem == "R" and says("stress", f"{self.context.paragraph} {self.context.topic}"):

@@ -23,7 +23,6 @@ from repro.language.tree import ONE, Call, Diff
 
 _MOST_ATTEMPTS = 80  # for one law
 _MOST_JUDGED = 3
-_MOST_WORK = 9e5  # in glances at one step
 _CHEAP = 2e4  # for glances at two more points
 
 
@@ -106,7 +105,7 @@ def _candidates(chains: Sequence[Chain], index: int) -> Iterator[tuple[Attempt, 
 
 def first_agreeing(bench: Bench, chains: Sequence[Chain], index: int) -> Attempt | None:
     """A reading that agrees at a glance, with no parameter set to a special value."""
-    limit = bench.work + _MOST_WORK
+    limit = bench.work + bench.allowance
     for attempt, allowed in _candidates(chains, index):
         if bench.work > limit:
             break
@@ -121,25 +120,25 @@ def first_agreeing(bench: Bench, chains: Sequence[Chain], index: int) -> Attempt
 
 
 def search(bench: Bench, chains: Sequence[Chain], index: int) -> Search:
-    found, judged, spent = Search(), 0, 0.0
+    found, judged, limit = Search(), 0, bench.work + bench.allowance
     for attempt, allowed in _candidates(chains, index):
-        if spent > _MOST_WORK:
-            break
-        before, seen = bench.work, glance(bench, attempt)
-        spent += bench.work - before
+        seen = glance(bench, attempt)
         if seen is Glance.AGREES and not allowed:
             is_aside = not attempt.unknown and _always_agrees(bench, attempt)
             found.aside = found.aside or (attempt if is_aside else None)
         elif seen is Glance.AGREES and judged < _MOST_JUDGED:
-            judged += 1
+            judged, before = judged + 1, bench.work
             try:
                 _confirm(bench, attempt, found)
             except Unreadable:
                 continue
             if found.true or found.unsure:
                 break
+            limit += bench.work - before
         elif allowed and seen is not Glance.REFUSED:
             (found.differing if seen is Glance.DIFFERS else found.undecided).append(attempt)
+        if bench.work > limit:
+            break
     return found
 
 

@@ -22,7 +22,7 @@ from repro.drafting.meaning.quantities import Support
 from repro.drafting.meaning.subjects import Subjects, is_tied
 from repro.drafting.sections import PRECAUTION
 from repro.drafting.sources.document import Unreadable
-from repro.evaluation.outcomes import NoValue
+from repro.evaluation.outcomes import Diverges, NoValue
 from repro.language.tree import Name, Num
 
 _MOST_REPAIRED, _MOST_SPECIAL_CASES = 3, 27
@@ -64,6 +64,8 @@ class Court:
         if found.partly:
             return self.on_range(found.partly[0])
         likely = self.likeliest(found.differing)
+        if low := next(filter(None, map(self.for_low_orders, likely[:1] or found.undecided[:1])), None):
+            return _true(low)
         if found.aside:
             role = found.aside.left.role
             reason = f"it is the {role}, and not what its symbol suggests"
@@ -75,6 +77,15 @@ class Court:
             next((a for a in costly if not (a.unknown or a.missing or self.subjects.elsewhere(a))), None),
             _COSTLY,
         )
+
+    def for_low_orders(self, attempt: Attempt) -> Attempt | None:
+        """A formula for the moments of a law that has no mean, if it is true below order 1."""
+        orders = {name: "(0, 1)" for name, span in attempt.ranges if span == "1..3"}
+        mean = self.bench.value(attempt.left.side, attempt.ground, 2) if orders else 0
+        if not (isinstance(mean, Diverges) or mean == math.inf):
+            return None
+        trial = attempt.narrowed(orders, "Tried only for orders below 1, as no higher moment exists.")
+        return trial if glance(self.bench, trial) is Glance.AGREES else None
 
     def likeliest(self, attempts: Sequence[Attempt]) -> list[Attempt]:
         """One for each law and quantity."""
@@ -141,11 +152,6 @@ class Court:
         first = likely[0]
         if ruling := next(filter(None, map(self.on_special_case, likely[:2])), None):
             return ruling
-        orders = {name: "(0, 1)" for name, span in first.ranges if span == "1..3"}
-        fractional = first.narrowed(orders, "Tried only for orders below 1, as no higher moment exists.")
-        lacks_mean = orders and self.bench.value(first.left.side, first.ground, 2) == math.inf
-        if lacks_mean and glance(self.bench, fractional) is Glance.AGREES:
-            return _true(fractional)
         has_every_parameter = not first.law or first.law.parameters <= first.names
         if first.unknown and not (has_every_parameter or is_tied(first)):
             return _refused(first, "")
