@@ -8,6 +8,7 @@ import pytest
 from repro.claims.compare import Kind
 from repro.claims.second_opinion import probe_claim
 from repro.claims.survey import Survey, Trial
+from repro.claims.verdict import conclude
 from repro.drafting import draft
 from repro.paper.load import load
 
@@ -50,9 +51,8 @@ class Draft:
     def verdict(self, name):
         (statement,) = (claim.printed for claim in load(self.folder).claims if claim.id == name)
         trial = Trial(probe_claim, statement.settings, 0, statement.at_mle)
-        survey = Survey(trial, 3e5, stop_at_failure=True).run()
-        kinds = {outcome.kind for outcome in survey.outcomes}
-        return "fails" if any(kind.failed for kind in kinds) else "holds" if Kind.AGREE in kinds else "open"
+        finding = conclude(Survey(trial, 3e5, stop_at_failure=True).run())
+        return "fails" if finding.verdict.failed else "holds" if finding.of(Kind.AGREE) else "open"
 
 
 @pytest.fixture
