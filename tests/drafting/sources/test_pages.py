@@ -199,3 +199,9 @@ def test_a_fraction_in_tight_prose_stays_on_its_line(read, press, page):
     page.text(82, 150, "is the ratio that we want to have here")
     page.prose(162.5, 1, 71.9)
     assert r"$\frac{a}{b}$ is the ratio that we want to have here" in read(press.pdf()).text
+
+
+def test_a_first_row_as_wide_as_the_text_belongs_to_its_display(read, press, page, displays):
+    page.math(72, 140, "f(x) = a + b")
+    formula(page, 158, "+ cx.")
+    assert displays(read(press.pdf())) == [("1", "f(x)=a+b"), ("1", "+cx.")]

@@ -149,7 +149,8 @@ def _is_formula(cell: Cell) -> bool:
 def _doubt_wrapped(cells: list[list[Cell]]) -> None:
     """A formula may go on in the row under it, if that has no label and states nothing of its own."""
     for upper, lower in pairwise(cells):
-        for column in range(1, len(lower)) if not lower[0] else ():
+        has_numbers = any(re.fullmatch(r"[-$]*\d+\.\d+\S*", as_text(cell)) for cell in lower)
+        for column in () if lower[0] or has_numbers else range(1, len(lower)):
             if (
                 _is_formula(upper[column])
                 and _is_formula(lower[column])

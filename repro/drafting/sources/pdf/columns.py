@@ -120,7 +120,7 @@ def _without_running_heads(pages: Sequence[Page], texts: list[list[Line]]) -> li
 
     def is_head(line: Line, depth: int) -> bool:
         if _PAGE_NUMBER.fullmatch(line.text):
-            return depth == 0 or recurs(line)
+            return depth == 0 and not line.text.startswith("(") or recurs(line)
         worded = len(re.findall("[A-Za-z]", line.text)) > 4 and "=" not in line.text or PICTURE in line.text
         running_on = re.fullmatch(r"[a-z ,.]+", line.text) and " " in line.text
         return worded and not CAPTION.match(line.text) and not running_on and recurs(line)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import takewhile
+from itertools import pairwise, takewhile
 
 from repro.drafting.sources.composer import AS_PICTURE, passage
 from repro.drafting.sources.document import Passage
@@ -50,20 +50,13 @@ def numbered(line: Line, column: Column) -> tuple[list[Mark], str]:
         at_margin = marks[-1].right > column.right - em
         apart = abs(first.axis - line.axis) > 0.15 * em and first.size > 0.86 * em or found[0][0] != "("
         cited = found[0].endswith(".") and is_wordy(line)
-        bare = "=" in letters and not re.search(r"[a-z]{3}\.? ?$|[A-Za-zΓ]$", letters[: found.start()])
-        bare = bare and not cited
+        worded = re.search(r"[a-z]{3}\.$", letters[: found.start()]) and not rest[-2].italic
+        applied = re.search(r"[A-Za-zΓ]$", letters[: found.start()])
+        bare = "=" in letters and not (cited or worded or applied)
         stopped = bool(rest) and rest[-1].text in (",", ".")
         spaced = gap > 0.9 and (rest or first.left > column.left + 3 * em)
-        if (
-            spaced
-            or apart
-            or gap > 0.45
-            and at_margin
-            and not is_wordy(line)
-            or gap > 0.2
-            and bare
-            and (at_margin or stopped)
-        ):
+        tight = bare and (at_margin and stopped or gap > 0.2 and (at_margin or stopped))
+        if spaced or apart or tight or (gap > 0.45 and at_margin and not is_wordy(line)):
             return rest, found[1].rstrip(".")
     if (found := _FIRST.match(letters)) and marks[0].left < column.left + 0.5 * em:
         rest = marks[found.end() :]
@@ -121,12 +114,21 @@ def _is_display(row: Row, before: Row | None) -> bool:
     return not runs_on or row.line.box.top - before.line.box.bottom > 1.1 * em and not words
 
 
+def _opens(row: Row, below: Row) -> bool:
+    """Whether a line that is as wide as prose is the first row of the display under it."""
+    if not any(token.text == "=" for token in row.tokens) or is_word(row.tokens, 0) or is_wordy(row.line):
+        return False
+    return not row.words or command(below.tokens[0].text) in _JOINS and len(row.words) < 0.2 * len(row.tokens)
+
+
 def mark_displays(rows: Sequence[Row]) -> None:
     """Set `display`, and give each number that stands alone to the nearest row."""
     before = None
     for row in rows:
         if row.tokens:
             row.display, before = _is_display(row, before), row
+    for below, row in pairwise(row for row in reversed(rows) if row.tokens):
+        row.display = row.display or below.display and _opens(row, below)
     for index, row in enumerate(rows):
         if row.number and not row.tokens:
             near = [

@@ -40,9 +40,17 @@ _COMMANDS = {
     "ϵ": "epsilon", "φ": "varphi", "ϕ": "phi", "λ": "lambda", "Λ": "Lambda", "ς": "varsigma", "ϖ": "varpi",
     "ℜ": "Re", "≪": "ll", "≫": "gg",
 }  # fmt: skip
-_PLAIN = {"−": "-", "–": "-", "∗": "*", "′": "'", "’": "'", "″": "''", "~": r"\sim", "ο": "o"} | dict(
-    zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧ", "ABEZHIKMNOPTX", strict=True)
-)
+_PLAIN = {
+    "−": "-",
+    "–": "-",
+    "∗": "*",
+    "′": "'",
+    "’": "'",
+    "″": "''",
+    "‴": "'''",
+    "~": r"\sim",
+    "ο": "o",
+} | dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧ", "ABEZHIKMNOPTX", strict=True))
 _ACCENTS = {"\u0302": "hat", "\u0303": "tilde", "\u0304": "bar"}
 _ALIKE = str.maketrans(
     "µ∆Ω∕⁄∣∥⩽⩾≦≧·∙ϑϱ⋆〈〉〈〉ʹ⎯‐‑ˉ\u0302\u0303\u0304\u0305\u0307\u0308\u0301\u0300\u030c∶ƒ",
