@@ -155,6 +155,11 @@ def test_a_slip_in_a_chain_of_steps_is_shown_where_it_is_made(drafted):
     assert drafted("\\begin{align}" + r"\\".join(rows) + "\\end{align}").accused() == {"eq-2"}
 
 
+def test_a_score_is_not_confirmed_on_an_empty_sample(drafted):
+    score = r"\frac{\partial\ell}{\partial\lambda}=\frac n\lambda+\sum x_i^\beta"
+    assert drafted(rf"So $$\ell={LOGLIK}$$ " + equation("and", score), weibull=True).accused() == {"eq-9"}
+
+
 def test_a_repeated_misprint_does_not_confirm_itself(drafted):
     formula = r"H(X)=1-\Gamma'(1)(1-1/\beta)+\log(\beta\lambda^{1/\beta})"
     found = drafted(f"The entropy is $${formula}.$$ " + equation("So the entropy is", formula), weibull=True)

@@ -84,17 +84,21 @@ class Search:
     undecided: list[Attempt] = field(default_factory=list)
 
 
+def _has_ground(attempt: Attempt) -> bool:
+    """A formula is tried on a law only if it needs one, and a sample needs one."""
+    sides, law = (attempt.left.side, attempt.right), attempt.law
+    return any(side.concerns(law.parameters) for side in sides) if law else not attempt.ground.has_sample
+
+
 def _candidates(chains: Sequence[Chain], index: int) -> Iterator[tuple[Attempt, bool]]:
     """Each attempt, and whether the text allows its quantity. Those with every name known come first."""
     late = []
     for chain in chains:
         plain = any(left.support is Support.PLAIN for left in chain.lefts(index))
         for draft in islice(chain.drafts(index), _MOST_ATTEMPTS):
-            left, right = draft.left, draft.right
+            left = draft.left
             allowed = not plain or left.support > Support.NONE or left.role not in QUANTITIES
-            if chain.law and not (
-                left.side.concerns(chain.law.parameters) or right.concerns(chain.law.parameters)
-            ):
+            if not _has_ground(draft):
                 continue
             if not draft.unknown:
                 yield from ((attempt, allowed) for attempt in chain.placed(draft))
