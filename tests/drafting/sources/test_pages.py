@@ -205,3 +205,15 @@ def test_a_first_row_as_wide_as_the_text_belongs_to_its_display(read, press, pag
     page.math(72, 140, "f(x) = a + b")
     formula(page, 158, "+ cx.")
     assert displays(read(press.pdf())) == [("1", "f(x)=a+b"), ("1", "+cx.")]
+
+
+@pytest.mark.parametrize(("last", "doubted"), [("x", False), ("", True)])
+def test_only_a_square_matrix_is_beyond_doubt(read, press, page, last, doubted):
+    x = formula(page, 170, "H = ")
+    for place, bracket in ((x, "["), (x + 45, "]")):
+        page.text(place, 176, bracket, turn="1 0 0 3.4")
+    for y, (left, right) in ((162, ("a", "b")), (178, ("c", last))):
+        page.math(x + 8, y, left)
+        page.math(x + 30, y, right)
+    (found,) = read(press.pdf()).passages
+    assert r"\begin{bmatrix} a & b \\ c" in found.body and bool(found.doubt) == doubted

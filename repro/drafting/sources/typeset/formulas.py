@@ -98,7 +98,9 @@ def _partner(marks: Sequence[Mark], index: int) -> int:
 
 def _stacked(opening: Mark, rows: Sequence[Line], closing: Mark | None) -> tuple[str, str]:
     """A binomial coefficient, cases or a matrix, and any doubt."""
-    cells = [[formula(cell.marks) for cell in row.cut(0.75)] for row in rows]
+    cuts = ([row.cut(gap) for row in rows] for gap in ((0.75, 0.45) if closing else ()))
+    square = next((parts for parts in cuts if all(len(row) == len(rows) for row in parts)), None)
+    cells = [[formula(cell.marks) for cell in row] for row in square or (row.cut(0.75) for row in rows)]
     doubt = next((doubt for row in cells for _, doubt in row if doubt), "")
     texts = [[text for text, _ in row] for row in cells]
     if opening.text == "(" and closing and [len(row) for row in texts] == [1, 1]:
@@ -107,7 +109,7 @@ def _stacked(opening: Mark, rows: Sequence[Line], closing: Mark | None) -> tuple
         name, lines = "cases", [" & ".join(filter(None, [row[0], " ".join(row[1:])])) for row in texts]
     else:
         name, lines = "pmatrix" if opening.text == "(" else "bmatrix", [" & ".join(row) for row in texts]
-        doubt = doubt or "it has several rows inside one pair of brackets"
+        doubt = doubt or ("" if square else "it has several rows inside one pair of brackets")
     return rf"\begin{{{name}}} " + r" \\ ".join(lines) + rf" \end{{{name}}}", doubt
 
 
