@@ -32,5 +32,10 @@ def test_the_page_is_small_and_each_failing_claim_is_reproduced_in_plain_mpmath(
 def test_the_quantile_of_oge_gle_is_called_right_but_for_two_failures(parse):
     page = parse(REPORTS / "oge-gle.html")
     text = page.find(id="errata").parent.find(href=f"#{anchor('eq-11')}").find_parent("li").get_text()
-    for phrase in ("partial", "algebra of (11) is right", "against the cdf as printed", "at b = 0"):
+    for phrase in (
+        "partial",
+        "algebra of the quantile is right",
+        "does not invert (5) as printed",
+        "at b = 0",
+    ):
         assert phrase in text

@@ -58,6 +58,12 @@ def test_the_transcribers_own_names_and_statements_are_not_passed_off_as_the_pap
     assert "No series; by quadrature:" in text and "proposed correction" not in text
 
 
+def test_a_correction_on_the_first_page_has_no_abbreviation_that_it_does_not_define(write_paper):
+    claim = {"printed": "sf(x) = B(x)^a", "corrected": "sf(x) = 1/B(x)^a", "let": ["B(y) = 1 + y/b"]}
+    page = letter(repro.audit(write_paper({"eq-1": claim}))).partition("## Appendix")[0]
+    assert r"\left(1 + \frac{x}{b}\right)^{a}" in page and "B(x)$" not in page and "B(x)^{" not in page
+
+
 def test_the_word_letter_has_native_equations(slips, tmp_path):
     (path,) = write_reports([slips], tmp_path, "docx")
     document = zipfile.ZipFile(path).read("word/document.xml").decode()
@@ -74,6 +80,7 @@ def test_the_latex_letter_compiles(name, request, tmp_path):
         ["pdflatex", "-halt-on-error", path.name], cwd=tmp_path, capture_output=True, text=True
     )
     assert done.returncode == 0, done.stdout[-800:]
+    assert name == "hostile" or "too wide) in alignment" not in done.stdout
 
 
 def test_markup_in_a_paper_file_stays_text(hostile, hostile_text):

@@ -36,32 +36,28 @@ def mend(audit: Audit, claim: Claim) -> Phrase:
     if claim.formulated or correction.ranges:
         return ()
     is_drafted = audit[claim.id].source is not None  # and so its abbreviations are the paper's own
-    for words in _wordings(before, correction.tree):
-        for phrase, widest in _spellings(words, lets, is_drafted):
-            if sum(width(box) for box in phrase if not isinstance(box, str)) < widest:
-                return phrase
+    for phrase, widest in _spellings(list(_wordings(before, correction.tree)), lets, is_drafted):
+        if sum(width(box) for box in phrase if not isinstance(box, str)) < widest:
+            return phrase
     return ()
 
 
 def _spellings(
-    words: Sequence[str | Node], lets: Mapping[str, Let], is_drafted: bool
+    wordings: Sequence[Sequence[str | Node]], lets: Mapping[str, Let], is_drafted: bool
 ) -> Iterator[tuple[Phrase, float]]:
-    """The phrase, and how wide it may be. A transcriber's abbreviations are written out, or else defined."""
+    """Each phrase, and how wide it may be. A transcriber's abbreviations are written out, or else defined."""
 
-    def spelt(opened: Mapping[str, Let]) -> Phrase:
+    def spelt(words: Sequence[str | Node], opened: Mapping[str, Let]) -> Phrase:
         return tuple(
             part if isinstance(part, str) else typeset(formulas.spelt_out(inlined(part, opened), lets), lets)
             for part in words
         )
 
-    if not is_drafted:
-        yield spelt(lets), _WIDEST
-    defined = () if is_drafted else formulas.definitions([w for w in words if isinstance(w, Node)], lets)
-    if defined and words[0] == "Read ":
-        where = [part for box in defined for part in (" and ", box)][1:]
-        yield (*spelt({})[:-1], ", where ", *where, "."), 2 * _WIDEST
-    else:
-        yield spelt({}), _WIDEST
+    yield from ((spelt(words, {} if is_drafted else lets), _WIDEST) for words in wordings)
+    for words in () if is_drafted else wordings:
+        if defined := formulas.definitions([part for part in words if isinstance(part, Node)], lets):
+            where = [part for box in defined for part in (" and ", box)][1:]
+            yield (*spelt(words, {})[:-1], ", where ", *where, "."), 1.5 * _WIDEST
 
 
 def _wordings(before: Node, after: Node) -> Iterator[tuple[str | Node, ...]]:

@@ -23,7 +23,7 @@ _PREAMBLE = r"""\documentclass[11pt]{article}
 \providecommand{\real}[1]{#1}
 % A formula that is wider than the page is scaled to fit.
 \newsavebox{\formula}
-\def\[#1\]{\sbox{\formula}{$\displaystyle #1$}\begin{equation*}%
+\def\[#1\]{\nopagebreak\sbox{\formula}{$\displaystyle #1$}\begin{equation*}%
   \ifdim\wd\formula>\linewidth\resizebox{\linewidth}{!}{\usebox{\formula}}\else\usebox{\formula}\fi
 \end{equation*}}
 \begin{document}
@@ -38,10 +38,17 @@ def as_latex(markdown: str) -> str:
     body = re.sub(r"[^\x00-\x7f]", lambda found: f"{{{_command(found[0])}}}", body)
     # A head that repeats on each page would need a second run to line up with its columns.
     body = re.sub(r"\\endhead\n.*?\\endlastfoot\n", "", body, flags=re.DOTALL)
+    body = re.sub(r"\{@\{\}ll(r*)@\{\}\}(?=\n.*\n.* & Estimates )", _wrapping_estimates, body)
     body = body.replace(r"\begin{longtable}", r"{\footnotesize\begin{longtable}")
     body = body.replace(r"\end{longtable}", r"\bottomrule\end{longtable}}")
     body = body.replace(r"\subsection{Appendix}", r"\newpage\subsection{Appendix}", 1)
     return f"{_PREAMBLE}\n{body}\n\\end{{document}}\n"
+
+
+def _wrapping_estimates(columns: re.Match[str]) -> str:
+    """The columns of a table of fits. Its estimates wrap, in the room that the numbers leave."""
+    share = max(0.86 - 0.11 * len(columns[1]), 0.2)
+    return rf"{{@{{}}l>{{\raggedright\arraybackslash}}p{{{share:.2f}\linewidth}}{columns[1]}@{{}}}}"
 
 
 def _command(letter: str) -> str:
