@@ -79,6 +79,7 @@ def test_a_true_formula_holds_and_a_slip_in_it_is_found(drafted, words, formula,
 #: Each is right in its own terms, and false if it is read in the usual way.
 TRAPS = [
     ("Now consider", r"\eta(x)=\beta-1-\lambda x^\beta"),
+    ("The likelihood ratio is", r"L=-2[\ell(\beta_0)-\ell(\hat\beta)]"),
     ("It would be symmetric if", "f(1-x)=f(1+x)"),
     ("Let $Y=-\\log X$. Then", r"E(X^r)=E(e^{-rY})"),
     ("The log-likelihood is", r"\ell(\beta)=\sum_{i=1}^n\ell(\lambda_i)"),
@@ -158,6 +159,20 @@ def test_a_slip_in_a_chain_of_steps_is_shown_where_it_is_made(drafted):
 def test_a_score_is_not_confirmed_on_an_empty_sample(drafted):
     score = r"\frac{\partial\ell}{\partial\lambda}=\frac n\lambda+\sum x_i^\beta"
     assert drafted(rf"So $$\ell={LOGLIK}$$ " + equation("and", score), weibull=True).accused() == {"eq-9"}
+
+
+def test_a_curve_under_the_name_of_another_fails(drafted):
+    reversed_hazard = rf"h(x)=\frac{{\beta\lambda x^{{\beta-1}}{EXP}}}{{1-{EXP}}}"
+    assert drafted(equation("The hazard is", reversed_hazard), weibull=True).outcome("eq-9") == "fails"
+    assert drafted(equation("Consider", reversed_hazard), weibull=True).outcome("eq-9") == "query"
+
+
+@pytest.mark.parametrize(
+    "formula", [r"h(\beta)=\beta\sqrt{\pi/\lambda}-1", r"z(x)=(\beta-1)\log(x)+\lambda x"]
+)
+def test_an_auxiliary_function_is_not_even_queried(drafted, formula):
+    found = drafted(equation("The hazard has many shapes. They follow from", formula), weibull=True)
+    assert found.outcome("eq-9") == "unchecked"
 
 
 def test_a_repeated_misprint_does_not_confirm_itself(drafted):

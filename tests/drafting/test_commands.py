@@ -70,7 +70,7 @@ def test_nothing_is_overwritten(command, tmp_path):
     ("content", "cause"),
     [
         (None, "m.tex"),
-        (b"%PDF-1.7", "PDF"),
+        (b"%PDF-1.7", "its own suffix"),
         (b"a\0b", "not a text file"),
         (b"x" * 2_000_000, "limit"),
     ],

@@ -126,6 +126,8 @@ class Chain:
     def _quantities(self, head: Head, law: Law) -> Iterator[Left]:
         is_inverse = spelling(head.power) == "-1"
         for guess in guesses(head.symbol, list(head.arguments), self.context, law):
+            if guess.role in CURVES and head.names and head.names[0] in law.parameters:
+                continue  # h(a) is a function of a parameter, and no hazard
             with suppress(Unreadable):
                 if not is_inverse or guess.role == "cdf":
                     sides = self._read(partial(_quantity, head, guess), 2 if law.is_discrete else 1)

@@ -134,6 +134,8 @@ class Interpreter(Abbreviator):
             raise Unreadable(f"{symbol.name} lacks its argument")
         if is_operator(symbol, arguments):
             return self.raised(self.operator(symbol, arguments[0]), power)
+        if symbol.stem in ("l", "L", "ell") and any(atom.text == "\\hat" for atom in arguments[0]):
+            raise Unreadable("it takes the likelihood at an estimate")
         halves, name = pieces(arguments[0], "|"), self.variable(symbol)
         use = Use(symbol, [*halves, *arguments[1:]] if len(halves) == 2 and halves[0] else arguments, power)
         if (inner := lone_symbol(arguments[0])) and (whole := f"{name}_{inner.name}") in self.kept:
@@ -200,8 +202,6 @@ class Interpreter(Abbreviator):
         if not meant or (use.is_inverse and meant[0].role not in ("cdf", "sf")):
             return None
         guess = self.choices.pick(("quantity", symbol.name), meant[:_MOST_MEANINGS])
-        if "lik" in guess.role and any(atom.text == "\\hat" for row in use.arguments for atom in row):
-            raise Unreadable("it takes the likelihood at an estimate")
         if guess.role in CURVES and not (numbered or law.owns(symbol)):
             self.guesses.append(OTHER_LABEL)
         if guess.support is not Support.PLAIN or self.is_auxiliary(use):

@@ -16,7 +16,7 @@ from repro.drafting.meaning.bench import Bench
 from repro.drafting.meaning.evidence import NO_REPAIR, is_plain, lacking
 from repro.drafting.meaning.expressions import USUAL_SENSE
 from repro.drafting.meaning.laws import in_scope
-from repro.drafting.meaning.lexicon import says
+from repro.drafting.meaning.lexicon import QUANTITIES, says
 from repro.drafting.meaning.matching import Glance, Search, glance, narrowed
 from repro.drafting.meaning.quantities import Support
 from repro.drafting.meaning.subjects import Subjects, is_tied
@@ -45,6 +45,12 @@ def _true(attempt: Attempt, is_surveyed: bool = False) -> Ruling:
     return Ruling(attempt, "" if is_surveyed else PRECAUTION, holds=True)
 
 
+def _is_called(attempt: Attempt) -> bool:
+    """Whether the words just before it name the quantity that it is taken for."""
+    entry = QUANTITIES.get(attempt.left.role)
+    return entry is None or entry.is_named(attempt.context.subject)
+
+
 def _may_be_claimed(attempt: Attempt) -> bool:
     """Not an inequality, which is often a condition, nor an equation to be solved, such as F(x) = 1/2."""
     least = Support.SOME if attempt.context.is_shown else Support.PLAIN
@@ -66,7 +72,7 @@ class Court:
         likely = self.likeliest(found.differing)
         if low := next(filter(None, map(self.for_low_orders, likely[:1] or found.undecided[:1])), None):
             return _true(low)
-        if found.aside:
+        if found.aside and not (likely and _is_called(likely[0]) and not _is_called(found.aside)):
             role = found.aside.left.role
             reason = f"it is the {role}, and not what its symbol suggests"
             return Ruling(likely[0] if likely else None, f"it is the {role} instead", reason)
@@ -211,7 +217,7 @@ class Court:
         if left.role == "information":
             return attempt.right.has_sample or "n" in attempt.right.names
         if left.side.is_about_law:
-            return left.support is Support.PLAIN or not left.is_loose
+            return left.support is Support.PLAIN or (_is_called(attempt) and not left.is_loose)
         return left.role in ("", "step") and left.side.names == attempt.right.names
 
 

@@ -28,7 +28,7 @@ _INPUT = re.compile(r"\\(?:input|include|subfile)\b\s*(?:\{([^{}]{1,200})\}|([\w
 def read_source(path: Path) -> str:
     text = read_text(path, MAX_BYTES, legacy="cp1252")
     if "\0" in text or text.startswith("%PDF"):
-        raise InputError(f"{path}: not a text file; give the LaTeX source, or Markdown from an OCR tool")
+        raise InputError(f"{path}: not a text file; a PDF or a Word file needs its own suffix, .pdf or .docx")
     return re.sub(r"\r\n?", "\n", text)
 
 
