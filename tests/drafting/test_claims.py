@@ -80,6 +80,7 @@ def test_a_true_formula_holds_and_a_slip_in_it_is_found(drafted, words, formula,
 TRAPS = [
     ("Now consider", r"\eta(x)=\beta-1-\lambda x^\beta"),
     ("The likelihood ratio is", r"L=-2[\ell(\beta_0)-\ell(\hat\beta)]"),
+    ("We have", rf"E(X)={MEAN}\unknown{{and}}\mathrm{{Var}}(X)=\lambda^{{-2/\beta}}\Gamma(1+1/\beta)"),
     ("It would be symmetric if", "f(1-x)=f(1+x)"),
     ("Let $Y=-\\log X$. Then", r"E(X^r)=E(e^{-rY})"),
     ("The log-likelihood is", r"\ell(\beta)=\sum_{i=1}^n\ell(\lambda_i)"),

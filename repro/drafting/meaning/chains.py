@@ -11,7 +11,7 @@ from functools import cached_property, partial
 from repro.drafting.meaning.abbreviating import Manuscript, Use
 from repro.drafting.meaning.attempts import Attempt, Left
 from repro.drafting.meaning.context import Context
-from repro.drafting.meaning.expressions import LOGLIK, Abbreviations, Expression
+from repro.drafting.meaning.expressions import BROKEN_CHAIN, LOGLIK, Abbreviations, Expression
 from repro.drafting.meaning.interpreter import Interpreter
 from repro.drafting.meaning.laws import Law
 from repro.drafting.meaning.lexicon import CURVES, VARIABLES, VARIATES, says
@@ -175,6 +175,8 @@ class Chain:
         if self.law and first and first[0].has_sample and not first[0].is_about_law:
             yield from likelihood_equations(first[0], self.law)
             return
+        if any("no reading" in str(self.errors.get(at)) for at in range(1, index)):
+            rights = [replace(right, guesses=(BROKEN_CHAIN, *right.guesses)) for right in rights]
         for right in rights:
             for left in (left for left in lefts if _can_be_equal(left, right)):
                 yield from self._adapted(left, right)

@@ -142,7 +142,8 @@ def _guesses(symbol: Symbol, first: Atoms, context: Context, law: Law | None, le
 
     def order(guess: Guess) -> tuple[int, bool, bool]:
         entry = QUANTITIES[guess.role]
-        return -guess.support, not entry.is_named(context.lead), not re.fullmatch(entry.usual, symbol.stem)
+        is_named = entry.is_named(context.lead) and _is_subject(symbol, context)
+        return -guess.support, not is_named, not re.fullmatch(entry.usual, symbol.stem)
 
     return sorted(each(), key=order)
 

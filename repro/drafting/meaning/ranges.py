@@ -179,9 +179,13 @@ def special_values(context: Context, parameters: frozenset[str], right: Expressi
         }
 
     stated = fixed(context.stated)
-    earlier = context.between(context.section, context.start)[:12] if gone else []
-    settings = (fixed(c.own | c.stated) | stated for c in earlier if c.own.fixed or not c.statement.members)
-    return list({tuple(sorted(values.items())): values for values in (stated, {}, *settings)}.values())[:5]
+    earlier, later = (
+        context.between(context.section, context.start),
+        context.between(context.start, context.sentence[1]),
+    )
+    nearby = [*later[:3], *earlier[:12]] if gone else []
+    settings = (fixed(c.own | c.stated) | stated for c in nearby if c.own.fixed or not c.statement.members)
+    return list({tuple(sorted(values.items())): values for values in (stated, {}, *settings)}.values())[:6]
 
 
 def _is_inside(span: str, outer: str) -> bool:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from repro.drafting.meaning.attempts import Attempt
 from repro.drafting.meaning.context import Context
-from repro.drafting.meaning.expressions import OTHER_LABEL
+from repro.drafting.meaning.expressions import BROKEN_CHAIN, OTHER_LABEL
 from repro.drafting.meaning.laws import Law, in_scope, label_of
 from repro.drafting.meaning.lexicon import CURVES, DEFINING, VARIATES
 from repro.drafting.notation.atoms import flattened
@@ -78,6 +78,8 @@ class Subjects:
     def elsewhere(self, attempt: Attempt) -> str:
         """Why the formula may be about something other than the law."""
         context, law = attempt.context, attempt.law
+        if BROKEN_CHAIN in attempt.right.guesses:
+            return BROKEN_CHAIN
         if not law or not attempt.is_about_law:
             return ""
         if law.doubt:
