@@ -42,4 +42,4 @@ def test_a_failure_is_framed_where_it_is_printed_with_its_repair(command, press,
 
     report = BeautifulSoup((tmp_path / "out" / "paper.html").read_text(encoding="utf-8"), "html.parser")
     assert len({image["src"] for image in report.select("img.printed")}) == 3
-    assert report.find(href="paper.annotated.pdf")
+    assert report.find(href="./paper.annotated.pdf")
