@@ -54,7 +54,7 @@ class Marks:
         if check_id.endswith("/corrected") and check_id.removesuffix("/corrected") in self.parts:
             check_id = check_id.removesuffix("/corrected")
         keys = [check_id[: at + 1] for at, letter in enumerate(check_id) if letter == "/"]
-        marks = [self.parts[key] for key in reversed([*keys, check_id]) if key in self.parts]
+        marks = [self.parts[key] for key in reversed([*keys, f"{check_id}/", check_id]) if key in self.parts]
         source = next((mark.source for mark in marks if mark.source), None)
         return Mark(source, next((mark.query for mark in marks if mark.query), ""))
 

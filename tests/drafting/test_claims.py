@@ -78,7 +78,7 @@ def test_a_true_formula_holds_and_a_slip_in_it_is_found(drafted, words, formula,
 
 #: Each is right in its own terms, and false if it is read in the usual way.
 TRAPS = [
-    ("Now consider", r"\eta(x)=\beta-1-\lambda x^\beta"),
+    ("Now consider", r"h(x)=\beta-1-\lambda x^\beta"),
     ("The likelihood ratio is", r"L=-2[\ell(\beta_0)-\ell(\hat\beta)]"),
     ("We have", rf"E(X)={MEAN}\unknown{{and}}\mathrm{{Var}}(X)=\lambda^{{-2/\beta}}\Gamma(1+1/\beta)"),
     ("It would be symmetric if", "f(1-x)=f(1+x)"),
@@ -124,6 +124,10 @@ def test_a_formula_about_something_else_is_shown_and_not_accused(drafted, words,
             rf"m(x)=E(X\mid X>x)=\frac{{\Gamma(1+1/\beta,\lambda x^\beta)}}{{\lambda^{{1/\beta}}{EXP}}}",
         ),
         ("The mean is", MEAN),
+        (
+            "The mean residual life is related to",
+            rf"m(x)=E(X\mid X>x)=\frac{{\Gamma(1+1/\beta,\lambda x^\beta)}}{{\lambda^{{1/\beta}}{EXP}}}",
+        ),
         ("Here", rf"\Delta_1(x)=x^\beta {EXP}"),
         ("So", rf"1-F(x)={EXP}"),
         ("Then", r"\frac d{dx}\left[x^\beta\right]\lambda=h(x)"),

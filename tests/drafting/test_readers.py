@@ -69,6 +69,11 @@ def test_a_table_inside_a_cell_stays_one_cell(read):
     assert [len(row) for row in grid.rows] == [2, 2] and "(2)" in grid.rows[0][1]
 
 
+def test_the_columns_of_an_array_are_no_part_of_its_formula():
+    (passage,) = read_markdown(Path("m"), r"$$\begin{array} { r } { a = b } \end{array}$$").passages
+    assert "r" not in passage.body
+
+
 def test_html_cells_that_span_keep_their_neighbours_in_place():
     text = '<table><tr><td rowspan="2">M</td><td colspan="2">E</td></tr><tr><td>a</td><td>b</td></tr></table>'
     assert read_markdown(Path("m"), text).grids[0].rows == (("M", "E", ""), ("", "a", "b"))

@@ -208,7 +208,8 @@ class Abbreviator(Reader):
 
     def note_doubts(self, definition: Definition, use: Use) -> None:
         home, name = definition.context, use.symbol.name
-        places = [self.place, *([self.law.context] if self.law else [])]
+        laws = [self.law, self.law.family, self.law.base] if self.law else []
+        places = [self.place, *(law.context for law in laws if law)]
         is_only_function = use.arguments and len(self.definitions(use.symbol)) == 1
         if not is_only_function and all(home.section != place.section for place in places):
             self.guesses.append(f"{name} is taken from another section")

@@ -21,7 +21,7 @@ from repro.drafting.meaning.ranges import special_values, usual_ranges
 from repro.drafting.meaning.variates import is_operator, stress_strength
 from repro.drafting.notation.atoms import flattened, spelling
 from repro.drafting.notation.choices import Choices, readings
-from repro.drafting.notation.symbols import Head, lone_symbol
+from repro.drafting.notation.symbols import Head, lone_symbol, read_head
 from repro.drafting.sources.document import Unreadable
 from repro.language.parser import parse
 from repro.language.tree import (
@@ -155,6 +155,11 @@ class Chain:
         """What the member at `index` may equal: the first member, or an earlier one that spells it out."""
         found = list(self._named)
         earlier = [sides for at in range(1, index) if (sides := self.sides(at)) and not _is_name(sides[0])]
+        head = read_head(self.members[1].atoms) if index > 1 else None
+        if (
+            head and head.arguments and is_operator(head.symbol, list(head.arguments))
+        ):  # m(x) = E(X | X > x) = ...
+            found[:0] = [Left(side, Support.PLAIN) for side in self.sides(1)[:1]]
         if earlier and not any(left.support is Support.PLAIN for left in found):
             if about_law := [sides for sides in earlier if sides[0].is_about_law]:
                 found += [Left(side, Support.PLAIN) for side in about_law[0][:3]]

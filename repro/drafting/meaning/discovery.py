@@ -270,7 +270,7 @@ class Discovery:
             self.add_member_on(winner)
 
     def is_misprint(self, law: Law) -> bool:
-        """Whether a lone curve in a later section is an edit or two from one that an earlier law still lacks."""
+        """Whether a lone curve is an edit or two from one that an earlier law lacks, or has just been given."""
         context, words = law.context, f"{law.context.lead} {law.context.topic}"
         if (
             law.agreeing
@@ -286,7 +286,8 @@ class Discovery:
             return False
         is_new_curve = {*law.symbols.values()}.isdisjoint(main.symbols.values())
         names_another = says("law", words) and not main.is_named_in(words)
-        return is_new_curve and not names_another and self.distance(law, main) < _FITTED
+        most_edits = 2 if is_new_curve else int(context.section == main.context.section)
+        return bool(most_edits) and not names_another and self.distance(law, main) <= most_edits
 
     def drop(self, gone: Law) -> None:
         self.laws = [law for law in self.laws if gone not in (law, law.family, law.base)]

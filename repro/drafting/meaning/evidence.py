@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from repro.checks import Diagnosis, Verdict
 from repro.drafting.meaning.attempts import Attempt
-from repro.drafting.meaning.lexicon import says
+from repro.drafting.meaning.lexicon import CURVES, QUANTITIES, says
 from repro.drafting.meaning.quantities import Support
 from repro.drafting.meaning.subjects import Subjects, is_tied, is_vouched
 from repro.language.tree import Diff
@@ -39,6 +39,15 @@ def _is_weighty(attempt: Attempt) -> bool:
     return len(attempt.right.nodes) >= _ONE_EDIT
 
 
+def _may_be_auxiliary(attempt: Attempt) -> bool:
+    """A proof may bring in its own f(x) or h(x), and does not name it then."""
+    context, role = attempt.context, attempt.left.role
+    if role not in CURVES or QUANTITIES[role].is_named(context.subject or context.lead[-60:]) or context.cell:
+        return False
+    is_brought_in = context.statement.cue or says("brings_in", context.lead[-60:])
+    return bool(is_brought_in) or (role == "hazard" and not QUANTITIES[role].is_named(context.lead))
+
+
 def _with_repair(subjects: Subjects, attempt: Attempt, edits: int) -> str:
     if attempt.guess and (attempt.right.is_about_law or not attempt.is_about_law):
         return attempt.guess
@@ -65,6 +74,8 @@ def _without_repair(subjects: Subjects, attempt: Attempt, verdict: Verdict, is_f
         return NO_REPAIR
     if attempt.guess:
         return attempt.guess
+    if _may_be_auxiliary(attempt):
+        return "it may define a function of its own"
     if attempt.is_special_case:
         return "the values that the text gives to its parameters may have been misread"
     may_lack = tied or is_fitted or isinstance(attempt.left.side.tree, Diff)

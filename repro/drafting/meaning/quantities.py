@@ -158,6 +158,8 @@ def defining_roles(context: Context) -> list[str]:
         or rank(head.symbol.sub, context.paragraph + context.topic)
     ):
         return []
+    if "order stat" in f"{context.lead} {context.topic}" and "n" in context.letters:
+        return []
     symbol = head.symbol
     if symbol.letter == "P" and (
         marks := [a.text for a in head.arguments[0] if a.text in ("=", "\\le", "<", ">")]

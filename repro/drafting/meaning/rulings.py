@@ -67,9 +67,9 @@ class Court:
     def rule(self, found: Search) -> Ruling:
         if true := found.true or found.unsure:
             return _true(true, true is found.true)
-        if found.partly:
-            return self.on_range(found.partly[0])
         likely = self.likeliest(found.differing)
+        if found.partly and (found.partly[0].left.support or not likely):
+            return self.on_range(found.partly[0])
         if low := next(filter(None, map(self.for_low_orders, likely[:1] or found.undecided[:1])), None):
             return _true(low)
         if found.aside and not (likely and _is_called(likely[0]) and not _is_called(found.aside)):
@@ -99,10 +99,11 @@ class Court:
 
         def unlikeliness(attempt: Attempt) -> tuple[int, ...]:
             tied, place = is_tied(attempt), scope.index(attempt.law) if attempt.law in scope else len(scope)
+            oddities = bool(attempt.missing and not tied) + bool(attempt.guess)
             return (
                 len(attempt.unknown) - tied,
                 -attempt.left.support,
-                bool(attempt.missing and not tied),
+                oddities,
                 place,
             )
 
@@ -141,7 +142,8 @@ class Court:
         choices = product(["1", "0", "2", *others], repeat=len(names)) if names else ()
         for values in (dict(zip(names, each, strict=True)) for each in islice(choices, _MOST_SPECIAL_CASES)):
             listed = ", ".join(f"{name} = {value}" for name, value in values.items())
-            if glance(self.bench, trial := attempt.narrowed(values, f"True for {listed}.")) is Glance.AGREES:
+            trial = attempt.narrowed(values, f"True for {listed}.")
+            if glance(self.bench, trial) is Glance.AGREES and self.bench.value(trial.right, trial.ground, 0):
                 return trial
         return None
 

@@ -22,7 +22,7 @@ _IDLE = rf"(?>(?:\s|{_LABEL.pattern}|\\(?:displaystyle|small|footnotesize|script
 _LEADING = re.compile(_IDLE)
 _WRAPPED = re.compile(
     rf"{_IDLE}\\begin\{{(?P<name>(?:align|gather|eqnarray|equation|multline|split|array)[a-z]*\*?)\}}"
-    r"(?:(?<=array\})(?:\[\w\])?\{[^{}]*\}|(?<=at\})\{\d\})?"
+    r"(?:(?<=array\})\s*(?:\[\w\]\s*)?\{[^{}]*\}|(?<=at\})\{\d\})?"
     r"(?P<rows>(?>(?:(?!\\end\{(?P=name)\}).)*))\\end\{(?P=name)\}[\s.,]*+",
     re.DOTALL,
 )
