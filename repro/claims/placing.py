@@ -176,8 +176,8 @@ def at_level(model: Model, values: Mapping[str, Fraction], level: float) -> Frac
         return _whole_at_level(model, values, level, lo, hi)
     if not lo < hi:
         raise NoValue
-    if model.law.given == "pdf" and (x := _sketched(model.law, values, level, lo, hi)) is not None:
-        return x
+    if model.law.given == "pdf" and (rough := _sketched(model.law, values, level, lo, hi)) is not None:
+        return rough
     quantile, cdf, sf = _trees(model.law)
     tail, mass = (cdf, level) if level < 0.5 else (sf, 1 - level)
     with suppress(NoValue):

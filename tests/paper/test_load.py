@@ -82,3 +82,17 @@ def test_a_file_past_the_size_limit_is_refused(tmp_path):
     (tmp_path / "paper.toml").write_text(PAPER + "#" * 2_000_000)
     with pytest.raises(InputError, match="larger than the limit"):
         load(tmp_path)
+
+
+def test_a_row_of_a_simulation_has_its_own_source_and_query(write_paper):
+    row = {
+        "true": {"a": "3", "b": "2"},
+        "n": 20,
+        "mse": {"a": "1.5"},
+        "source": {"line": 7},
+        "query": "blurred",
+    }
+    table = {"id": "t", "model": "m", "source": {"line": 2}, "rows": [row]}
+    paper = load(write_paper({}, simulations=[table]))
+    mark = paper.marks.of(f"t/{paper.simulations[0].rows[0].label}")
+    assert (mark.source.line, mark.query) == (7, "blurred")
