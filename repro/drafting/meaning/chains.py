@@ -42,6 +42,7 @@ from repro.language.tree import (
 
 _MOST_READINGS, _MOST_LEFT_READINGS, _MOST_COSTLY_READINGS = 16, 4, 3
 _SLOPES = ("Delta", "delta", "eta", "zeta", "xi", "phi", "Psi")  # of the cdf, as in least squares
+_ENDS = [f"({letter})" for letter in (*VARIABLES, *VARIATES, "u", "p")]  # of a left side
 _LEVELS = ("u", "p", "q", "U", "y", "v", "P", "R")
 
 
@@ -126,8 +127,6 @@ class Chain:
     def _quantities(self, head: Head, law: Law) -> Iterator[Left]:
         is_inverse = spelling(head.power) == "-1"
         for guess in guesses(head.symbol, list(head.arguments), self.context, law):
-            if guess.role in CURVES and head.names and head.names[0] in law.parameters:
-                continue  # h(a) is a function of a parameter, and no hazard
             with suppress(Unreadable):
                 if not is_inverse or guess.role == "cdf":
                     sides = self._read(partial(_quantity, head, guess), 2 if law.is_discrete else 1)
@@ -157,7 +156,7 @@ class Chain:
         earlier = [sides for at in range(1, index) if (sides := self.sides(at)) and not _is_name(sides[0])]
         head = read_head(self.members[1].atoms) if index > 1 else None
         if (
-            head and head.arguments and is_operator(head.symbol, list(head.arguments))
+            head and head.arguments and is_operator(head.symbol, [head.arguments[0]])
         ):  # m(x) = E(X | X > x) = ...
             found[:0] = [Left(side, Support.PLAIN) for side in self.sides(1)[:1]]
         if earlier and not any(left.support is Support.PLAIN for left in found):
@@ -180,7 +179,7 @@ class Chain:
         if self.law and first and first[0].has_sample and not first[0].is_about_law:
             yield from likelihood_equations(first[0], self.law)
             return
-        if any("no reading" in str(self.errors.get(at)) for at in range(1, index)):
+        if index > 1 and index - 1 in self.errors and spelling(self.members[index - 1].atoms[-3:]) in _ENDS:
             rights = [replace(right, guesses=(BROKEN_CHAIN, *right.guesses)) for right in rights]
         for right in rights:
             for left in (left for left in lefts if _can_be_equal(left, right)):

@@ -5,15 +5,18 @@ Each function gives what is lacking for an accusation, and an empty string if no
 
 from __future__ import annotations
 
+import re
+
 from repro.checks import Diagnosis, Verdict
 from repro.drafting.meaning.attempts import Attempt
-from repro.drafting.meaning.lexicon import CURVES, QUANTITIES, says
+from repro.drafting.meaning.lexicon import CURVES, DEFINING, QUANTITIES, says
 from repro.drafting.meaning.quantities import Support
 from repro.drafting.meaning.subjects import Subjects, is_tied, is_vouched
 from repro.language.tree import Diff
 
 # The nodes that a formula must have before a repair says anything: short formulas lie close together.
 _PLAIN_ONE_EDIT, _ONE_EDIT, _PLAIN_TWO_EDITS, _TWO_EDITS = 3, 11, 14, 30
+AUXILIARY = "it may define a function of its own"
 NO_REPAIR = "no small repair was found"
 
 
@@ -42,14 +45,18 @@ def _is_weighty(attempt: Attempt) -> bool:
 def _may_be_auxiliary(attempt: Attempt) -> bool:
     """A proof may bring in its own f(x) or h(x), and does not name it then."""
     context, role = attempt.context, attempt.left.role
-    if role not in CURVES or QUANTITIES[role].is_named(context.subject or context.lead[-60:]) or context.cell:
+    if role not in CURVES or context.cell or not context.head:
         return False
-    is_brought_in = context.statement.cue or says("brings_in", context.lead[-60:])
-    return bool(is_brought_in) or (role == "hazard" and not QUANTITIES[role].is_named(context.lead))
+    sentence = context.document.lead(context.start)
+    if context.statement.cue or says("brings_in", sentence[-60:]):
+        return not QUANTITIES[role].is_named(context.subject)
+    is_usual = role in DEFINING and re.fullmatch(QUANTITIES[role].usual, context.head.symbol.stem)
+    return not (is_usual or is_tied(attempt) or QUANTITIES[role].is_named(sentence))
 
 
 def _with_repair(subjects: Subjects, attempt: Attempt, edits: int) -> str:
-    if attempt.guess and (attempt.right.is_about_law or not attempt.is_about_law):
+    is_derivative = isinstance(attempt.left.side.tree, Diff)
+    if attempt.guess and (attempt.right.is_about_law or not (attempt.is_about_law or is_derivative)):
         return attempt.guess
     is_sure = is_plain(attempt) and is_vouched(attempt) and not (attempt.guess or attempt.is_special_case)
     is_sure &= is_tied(attempt) or not subjects.follows_a_failure(attempt)
@@ -62,7 +69,7 @@ def _with_repair(subjects: Subjects, attempt: Attempt, edits: int) -> str:
         return attempt.guess or "it is too short for a repair to show that it was read rightly"
     if attempt.unknown and not (attempt.missing or is_tied(attempt)) and weight < _PLAIN_TWO_EDITS:
         return "it may be about a law with one more parameter"
-    if len(attempt.missing) > 1 and not is_tied(attempt) and not isinstance(attempt.left.side.tree, Diff):
+    if len(attempt.missing) > 1 and not is_tied(attempt) and not is_derivative:
         return "it lacks several of the model's parameters"
     return ""
 
@@ -75,7 +82,7 @@ def _without_repair(subjects: Subjects, attempt: Attempt, verdict: Verdict, is_f
     if attempt.guess:
         return attempt.guess
     if _may_be_auxiliary(attempt):
-        return "it may define a function of its own"
+        return AUXILIARY
     if attempt.is_special_case:
         return "the values that the text gives to its parameters may have been misread"
     may_lack = tied or is_fitted or isinstance(attempt.left.side.tree, Diff)

@@ -130,19 +130,20 @@ def guesses(symbol: Symbol, arguments: Sequence[Atoms], context: Context, law: L
 
 @lru_cache(maxsize=2048)
 def _guesses(symbol: Symbol, first: Atoms, context: Context, law: Law | None, learnt: object) -> list[Guess]:
+    is_subject, alone = _is_subject(symbol, context), lone_symbol(first)
+    is_of_parameter = is_subject and law and alone and alone.name in law.parameters  # h(a) is no hazard
+
     def each() -> Iterator[Guess]:
         for role, entry in QUANTITIES.items():
-            if (
-                (support := _support(role, symbol, context, law))
-                or (first and role in CURVES)
-                or (_is_subject(symbol, context) and entry.is_named(context.lead))
-            ):
+            support, is_curve = _support(role, symbol, context, law), first and role in CURVES
+            is_possible = support or is_curve or (is_subject and entry.is_named(context.lead))
+            if is_possible and not (is_curve and is_of_parameter and symbol.letter != "F"):
                 slots = _slots(entry, symbol, first, f"{context.paragraph} {context.topic}", law)
                 yield from (Guess(role, form, slots, support) for form in entry.trees if slots is not None)
 
     def order(guess: Guess) -> tuple[int, bool, bool]:
         entry = QUANTITIES[guess.role]
-        is_named = entry.is_named(context.lead) and _is_subject(symbol, context)
+        is_named = is_subject and entry.is_named(context.lead)
         return -guess.support, not is_named, not re.fullmatch(entry.usual, symbol.stem)
 
     return sorted(each(), key=order)

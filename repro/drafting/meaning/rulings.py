@@ -13,17 +13,18 @@ from repro.checks import Verdict
 from repro.claims.compare import Kind, Outcome
 from repro.drafting.meaning.attempts import Attempt
 from repro.drafting.meaning.bench import Bench
-from repro.drafting.meaning.evidence import NO_REPAIR, is_plain, lacking
+from repro.drafting.meaning.evidence import AUXILIARY, NO_REPAIR, is_plain, lacking
 from repro.drafting.meaning.expressions import USUAL_SENSE
 from repro.drafting.meaning.laws import in_scope
 from repro.drafting.meaning.lexicon import QUANTITIES, says
 from repro.drafting.meaning.matching import Glance, Search, glance, narrowed
 from repro.drafting.meaning.quantities import Support
+from repro.drafting.meaning.ranges import POSITIVE
 from repro.drafting.meaning.subjects import Subjects, is_tied
 from repro.drafting.sections import PRECAUTION
 from repro.drafting.sources.document import Unreadable
 from repro.evaluation.outcomes import Diverges, NoValue
-from repro.language.tree import Name, Num
+from repro.language.tree import Name, Num, has_series
 
 _MOST_REPAIRED, _MOST_SPECIAL_CASES = 3, 27
 _COSTLY = "it was too costly to compare with other readings"
@@ -68,8 +69,13 @@ class Court:
         if true := found.true or found.unsure:
             return _true(true, true is found.true)
         likely = self.likeliest(found.differing)
-        if found.partly and (found.partly[0].left.support or not likely):
-            return self.on_range(found.partly[0])
+        partly = [
+            a
+            for a in found.partly
+            if not likely or (a.left.support and a.is_about_law >= likely[0].is_about_law)
+        ]
+        if partly:
+            return self.on_range(partly[0])
         if low := next(filter(None, map(self.for_low_orders, likely[:1] or found.undecided[:1])), None):
             return _true(low)
         if found.aside and not (likely and _is_called(likely[0]) and not _is_called(found.aside)):
@@ -118,13 +124,15 @@ class Court:
         outcomes = bench.judge(attempt.claim, attempt.tables).outcomes
         failures = [outcome for outcome in outcomes if outcome.kind.failed and not outcome.void]
         lacks_truth = all(isinstance(o.left, NoValue) for o in failures)  # as a moment for small shapes
-        if trial := narrowed(bench, attempt, lacks_truth):
+        trial = narrowed(bench, attempt, lacks_truth)
+        differs = any(o.kind is Kind.DIFFER for o in failures)
+        if trial and (not differs or _is_usual_restriction(trial, attempt)):
             return _true(trial)
         is_stated = law and attempt.right.names & law.parameters <= law.stated and not attempt.right.guesses
         is_own_fault = is_stated and not self.subjects.doubt(attempt)
         if is_own_fault and _diverges_unhedged(attempt, failures):
             return Ruling(attempt)
-        if not any(o.kind is Kind.DIFFER for o in failures) and (trial := narrowed(bench, attempt, True)):
+        if not differs and (trial := narrowed(bench, attempt, True)):
             return _true(trial)
         if is_own_fault and not re.search(r"abs|cases|max|sign|sqrt", attempt.claim["printed"]):
             repair = bench.repair(attempt.claim, attempt.tables)
@@ -212,6 +220,8 @@ class Court:
             attempt.law and attempt.law.is_in_pieces and attempt.right.has_sample
         ):
             return False
+        if doubt == AUXILIARY and not QUANTITIES[left.role].is_named(context.topic):
+            return False
         if is_plain(attempt):
             return not (context.statement.is_bare and doubt == NO_REPAIR)
         if attempt.guess or attempt.missing or attempt.right.is_about_law:
@@ -229,6 +239,12 @@ def _refused(attempt: Attempt, doubt: str) -> Ruling:
     if attempt.left.role in ("", "step", "definition"):
         return Ruling(reason=f"it does not hold as read, but {doubt}")
     return Ruling(reason=f"it is not the {attempt.left.role} of any law that was found")
+
+
+def _is_usual_restriction(trial: Attempt, attempt: Attempt) -> bool:
+    """Where the two sides differ, only a sign, a share or the radius of a series goes without saying."""
+    spans = {span for _, span in {*trial.ranges} - {*attempt.ranges}}
+    return spans <= {POSITIVE, "(0, 1)"} or has_series(attempt.right.tree)
 
 
 def _diverges_unhedged(attempt: Attempt, failures: Sequence[Outcome]) -> bool:
