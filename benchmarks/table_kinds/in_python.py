@@ -57,9 +57,10 @@ def estimators(rng: Random) -> tuple[str, Paper]:
             loss, [2, 0, 8], method="Powell", bounds=_["bounds"], tol=1e-10
         ),
     )
-    moments = optimize.fsolve(
-        lambda t: [stats.weibull_min.moment(r, t[0], scale=t[1]) - np.mean(x**r) for r in (1, 2)], (2, 20)
+    shape = optimize.brentq(
+        lambda c: stats.weibull_min.std(c) / stats.weibull_min.mean(c) - stats.variation(x), 0.2, 20
     )
+    moments = shape, x.mean() / stats.weibull_min.mean(shape)
     first, second = stats.lmoment(x, order=[1, 2])
     rows = [
         {

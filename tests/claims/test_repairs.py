@@ -51,6 +51,12 @@ def diagnoses(statement):
         ("quantile(u) = b*(u^(-1/a) - 1)", LEVEL, "opposite", "quantile(u) = b*((1 - u)^(-1/a) - 1)"),
         ("quantile(u) = b*(1 - u)^(-1/a) - 1", LEVEL, "brackets", "quantile(u) = b*((1 - u)^(-1/a) - 1)"),
         (SERIES[0].format("binomial(-a, k)*x/b^k"), SERIES[1], None, None),
+        (
+            "sf(x) = sum(binomial(-a, k)*(x/b)^k, k = 1..inf)",
+            SERIES[1],
+            "shift",
+            SERIES[0].format("binomial(-a, k)*(x/b)^k"),
+        ),
         ("sf(x) = cases(x < 0, 1, (1 + x/b)^a)", {}, "sign", "sf(x) = cases(x < 0, 1, (1 + x/b)^(-a))"),
         ("diff(loglik, b) = -n/b + a*sum(y/(b*(b + y)), y in sample)", {}, "shift", None),
     ],

@@ -99,6 +99,8 @@ def sign(spot: Spot) -> Changes:
         case Neg(arg):
             yield Change(arg, "The minus sign before {} does not belong.", arg)
     is_later = spot.is_under("+-") and spot.parent.children()[1] is spot.node
+    if isinstance(spot.parent, Sum) and spot.is_limit and isinstance(spot.node, Num):
+        return  # a sum from -1 holds only where its first term vanishes, and is then the sum from 0
     if spot.is_term and not is_later and (negative := negated(spot.node)).count > spot.node.count:
         yield Change(negative, "{} lacks a minus sign.", spot.node)
 
