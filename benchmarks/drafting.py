@@ -10,7 +10,6 @@ Exits 1 when less than half of the closed forms come out equal, or any formula c
 from __future__ import annotations
 
 import argparse
-import re
 import sys
 import tempfile
 import time
@@ -145,9 +144,9 @@ def drafted_statements(source: Path, folder: Path) -> list[Statement]:
     raw = tomllib.loads((folder / FILE_NAME).read_text(encoding="utf-8"))
     for name, model in raw.get("models", {}).items():
         for role in model.keys() & {"cdf", "sf", "pdf"}:
-            number = re.search(r"Defined by equation \((.*?)\)", model.get("note", ""))
+            number = model.get("source", {}).get("number")
             claim = {
-                "id": f"eq-{number[1] if number else name}-defines",
+                "id": f"eq-{number or name}-defines",
                 "model": name,
                 "printed": f"{role}(x) = {model[role]}",
             }

@@ -121,6 +121,15 @@ def test_other_kinds_of_law(drafted, words, definition, key, formula):
     assert key in next(iter(found["models"].values())) and found.outcome("eq-2") == "holds"
 
 
+def test_a_closed_form_replaces_a_series_as_the_definition(drafted):
+    steps = [
+        ("The cdf is", r"F(x)=(1-p)\sum_{k=1}^\infty p^{k-1}(1-e^{-kx}),\quad x>0,\ 0<p<1,"),
+        ("and the density", r"f(x)=\frac{(1-p)e^{-x}}{(1-pe^{-x})^2}."),
+    ]
+    found = drafted(paper(*steps))
+    assert "pdf" in found["models"]["proposed"] and found.outcome("eq-1") == "holds"
+
+
 def test_a_law_of_two_variables_is_listed_as_such(drafted):
     found = drafted(paper(("The joint density is", r"f(x,y)=a^2e^{-a(x+y)},\quad x,y>0.")))
     assert "several variables" in found["unchecked"]["eq-1"]["reason"]

@@ -16,7 +16,7 @@ from repro.drafting.meaning.chains import Chain
 from repro.drafting.meaning.context import Context
 from repro.drafting.meaning.curves import Curve, read_curves
 from repro.drafting.meaning.laws import Law, in_scope, label_of
-from repro.drafting.meaning.lexicon import CURVES, says
+from repro.drafting.meaning.lexicon import CURVES, DEFINING, says
 from repro.drafting.meaning.matching import first_agreeing
 from repro.drafting.meaning.quantities import defining_roles
 from repro.drafting.meaning.ranges import POSITIVE
@@ -120,12 +120,14 @@ class Discovery:
         if not found.right.is_about_law:
             law.agreeing.append(context)
             law.symbols.setdefault(context.head.symbol.name, found.left.role)
-            if found.left.role in ("cdf", "sf") and "pdf" in law.table and law.definer:
+            has_operator = re.search(r"\b(?:sum|integral)\(", str(law.table))
+            is_better = has_operator or (found.left.role != "pdf" and "pdf" in law.table)
+            if found.left.role in DEFINING and is_better and law.definer and "atoms" not in law.table:
                 self.redefine(law, context, found.left.role)
         return True
 
     def redefine(self, law: Law, context: Context, role: str) -> None:
-        """A closed cdf defines a law better than its density does: no quantile then needs an integral."""
+        """A closed form defines a law better than a series, and a closed cdf better than a density."""
         for curve in islice(read_curves(self.manuscript, context, [role]), 3):
             table = table_of(curve, law.table.get("support", ""), law.table["parameters"])
             is_closed = not any(isinstance(node, Binder) for node in curve.side.nodes)

@@ -19,7 +19,7 @@ from repro.drafting.sources.document import Unreadable
 from repro.evaluation.outcomes import NoValue, Undecided
 from repro.language.lets import Let
 from repro.language.parser import Formula
-from repro.language.tree import ONE, Call, Diff
+from repro.language.tree import ONE, Call, Diff, Integral
 
 _MOST_ATTEMPTS = 80  # for one law
 _MOST_JUDGED = 3
@@ -85,20 +85,28 @@ class Search:
 
 
 def _has_ground(attempt: Attempt) -> bool:
-    """A formula is tried on a law only if it needs one, and a sample needs one."""
+    """A formula is tried on a law only if it needs one, a sample needs one, and masses have no integral."""
     sides, law = (attempt.left.side, attempt.right), attempt.law
+    if (
+        law
+        and law.is_discrete
+        and attempt.is_about_law
+        and any(Integral in side.tree.kinds for side in sides)
+    ):
+        return False
     return any(side.concerns(law.parameters) for side in sides) if law else not attempt.ground.has_sample
 
 
 def _candidates(chains: Sequence[Chain], index: int) -> Iterator[tuple[Attempt, bool]]:
     """Each attempt, and whether the text allows its quantity. Those with every name known come first."""
     late = []
-    for chain in chains:
+    for rank, chain in enumerate(chains):
         plain = any(left.support is Support.PLAIN for left in chain.lefts(index))
         for draft in islice(chain.drafts(index), _MOST_ATTEMPTS):
             left = draft.left
             allowed = not plain or left.support > Support.NONE or left.role not in QUANTITIES
-            if not _has_ground(draft):
+            is_general = draft.right.is_about_law and chain.parameters.isdisjoint(draft.names)
+            if not _has_ground(draft) or (is_general and rank > 2):
                 continue
             if not draft.unknown:
                 yield from ((attempt, allowed) for attempt in chain.placed(draft))
