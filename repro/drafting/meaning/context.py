@@ -119,7 +119,9 @@ class Context:
     @cached_property
     def foreign(self) -> str:
         """A word which suggests that it is about something made from a law, and not the law itself."""
-        return says("foreign", f"{self.lead} / {self.topic.split(' / ')[-1]}")
+        words = f"{self.lead} / {self.topic.split(' / ')[-1]}"
+        is_series = any(Atom("\\sum") in member.atoms for member in self.statement.members)
+        return says("foreign", re.sub("mixture of|sum of", "", words) if is_series else words)
 
     @cached_property
     def letters(self) -> frozenset[str]:

@@ -196,7 +196,9 @@ class Interpreter(Abbreviator):
         if symbol.name in law.symbols:
             meant.sort(key=lambda guess: guess.role != law.symbols[symbol.name])
         elif least is Support.PLAIN and meant:
-            if self.is_auxiliary(use) and self.choices.pick(("own", symbol.name), (True, False)):
+            if self.is_auxiliary(use, meant[0].role) and self.choices.pick(
+                ("own", symbol.name), (True, False)
+            ):
                 return None
             meant = [guess for guess in meant if law.owns(symbol) or numbered or guess.role not in CURVES]
         if not meant or (use.is_inverse and meant[0].role not in ("cdf", "sf")):
@@ -204,17 +206,19 @@ class Interpreter(Abbreviator):
         guess = self.choices.pick(("quantity", symbol.name), meant[:_MOST_MEANINGS])
         if guess.role in CURVES and not (numbered or law.owns(symbol)):
             self.guesses.append(OTHER_LABEL)
-        if guess.support is not Support.PLAIN or self.is_auxiliary(use):
+        if guess.support is not Support.PLAIN or (
+            guess.role in CURVES and self.is_auxiliary(use, guess.role)
+        ):
             self.guesses.append(f"{symbol.name} is taken for the {guess.role}")
         if guess.role in ("cdf", "sf", "pdf", "hazard", "quantile"):
             return self.curve(guess.role, use, None, numbered or self.changed(use.arguments[1:]))
         return self.raised(self.quantity(guess), use.power)
 
-    def is_auxiliary(self, use: Use) -> bool:
+    def is_auxiliary(self, use: Use, role: str) -> bool:
         """Whether the manuscript defines such a function beside the formula, or as no curve of a law."""
         for definition in self.definitions(use.symbol):
             head = definition.head
-            is_alike = len(head.arguments) == len(use.arguments)
+            is_alike = role in CURVES and len(head.arguments) == len(use.arguments)
             is_aside = not definition.context.subject or head.names[:1] not in ([name] for name in VARIABLES)
             if head.symbol == use.symbol and (
                 definition.is_attached_to(self.place) or (is_alike and is_aside)

@@ -112,6 +112,7 @@ def _support(role: str, symbol: Symbol, context: Context, law: Law | None) -> Su
     if usual or (fits and entry.is_named(context.lead)) or (role == "mgf" and symbol.name in ("M_X", "M_x")):
         return Support.PLAIN
     is_customary = role in _CUSTOMARY and symbol.letter in ("mu", "sigma", "l", "L", "ell", "LL")
+    is_customary |= role == "sf" and symbol.name == "R" and not _is_subject(symbol, context)
     if fits and (is_customary or entry.is_named(f"{context.paragraph} {context.topic}")):
         return Support.SOME
     return Support.SOME if _is_subject(symbol, context) and entry.is_named(context.subject) else Support.NONE

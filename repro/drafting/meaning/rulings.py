@@ -134,7 +134,12 @@ class Court:
             return Ruling(attempt)
         if not differs and (trial := narrowed(bench, attempt, True)):
             return _true(trial)
-        if is_own_fault and not re.search(r"abs|cases|max|sign|sqrt", attempt.claim["printed"]):
+        is_explicit = not (attempt.right.is_about_law or attempt.unknown)
+        if (
+            is_own_fault
+            and is_explicit
+            and not re.search(r"abs|cases|max|sign|sqrt", attempt.claim["printed"])
+        ):
             repair = bench.repair(attempt.claim, attempt.tables)
             if repair and repair.edits == 1:
                 return Ruling(attempt)
