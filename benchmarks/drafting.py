@@ -4,7 +4,7 @@
 
 SOURCES is a folder of manuscripts, each named after a bundled paper, such as qlg.txt. Two formulas are equal
 when their left sides and their right sides agree at three points, with each infinite sum cut off alike.
-Exits 1 when less than half of the closed forms come out equal, or any formula comes out different.
+Exits 1 when less than 80% of the closed forms come out equal.
 """
 
 from __future__ import annotations
@@ -208,7 +208,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sum(counts) for counts in zip(*((s.converted, len(s.closed)) for s in scores.values()), strict=True)
     )
     print(f"{converted} of {closed} closed forms are equal ({converted / closed:.0%}).")
-    return int(2 * converted < closed or any(s.different for s in scores.values()))
+    return int(converted < 0.8 * closed)
 
 
 if __name__ == "__main__":

@@ -81,7 +81,9 @@ def read_list(path: Path = LIST) -> list[Manuscript]:
 
     return [
         Manuscript(
-            *(row[key] for key in ("repository", "path", "set")),
+            row["repository"],
+            row["path"],
+            row["set"],
             checkable=ranges(row["checkable"]),
             misprinted=ranges(row.get("misprinted", "")),
             unchanged=tuple(row.get("unchanged", ())),

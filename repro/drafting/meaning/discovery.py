@@ -272,7 +272,7 @@ class Discovery:
             self.add_member_on(winner)
 
     def is_misprint(self, law: Law) -> bool:
-        """Whether a lone curve is an edit or two from one that an earlier law lacks, or has just been given."""
+        """Whether a lone curve is an edit or two from one that an earlier law lacks, or was just given."""
         context, words = law.context, f"{law.context.lead} {law.context.topic}"
         if (
             law.agreeing

@@ -290,7 +290,7 @@ class Interpreter(Abbreviator):
             not self.law or self.law.context.section == self.place.section
         )
         series = self.special(use) if may_be_series else None
-        if series and not (defining and self.choices.pick("own power series", (False, True))):
+        if series and not (len(defining) > 0 and self.choices.pick("own power series", (False, True))):
             return series
         own = self.one_of(("definition", symbol.name), self.defined(use), len(defining))
         is_redefined = getattr(own, "name", "") in self.lets and bool(self.special_forms(use)[1])
