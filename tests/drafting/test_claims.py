@@ -180,6 +180,13 @@ def test_an_auxiliary_function_is_not_even_queried(drafted, formula):
     assert found.outcome("eq-9") == "unchecked"
 
 
+def test_a_definition_at_other_arguments_is_not_used(drafted):
+    text = r"Here $B(\beta,\lambda+1)=\lambda^{-1/\beta}\Gamma(1+1/\beta)$. " + equation(
+        "So", r"E(X)=B(\beta,2\lambda)"
+    )
+    assert drafted(text, weibull=True).outcome("eq-9") != "holds"
+
+
 def test_a_repeated_misprint_does_not_confirm_itself(drafted):
     formula = r"H(X)=1-\Gamma'(1)(1-1/\beta)+\log(\beta\lambda^{1/\beta})"
     found = drafted(f"The entropy is $${formula}.$$ " + equation("So the entropy is", formula), weibull=True)

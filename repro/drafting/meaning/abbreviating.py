@@ -238,6 +238,9 @@ def _matched(definition: Definition, use: Use) -> dict[str, Atoms] | None:
         return None
     if (use.arguments and not head.arguments) or (head.arguments and not head.names[0]):
         return None
+    pairs = zip(head.names, head.arguments, use.arguments, strict=False)
+    if any(not name and spelling(own) != spelling(row) for name, own, row in pairs):
+        return None  # f(x; a + 1) says nothing of f(x; b)
     upper = lone_symbol(_unbracketed(head.power)) if use.power else None
     if not upper and spelling(head.power) not in ("", "2", spelling(use.power)):
         return None

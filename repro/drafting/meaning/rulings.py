@@ -165,7 +165,10 @@ class Court:
             return None
         if attempt.unknown:
             return Ruling(reason=f"it has {min(attempt.unknown)}, which the model lacks")
-        if attempt.fixed or says("special", attempt.context.lead):
+        is_numeric = all(
+            span.isdigit() for name, span in special.ranges if name in special.fixed - attempt.fixed
+        )
+        if is_numeric and (attempt.fixed or says("special", attempt.context.lead)):
             return _true(special)
         return Ruling(attempt, f"it may be meant for a special case, as it is {special.note[:-1].lower()}")
 
