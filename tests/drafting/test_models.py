@@ -81,6 +81,7 @@ def test_a_special_model_is_held_to_its_generator(drafted):
     ]
     found = drafted(paper(*steps))
     assert "baselines" in found["models"]["proposed"] and found.accused() == {"eq-4"}
+    assert all("query" in model for model in found["models"].values() if "extends" in model)
 
 
 def test_without_a_model_everything_is_unchecked(drafted):

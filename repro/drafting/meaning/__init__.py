@@ -33,13 +33,12 @@ def _id(document: Document, passage: Passage) -> str:
 
 
 def _model(law: Law, document: Document) -> Table:
-    table = {"title": law.title, **law.table, "query": law.doubt}
+    table = {"title": law.title, **law.table, "query": law.doubt or ("" if law.is_surveyed else PRECAUTION)}
     if law.definer:
         context, member = law.definer
         table["source"] = document.source_of(
             passage_of(context, context.statement.members.index(member))
         ).to_dict()
-        table["query"] = law.doubt or ("" if law.is_surveyed else PRECAUTION)
         if guessed := ", ".join(sorted(law.parameters - law.stated)):
             table["note"] = f"No range was read beside it for {guessed}: check the one given here."
     return table
