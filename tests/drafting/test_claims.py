@@ -81,6 +81,7 @@ TRAPS = [
     ("Now consider", r"h(x)=\beta-1-\lambda x^\beta"),
     ("The likelihood ratio is", r"L=-2[\ell(\beta_0)-\ell(\hat\beta)]"),
     ("We have", rf"E(X)={MEAN}\unknown{{and}}\mathrm{{Var}}(X)=\lambda^{{-2/\beta}}\Gamma(1+1/\beta)"),
+    ("The hazard is", r"h(x)=\frac{\beta\lambda(x^2)}{x^\beta x}^{\beta}"),
     ("It would be symmetric if", "f(1-x)=f(1+x)"),
     ("Let $Y=-\\log X$. Then", r"E(X^r)=E(e^{-rY})"),
     ("The log-likelihood is", r"\ell(\beta)=\sum_{i=1}^n\ell(\lambda_i)"),

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 from repro.drafting.notation.atoms import (
     CLOSERS,
@@ -301,6 +302,8 @@ def _statements(manuscript: Document, run: list[tuple[str, Passage]]) -> Iterato
         conditions = tuple(_tight(other.atoms) for other in own if other is not clause)
         span = tuple(passages[first : last + 1])
         doubt = clause.doubt or next(filter(None, map(_doubt, span)), "")
+        if any(a.text == "\\frac" and b.text == "^" for a, b in pairwise(clause.atoms)):
+            doubt = doubt or "it is unclear what the power beside a fraction belongs to"
         before = (atom.word for other in clauses[max(start - 1, 0) : start] for atom in other.atoms)
         yield Statement(members, conditions, span, doubt, clause.cue, " ".join(filter(None, before)).lower())
 
