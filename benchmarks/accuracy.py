@@ -140,7 +140,7 @@ def figures(results: Results) -> list[Figure]:
         Figure("true ones confirmed", true.count(Verdict.HOLDS), len(true), 98),
         Figure("slips passed as true", slips.count(Verdict.HOLDS), len(slips)),
         Figure("slips caught", sum(verdict.failed for verdict in slips), len(slips), 98),
-        Figure("slips repaired", sum(case.repaired for case in results.slips), len(slips), 60),
+        Figure("slips repaired", sum(case.repaired for case in results.slips), len(slips), 90),
         Figure("false repairs", repairs.count(Truth.FALSE), len(repairs)),
     ]
     return [figure for figure in found if figure.total]

@@ -1,6 +1,10 @@
 """Finding the manuscript's own distribution."""
 
+import math
+
 import pytest
+
+from repro import audit
 
 
 def paper(*steps):
@@ -129,6 +133,19 @@ def test_a_closed_form_replaces_a_series_as_the_definition(drafted):
     ]
     found = drafted(paper(*steps))
     assert "pdf" in found["models"]["proposed"] and found.outcome("eq-1") == "holds"
+
+
+def test_an_estimate_is_not_accused_for_leaving_a_range_that_was_read(tmp_path):
+    values = [0.1 * k + 0.03 * k * k for k in range(1, 21)]
+    rate = len(values) / sum(values)
+    text = paper(("The cdf of the new model is", r"F(x)=1-e^{-ax},\quad x>0,\ a>1.")) + (
+        f"The data are {', '.join(f'{value:.2f}' for value in values)}."
+        r"\begin{table}\caption{MLEs}\begin{tabular}{lll}Model & MLE & $-2\log L$\\"
+        rf"New & $a={rate:.5f}$ & {40 * (1 - math.log(rate)):.4f}\end{{tabular}}\end{{table}}"
+    )
+    (source := tmp_path / "m.tex").write_text(text, encoding="utf-8")
+    result = audit(source)
+    assert not result.failures and any(check.id.endswith("/estimates") for check in result)
 
 
 def test_a_law_of_two_variables_is_listed_as_such(drafted):
