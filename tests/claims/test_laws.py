@@ -6,6 +6,7 @@ import mpmath
 import pytest
 
 import repro
+from repro import audit
 from repro.claims import check_model, check_statement
 from repro.evaluation.script import witness_script
 from repro.paper.load import load
@@ -166,3 +167,11 @@ def test_a_declared_name_wins_over_a_built_in_one(statement):
     lets = ["cases(a) = a", "floor(a) = a/2", "cf(a) = a"]
     claim = statement("cases(I) + floor(I) + cf(I) = 2.5*I", None, {"I": "(0, 1)"}, lets)
     assert check_statement(claim, 0).verdict == "holds"
+
+
+def test_a_density_with_its_mass_beyond_reach_is_not_said_to_diverge(tmp_path):
+    (path := tmp_path / "paper.toml").write_text(
+        'format = 1\n[models.m]\nsupport = "(0, 1)"\nparameters = { alpha = "(0, inf)", beta = "(0, inf)" }\n'
+        'cdf = "exp(-alpha*(-log(x))^beta)"\n'
+    )
+    assert audit(path)["model/m"].verdict.value == "holds"

@@ -82,6 +82,7 @@ TRAPS = [
     ("The likelihood ratio is", r"L=-2[\ell(\beta_0)-\ell(\hat\beta)]"),
     ("We have", rf"E(X)={MEAN}\unknown{{and}}\mathrm{{Var}}(X)=\lambda^{{-2/\beta}}\Gamma(1+1/\beta)"),
     ("The hazard is", r"h(x)=\frac{\beta\lambda(x^2)}{x^\beta x}^{\beta}"),
+    (r"With $P(z)=\sum_{k=1}^9z^m$,", r"E(X)=\lambda^{-1/\beta}\Gamma(1+1/\beta)\frac{2P(1/2)}{1-2^{-9}}/2"),
     ("It would be symmetric if", "f(1-x)=f(1+x)"),
     ("Let $Y=-\\log X$. Then", r"E(X^r)=E(e^{-rY})"),
     ("The log-likelihood is", r"\ell(\beta)=\sum_{i=1}^n\ell(\lambda_i)"),

@@ -78,6 +78,10 @@ def read_simulation(table: PrintedTable, laws: Laws, earlier: Sequence[Table]) -
         query = (
             f"its errors are not those of large samples from {name}, so its model or its columns may differ"
         )
+    elif rivals := [
+        other for fit, _, other, _ in readings if other in laws.own and other != name and fit > share - 0.1
+    ]:
+        query = f"it may be a simulation of {rivals[0]}, which has the same parameters"
     elif table.says(_SCALED) or table.mentions("relative (?:bias|r?mse)") and table.measures & _RELATIVE:
         query = "its numbers may be scaled, or relative"
     interval = "bootstrap" if table.mentions("bootstrap") and any("level" in row for row in rows) else ""

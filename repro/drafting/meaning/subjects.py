@@ -73,6 +73,8 @@ class Subjects:
         """Why a failure may not be the formula's own."""
         if attempt.law and attempt.law.is_disputed and not attempt.law.agreeing:
             return "two formulas of the model differ, and nothing shows which is meant"
+        if hidden := attempt.unknown - attempt.right.tree.free - attempt.left.side.tree.free:
+            return f"a definition that it uses has {min(hidden)}, of no known meaning"
         return self.elsewhere(attempt) or attempt.context.statement.doubt
 
     def elsewhere(self, attempt: Attempt) -> str:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
+from itertools import pairwise
 
 from flint import arb
 
@@ -86,6 +88,12 @@ def check_tails(g: Integrand, centre: float, floor: float) -> None:
             refuse_divergence(g, side)
 
 
+def _is_levelling_off(seen: Sequence[tuple[float, float, int]]) -> bool:
+    """Whether s g(s) grows as an ever smaller power of s, as s^b exp(-a s^b) does before it falls."""
+    slopes = [(high - low) / math.log2(far / near) for (near, low, _), (far, high, _) in pairwise(seen[-3:])]
+    return len(slopes) == 2 and 2e-3 < slopes[1] < min(0.9, 0.999 * slopes[0])
+
+
 def refuse_divergence(g: Integrand, side: int) -> None:
     """Raise `Diverges` if s g(s) keeps its sign and has not begun to fall at the farthest s in reach."""
     seen: list[tuple[float, float, int]] = []
@@ -100,6 +108,8 @@ def refuse_divergence(g: Integrand, side: int) -> None:
     s, height, direction = seen[-1]
     if abs(s) < 200 and height < 1e4:
         return  # out of reach too soon to tell
+    if _is_levelling_off(seen):
+        raise Undecided("the integrand may have its mass too far out to be found")
     beside = (_rough(g, s - side * step, -math.inf, 8192) for step in (0.37, 0.83, 1.31, 1.9, 2.71))
     if all(value is not None and sign(value) == direction for value in beside):
         raise Diverges(f"an integral diverges at the {'upper' if side > 0 else 'lower'} end of its range")
