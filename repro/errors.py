@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 _MOST_LISTED = 16
@@ -71,6 +72,16 @@ def _is_slip(typed: str, word: str) -> bool:
 def debugging() -> bool:
     """Whether a fault of the checker's own should end in a traceback, and not in a message."""
     return bool(os.environ.get("REPRO_DEBUG"))
+
+
+@contextmanager
+def contained() -> Iterator[None]:
+    """A fault of the checker's own costs only this block, unless it is being debugged."""
+    try:
+        yield
+    except Exception:
+        if debugging():
+            raise
 
 
 def printable(text: str) -> str:

@@ -27,7 +27,7 @@ from repro.claims.repairs.screen import Screen
 from repro.claims.survey import Trial
 from repro.claims.verdict import Finding
 from repro.claims.witness import oddness
-from repro.errors import debugging
+from repro.errors import contained
 from repro.evaluation.arb import machine
 from repro.evaluation.numpy.functions import Array
 from repro.evaluation.outcomes import OverBudget
@@ -48,12 +48,9 @@ def diagnose(relation: Relation, trial: Trial, finding: Finding, effort: float =
 
     The verdict is known by now, so a fault in the search costs only the repair.
     """
-    try:
+    with contained():
         return _repair(relation, trial, finding, effort)
-    except Exception:
-        if debugging():
-            raise
-        return ()
+    return ()
 
 
 def _repair(relation: Relation, trial: Trial, finding: Finding, effort: float) -> tuple[Diagnosis, ...]:

@@ -11,7 +11,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from repro.drafting.meaning.abbreviating import Manuscript
-from repro.drafting.meaning.bench import Bench, contained
+from repro.drafting.meaning.bench import Bench
 from repro.drafting.meaning.context import Context, read_contexts
 from repro.drafting.meaning.definitions import Definitions
 from repro.drafting.meaning.discovery import Discovery
@@ -21,6 +21,7 @@ from repro.drafting.meaning.steps import Step, passage_of, steps_of
 from repro.drafting.meaning.subjects import Subjects
 from repro.drafting.sections import PRECAUTION, Progress, Sections, Table, Unchecked
 from repro.drafting.sources.document import Document, Passage
+from repro.errors import contained
 
 _OCR = "Drafted from converted text, so a slip may be the converter's."
 

@@ -80,10 +80,6 @@ class Attempt:
             return frozenset()
         return self.law.parameters - self.names - self.fixed
 
-    @property
-    def is_special_case(self) -> bool:
-        return bool(self.fixed)
-
     def narrowed(self, ranges: dict[str, str], note: str) -> Attempt:
         return replace(self, ranges=tuple((dict(self.ranges) | ranges).items()), note=note)
 

@@ -23,7 +23,7 @@ from repro.claims.witness import oddness
 from repro.drafting.meaning.expressions import Expression
 from repro.drafting.sections import Table
 from repro.drafting.sources.document import Unreadable
-from repro.errors import InputError, Place, debugging
+from repro.errors import InputError, Place
 from repro.evaluation.arb import machine
 from repro.evaluation.arb.numbers import exact, exact_values
 from repro.evaluation.outcomes import NoValue, Undecided
@@ -67,16 +67,6 @@ class Ground:
     @property
     def key(self) -> tuple[Any, ...]:
         return id(self.model), self.ranges, self.has_sample
-
-
-@contextmanager
-def contained() -> Iterator[None]:
-    """A fault of the reader's own costs one formula, and not the manuscript."""
-    try:
-        yield
-    except Exception:
-        if debugging():
-            raise
 
 
 @contextmanager

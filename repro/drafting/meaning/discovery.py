@@ -11,7 +11,6 @@ from itertools import islice
 from repro.checks import Verdict
 from repro.drafting.meaning.abbreviating import Manuscript
 from repro.drafting.meaning.attempts import Attempt
-from repro.drafting.meaning.bench import contained
 from repro.drafting.meaning.chains import Chain
 from repro.drafting.meaning.context import Context
 from repro.drafting.meaning.curves import Curve, read_curves
@@ -31,6 +30,7 @@ from repro.drafting.meaning.validity import (
 )
 from repro.drafting.sections import Progress, Table
 from repro.drafting.sources.document import Unreadable
+from repro.errors import contained
 from repro.language.printer import text
 from repro.language.tree import Binder, Relation, has_series
 

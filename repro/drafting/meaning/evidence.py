@@ -58,7 +58,7 @@ def _with_repair(subjects: Subjects, attempt: Attempt, edits: int) -> str:
     is_derivative = isinstance(attempt.left.side.tree, Diff)
     if attempt.guess and (attempt.right.is_about_law or not (attempt.is_about_law or is_derivative)):
         return attempt.guess
-    is_sure = is_plain(attempt) and is_vouched(attempt) and not (attempt.guess or attempt.is_special_case)
+    is_sure = is_plain(attempt) and is_vouched(attempt) and not (attempt.guess or attempt.fixed)
     is_sure &= is_tied(attempt) or not subjects.follows_a_failure(attempt)
     if edits == 1:
         least = _PLAIN_ONE_EDIT if is_sure else _ONE_EDIT
@@ -83,7 +83,7 @@ def _without_repair(subjects: Subjects, attempt: Attempt, verdict: Verdict, is_f
         return attempt.guess
     if _may_be_auxiliary(attempt):
         return AUXILIARY
-    if attempt.is_special_case:
+    if attempt.fixed:
         return "the values that the text gives to its parameters may have been misread"
     may_lack = tied or is_fitted or isinstance(attempt.left.side.tree, Diff)
     if attempt.unknown or (attempt.missing and not may_lack):

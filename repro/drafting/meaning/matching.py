@@ -121,12 +121,7 @@ def first_agreeing(bench: Bench, chains: Sequence[Chain], index: int) -> Attempt
     for attempt, allowed in _candidates(chains, index):
         if bench.work > limit:
             break
-        if (
-            allowed
-            and not attempt.unknown
-            and not attempt.is_special_case
-            and glance(bench, attempt) is Glance.AGREES
-        ):
+        if allowed and not attempt.unknown and not attempt.fixed and glance(bench, attempt) is Glance.AGREES:
             return attempt
     return None
 
